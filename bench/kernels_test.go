@@ -15,7 +15,7 @@ import (
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/parallel"
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // Each kernel reports its rate, and that rate as a share of the ceiling that bounds

@@ -10,8 +10,8 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/reference"
 	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
 // BenchmarkPath fits the default 20 penalties as one path and as 20 cold

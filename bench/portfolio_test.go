@@ -8,7 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/market"
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

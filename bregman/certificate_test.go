@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )

@@ -13,8 +13,8 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/market"
-	"github.com/sbsa/sbsa/internal/oracle"
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 	"github.com/sbsa/sbsa/portfolio"

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/market"
-	"github.com/sbsa/sbsa/internal/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/loss"
 )
 

@@ -16,8 +16,8 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/reference"
 	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
 // command is a reference case's command line.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/internal/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

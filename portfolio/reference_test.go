@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
 func TestReferenceCases(t *testing.T) {

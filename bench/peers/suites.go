@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/internal/market"
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

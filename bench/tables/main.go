@@ -15,7 +15,7 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/sbsa/sbsa/internal/market"
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

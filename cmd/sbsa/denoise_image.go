@@ -11,8 +11,8 @@ import (
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/picture"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/report"
 )
 
 // An imageJob denoises a picture, one plane at a time.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/report"
 	"github.com/sbsa/sbsa/internal/table"
 )
 

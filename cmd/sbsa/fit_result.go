@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/report"
 )
 
 func (j *fitJob) settings() flagList {

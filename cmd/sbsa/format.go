@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/report"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
 
 // maxListed is the most rows of a table on the terminal. --out and --json have them all.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/report"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
 
 // A command turns its flags and its input into a job.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/report"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
 
 // An outcome is how a job ended.

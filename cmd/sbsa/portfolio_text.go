@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/report"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
 
 func (j *portfolioJob) text(t *output.Text) {

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/internal/reference"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
 func TestReferencePortfolios(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/mtx"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/mtx"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )

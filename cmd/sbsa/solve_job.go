@@ -10,7 +10,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/report"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
 
 // A matrixJob is a problem that was given as matrices.

@@ -14,7 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // The instruction set is fixed at start-up, so each lower one takes a new process.

@@ -12,7 +12,7 @@ import (
 	lapack "gonum.org/v1/gonum/lapack/gonum"
 
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // The conformance suite holds every backend to gonum's answers.

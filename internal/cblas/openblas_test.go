@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/blas/gonum"
 
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // The thresholds would keep most of the suite from OpenBLAS, so it also runs on

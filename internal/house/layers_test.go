@@ -24,8 +24,9 @@ var (
 	}
 	layers = append(slices.Clip(core), [][]string{
 		{"internal/textfile"},
-		{"internal/table", "internal/mtx", "internal/report"},
-		{"internal/oracle", "internal/market", "internal/reference"},
+		{"internal/table"},
+		{"internal/market"},
+		{"internal/testkit"},
 		{"cmd/sbsa", "bench", "internal/house"},
 	}...)
 

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // guarded returns memory that ends at a page that cannot be read.

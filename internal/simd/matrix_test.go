@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // tolerance allows for rounding in a sum of k terms of size one.

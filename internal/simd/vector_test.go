@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sbsa/sbsa/internal/simd/simdtest"
+	"github.com/sbsa/sbsa/internal/testkit/simdtest"
 )
 
 // atEveryLevel runs test with each instruction set that the processor has.

@@ -14,7 +14,7 @@ import (
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
