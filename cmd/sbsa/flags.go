@@ -167,10 +167,10 @@ var (
 	tolerance   = domain{least: tiny, most: math.Nextafter(1, 0), rule: "a number above 0 and below 1"}
 	shrinkage   = domain{least: 0, most: 1, percent: true, rule: "a number from 0 to 1, or ledoit-wolf"}
 	// A weight of 10 is far more likely to be a slip for 10% than a tenfold leverage.
-	weight = domain{least: -maxWeight, most: maxWeight, percent: true, rule: "a fraction from -4 to 4, such as 0.1 or 10%"}
+	weight   = domain{least: -4, most: 4, percent: true, rule: "a fraction from -4 to 4, such as 0.1 or 10%"}
+	turnover = domain{least: 0, most: 4, percent: true, rule: "a fraction from 0 to 4, such as 0.1 or 10%"}
+	multiple = domain{least: 0, most: 100, percent: true, rule: "a multiple of the wealth from 0 to 100, such as 1.6 or 160%"}
 )
-
-const maxWeight = 4
 
 func (d domain) parse(s string) (float64, error) {
 	if digits, ok := strings.CutSuffix(s, "%"); ok && d.percent {

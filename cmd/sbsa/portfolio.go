@@ -34,8 +34,7 @@ type portfolioCommand struct {
 	wealth, target    float64
 	initial           string
 	longOnly          bool
-	limits            limits
-	boundsFile        string
+	limits            limitFlags
 }
 
 func (*portfolioCommand) about() manual {
@@ -82,9 +81,11 @@ func (c *portfolioCommand) declare(f *flags) {
 	f.real(&c.wealth, "wealth", money, "the money to invest (default: the sum of --initial, or 1)")
 	f.real(&c.target, "target", money, "the expected final wealth (default: that of equal weights)")
 	f.text(&c.initial, "initial", "equal|FILE", "what is held now, so that the first trade is charged too")
+
+	f.section("Limits (on every date; a share is of the plan's own wealth on that date)")
 	f.boolean(&c.longOnly, "long-only", "allow no short position")
+	c.limits.inMoney = true
 	c.limits.declare(f)
-	f.text(&c.boundsFile, "bounds", "FILE", "those four for single assets, as columns min_weight, max_weight, …")
 
 	declareReader(f)
 	declareDates(f)
@@ -113,10 +114,8 @@ func (c *portfolioCommand) check(o *options) (inputs []string, err error) {
 	if c.initial != "" && c.initial != "equal" {
 		inputs = append(inputs, c.initial)
 	}
-	if c.boundsFile != "" {
-		inputs = append(inputs, c.boundsFile)
-	}
-	return inputs, cmp.Or(err, o.checkFormat("CSV"))
+	files, errLimits := c.limits.check(o)
+	return append(inputs, files...), cmp.Or(err, errLimits, o.checkFormat("CSV"))
 }
 
 func (c *portfolioCommand) load(s *invocation) (job, error) {

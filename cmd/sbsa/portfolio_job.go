@@ -17,11 +17,10 @@ import (
 // A portfolioJob is the command with every setting filled in.
 type portfolioJob struct {
 	portfolioCommand
-	estimates   *portfolio.Estimates
-	model       portfolio.Model
-	assetLimits []limits // nil without bounds
-	frequency   string   // of the returns
-	ahead       bool     // the plan starts after the data end
+	estimates *portfolio.Estimates
+	model     portfolio.Model
+	frequency string // of the returns
+	ahead     bool   // the plan starts after the data end
 
 	equal, plan *portfolio.Plan
 	tuning      *portfolio.Tuning
@@ -39,7 +38,6 @@ func (j *portfolioJob) solve(ctx context.Context, s *invocation) (_ *bregman.Res
 		return nil, err
 	}
 	if err == nil {
-		j.tellOfWeights(s)
 		j.tellOfDip(s)
 	}
 	return j.plan.Result, err
@@ -100,15 +98,7 @@ func (j *portfolioJob) settings() flagList {
 	if j.longOnly {
 		l = l.with("long-only", "")
 	}
-	for k, v := range j.limits {
-		if !math.IsInf(v, 0) {
-			l = l.withNumber(limitNames[k], v)
-		}
-	}
-	if j.boundsFile != "" {
-		l = l.with("bounds", j.boundsFile)
-	}
-	return l
+	return j.limits.settings(l)
 }
 
 // dates returns the month in which each period starts.

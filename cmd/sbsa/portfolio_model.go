@@ -2,31 +2,15 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/internal/table"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
-// limits bound one holding, in the order of limitNames: as a share of wealth, and in money.
-type limits [4]float64
-
-var limitNames = [...]string{"min-weight", "max-weight", "min-holding", "max-holding"}
-
-func noLimits() limits { return limits{math.Inf(-1), math.Inf(1), math.Inf(-1), math.Inf(1)} }
-
-func (l *limits) declare(f *flags) {
-	*l = noLimits()
-	f.real(&l[0], limitNames[0], weight, "the least share of wealth in any asset, such as -5%")
-	f.real(&l[1], limitNames[1], weight, "the greatest share of wealth in any asset, such as 20%")
-	f.real(&l[2], limitNames[2], finite, "the least money in any asset")
-	f.real(&l[3], limitNames[3], finite, "the most money in any asset")
-}
-
-// at returns the bounds in money, on a date with the given wealth.
-func (l *limits) at(wealth float64) (lower, upper float64) {
-	return max(l[0]*wealth, l[2]), min(l[1]*wealth, l[3])
+func (j *portfolioJob) universe() universe {
+	return universe{j.estimates.Market.Assets(), j.estimates.Excluded}
 }
 
 // buildModel settles the wealth, the initial holdings and the bounds.
@@ -45,22 +29,31 @@ func (j *portfolioJob) buildModel(s *invocation) (err error) {
 	if j.equal, err = j.model.EqualWeight(); err != nil {
 		return err
 	}
-	if j.limits == noLimits() && j.boundsFile == "" {
-		return nil
+	m, err := j.limits.read(s, j.universe())
+	if err != nil {
+		return err
 	}
-	j.assetLimits = slices.Repeat([]limits{j.limits}, n)
-	if j.boundsFile != "" {
-		if err := readSideTable(s, j.boundsFile, func(t *table.Table) error { return j.readBounds(s, t) }); err != nil {
-			return err
-		}
+	if m.Groups != nil || m.MaxLeverage != nil || m.MaxTurnover != nil {
+		return errors.New("a plan cannot yet be limited by groups, leverage or turnover")
+	}
+	j.model.Lower, j.model.Upper = j.inMoney(m.MinWeight, m.lower, math.Inf(-1), math.Max), j.inMoney(m.MaxWeight, m.upper, math.Inf(1), math.Min)
+	return nil
+}
+
+func (j *portfolioJob) inMoney(weights, money []float64, absent float64, tighter func(a, b float64) float64) (bound []float64) {
+	if weights == nil {
+		return money
 	}
 	for _, wealth := range j.nominalWealth() {
-		for _, l := range j.assetLimits {
-			lower, upper := l.at(wealth)
-			j.model.Lower, j.model.Upper = append(j.model.Lower, lower), append(j.model.Upper, upper)
+		for i, w := range weights {
+			other := absent
+			if money != nil {
+				other = money[i]
+			}
+			bound = append(bound, tighter(w*wealth, other))
 		}
 	}
-	return nil
+	return bound
 }
 
 // nominalWealth is what a weight is a share of on each date. The plan's own wealth is not
@@ -75,22 +68,6 @@ func (j *portfolioJob) nominalWealth() []float64 {
 		}
 	}
 	return wealth
-}
-
-// tellOfWeights warns if the plan's own wealth has carried a share visibly past its limit.
-func (j *portfolioJob) tellOfWeights(s *invocation) {
-	worst, date, asset := 0.0005, -1, -1
-	for k, u := range j.plan.Holdings {
-		for i, l := range j.assetLimits {
-			if share := u[i] / j.plan.Wealth[k]; max(l[0]-share, share-l[1]) > worst {
-				worst, date, asset = max(l[0]-share, share-l[1]), k, i
-			}
-		}
-	}
-	if date >= 0 {
-		s.warn("after the first date a limit on a weight is a share of the equal-weight plan's wealth; of this plan's own, %s reaches %.1f%% on %s",
-			j.model.Market.Assets()[asset], 100*j.plan.Holdings[date][asset]/j.plan.Wealth[date], j.dates()[date])
-	}
 }
 
 // tellOfDip warns of a plan that lowers its risk by losing money on purpose, which the model
