@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/internal/estimate"
 )
 
 // Estimates is a market estimated from a history, with an account of how.
@@ -33,8 +35,8 @@ func Estimate(h History, r Rolling) (*Estimates, error) {
 	if err := r.check(); err != nil {
 		return nil, err
 	}
-	if err := h.check(); err != nil {
-		return nil, err
+	if err := h.table().Check(); err != nil {
+		return nil, badInput("%v", err)
 	}
 	starts, windows, err := r.schedule(&h)
 	if err != nil {
@@ -55,10 +57,10 @@ func Estimate(h History, r Rolling) (*Estimates, error) {
 	for j, start := range starts {
 		if j > 0 && windows[j].From.Equal(windows[j-1].From) {
 			m.periods[j], windows[j].Shrink = m.periods[j-1], windows[j-1].Shrink
-			m.periods[j].date = start.start()
+			m.periods[j].date = start.Start()
 			continue
 		}
-		m.periods[j].date = start.start()
+		m.periods[j].date = start.Start()
 		if err := e.estimatePeriod(j, &h, &r, columns); err != nil {
 			return nil, err
 		}
@@ -69,20 +71,20 @@ func Estimate(h History, r Rolling) (*Estimates, error) {
 
 func (e *Estimates) estimatePeriod(j int, h *History, r *Rolling, columns []int) error {
 	w := &e.Windows[j]
-	s := newSample(h.Returns[w.first:w.first+w.Rows], columns)
-	if !finite(s.squares) {
+	s := estimate.NewSample(h.Returns[w.first:w.first+w.Rows], columns)
+	if s.Overflows() {
 		return badInput("%s: the returns from %s are so large that their variance overflows", e.Market.period(j), w.months())
 	}
 	w.Shrink = r.Shrink
 	if r.LedoitWolf {
-		w.Shrink = s.ledoitWolf()
+		w.Shrink = s.LedoitWolf()
 	}
-	risk, err := s.covariance(w.Shrink)
+	risk, err := s.Covariance(w.Shrink)
 	if err != nil {
 		return badInput("%s: %v", e.Market.period(j), err)
 	}
-	floats.Scale(float64(r.Rebalance)/float64(r.Window), s.sums)
-	return e.Market.setPeriod(j, s.sums, risk)
+	floats.Scale(float64(r.Rebalance)/float64(r.Window), s.Sums())
+	return e.Market.setPeriod(j, s.Sums(), risk)
 }
 
 // aheadNotices tells of periods that reach beyond the data.
@@ -94,7 +96,7 @@ func (e *Estimates) aheadNotices(h *History) []string {
 		notices = append(notices, fmt.Sprintf("planning ahead: the data end on %s, so the latest full window (%s) is used "+
 			"for %d of %d periods, from %s on", lastDay, last.months(), m-j, m, monthOf(e.Market.periods[j].date)))
 	}
-	if _, end := h.span(); monthOf(last.To) == end-1 && h.endsMidMonth() {
+	if _, end := h.table().Span(); monthOf(last.To) == end-1 && h.endsMidMonth() {
 		notices = append(notices, fmt.Sprintf("the data end on %s, so the last month of the window %s is incomplete",
 			lastDay, last.months()))
 	}

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sort"
 	"time"
+
+	"github.com/sbsa/sbsa/internal/estimate"
 )
 
 // History is a table of past returns, at any frequency.
@@ -28,51 +29,13 @@ type Exclusion struct {
 	Reason string `json:"reason"`
 }
 
-// month counts calendar months from January of the year 0.
-type month int
+type month = estimate.Month
 
-func monthOf(t time.Time) month { return month(12*t.Year() + int(t.Month()) - 1) }
+func monthOf(t time.Time) month { return estimate.MonthOf(t) }
 
-func (m month) start() time.Time { return time.Date(0, time.Month(m+1), 1, 0, 0, 0, 0, time.UTC) }
-func (m month) String() string   { return m.start().Format("2006-01") }
+func (h *History) table() *estimate.History { return (*estimate.History)(h) }
 
-func (h *History) check() error {
-	switch {
-	case len(h.Assets) == 0:
-		return badInput("the history has no assets")
-	case len(h.Returns) != len(h.Dates):
-		return badInput("the history has %d rows of returns for %d dates", len(h.Returns), len(h.Dates))
-	case len(h.Dates) == 0:
-		return badInput("too little history: there are no returns")
-	case h.Since.After(h.Dates[0]):
-		return badInput("the history's Since, %s, follows its first date, %s", h.Since.Format(time.DateOnly), h.day(0))
-	}
-	for t, row := range h.Returns {
-		if len(row) != len(h.Assets) {
-			return badInput("the row of %s has %d returns for %d assets", h.day(t), len(row), len(h.Assets))
-		}
-		if t > 0 && !h.Dates[t].After(h.Dates[t-1]) {
-			return badInput("the dates must increase, but row %d has %s after %s", t+1, h.day(t), h.day(t-1))
-		}
-	}
-	return nil
-}
-
-func (h *History) day(t int) string { return h.Dates[t].Format(time.DateOnly) }
-
-// span returns the months [first, end) that the history covers.
-func (h *History) span() (first, end month) {
-	since := h.Since
-	if since.IsZero() {
-		since = h.Dates[0]
-	}
-	return monthOf(since), monthOf(h.Dates[len(h.Dates)-1]) + 1
-}
-
-// rowAt returns the first row dated in month m or later.
-func (h *History) rowAt(m month) int {
-	return sort.Search(len(h.Dates), func(t int) bool { return monthOf(h.Dates[t]) >= m })
-}
+func (h *History) day(t int) string { return h.table().Day(t) }
 
 // endsMidMonth reports whether more rows are still due in the last month. The
 // three days' grace allow for a weekend and a holiday.

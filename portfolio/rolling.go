@@ -70,7 +70,7 @@ func (r *Rolling) check() error {
 
 // schedule returns the month in which each period starts, and its window.
 func (r *Rolling) schedule(h *History) ([]month, []Window, error) {
-	first, end := h.span()
+	first, end := h.table().Span()
 	length, start := month(r.Window), end
 	if !r.Start.IsZero() {
 		start = monthOf(r.Start)
@@ -88,8 +88,8 @@ func (r *Rolling) schedule(h *History) ([]month, []Window, error) {
 		starts[j] = start + month(j*r.Rebalance)
 		to := min(starts[j], end)
 		from := to - length
-		w := Window{From: from.start(), To: (to - 1).start(), Ahead: starts[j] > end, first: h.rowAt(from)}
-		if w.Rows = h.rowAt(to) - w.first; w.Rows < 2 {
+		w := Window{From: from.Start(), To: (to - 1).Start(), Ahead: starts[j] > end, first: h.table().RowAt(from)}
+		if w.Rows = h.table().RowAt(to) - w.first; w.Rows < 2 {
 			return nil, nil, badInput("too little history: a covariance needs 2 rows, but the window of period %d (%s) has %d",
 				j+1, w.months(), w.Rows)
 		}

@@ -16,11 +16,12 @@ var (
 		{"internal/cblas"},
 		{"internal/ldl"},
 		{"linalg"},
-		{"prox"},
+		{"prox", "internal/estimate"},
 		{"loss"},
 		{"accel"},
 		{"bregman"},
 		{"portfolio", "fusedlasso"},
+		{"backtest"},
 	}
 	layers = append(slices.Clip(core), [][]string{
 		{"internal/textfile"},

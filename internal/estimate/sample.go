@@ -1,7 +1,8 @@
-package portfolio
+package estimate
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
@@ -12,8 +13,8 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// sample is one window of returns.
-type sample struct {
+// Sample is one window of returns.
+type Sample struct {
 	x       *mat.Dense // rows × assets, each column less its mean
 	sums    []float64  // of each column, before centring
 	squares float64    // ‖X‖², the Frobenius norm squared
@@ -25,8 +26,9 @@ type sample struct {
 // it a variance of 1e-32, and the plan a problem that hangs on it.
 const returnRounding = 0x1p-50
 
-func newSample(rows [][]float64, columns []int) *sample {
-	s := &sample{x: mat.NewDense(len(rows), len(columns), nil), sums: make([]float64, len(columns))}
+// NewSample returns the given columns of two or more rows.
+func NewSample(rows [][]float64, columns []int) *Sample {
+	s := &Sample{x: mat.NewDense(len(rows), len(columns), nil), sums: make([]float64, len(columns))}
 	// Measuring from the first row gives a constant asset exactly no variance.
 	offsets := make([]float64, len(columns))
 	for t, row := range rows {
@@ -47,8 +49,14 @@ func newSample(rows [][]float64, columns []int) *sample {
 	return s
 }
 
+// Sums returns the sum of each column. The caller may keep and change them.
+func (s *Sample) Sums() []float64 { return s.sums }
+
+// Overflows reports whether the variance is too large to be computed.
+func (s *Sample) Overflows() bool { return !(s.squares <= math.MaxFloat64) }
+
 // gram returns the smaller of XᵀX and XXᵀ, which have the same Frobenius norm.
-func (s *sample) gram() *mat.Dense {
+func (s *Sample) gram() *mat.Dense {
 	if s.product != nil {
 		return s.product
 	}
@@ -72,14 +80,14 @@ func mirrorUpper(g blas64.General) {
 	}
 }
 
-// ledoitWolf returns the weight on the scaled identity from Ledoit and Wolf, "A
+// LedoitWolf returns the weight on the scaled identity from Ledoit and Wolf, "A
 // well-conditioned estimator for large-dimensional covariance matrices", 2004.
 // With T rows x_t, S = XᵀX/T and μ = trace S/n, it is
 //
 //	min(1, b²/d²),  b² = Σ‖x_t x_tᵀ − S‖²/T²,  d² = ‖S − μI‖²,
 //
 // or 0 when S is already μI.
-func (s *sample) ledoitWolf() float64 {
+func (s *Sample) LedoitWolf() float64 {
 	rows, n := s.x.Dims()
 	if s.squares == 0 {
 		return 0
@@ -99,15 +107,15 @@ func (s *sample) ledoitWolf() float64 {
 	return min(1, max(0, noise/spread))
 }
 
-// covariance returns (1−δ)·S + δ·(trace S/n)·I for S = XᵀX/(rows−1): in factor
+// Covariance returns (1−δ)·S + δ·(trace S/n)·I for S = XᵀX/(rows−1): in factor
 // form if that is smaller, else dense. The sample's storage goes into the result.
-func (s *sample) covariance(delta float64) (linalg.Operator, error) {
+func (s *Sample) Covariance(delta float64) (linalg.Operator, error) {
 	rows, n := s.x.Dims()
 	weight := (1 - delta) / float64(rows-1)
 	ridge := delta * s.squares / float64(rows-1) / float64(n)
 	if rows < n {
 		floats.Scale(math.Sqrt(weight), s.x.RawMatrix().Data)
-		return linalg.NewLowRank(filled(n, ridge), s.x)
+		return linalg.NewLowRank(slices.Repeat([]float64{ridge}, n), s.x)
 	}
 	c := s.gram()
 	floats.Scale(weight, c.RawMatrix().Data)
