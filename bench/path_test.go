@@ -10,7 +10,6 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/table"
 	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
@@ -87,17 +86,9 @@ func bandRegression(rows, cols int, loss fusedlasso.Loss) fusedlasso.Regression 
 }
 
 func realRegression(b *testing.B, file, target string, loss fusedlasso.Loss) fusedlasso.Regression {
-	t, err := table.ReadFile(reference.OpenOrSkip(b).Path(file), table.Options{})
+	x, y, err := reference.OpenOrSkip(b).Samples(file, target)
 	if err != nil {
 		b.Fatal(err)
 	}
-	read := t.Samples
-	if loss == fusedlasso.Logistic {
-		read = t.Classes
-	}
-	s, err := read(target, nil)
-	if err != nil {
-		b.Fatal(err)
-	}
-	return fusedlasso.Regression{X: s.X, Y: s.Y, Loss: loss}
+	return fusedlasso.Regression{X: x, Y: y, Loss: loss}
 }

@@ -6,7 +6,6 @@ import (
 	"image/color"
 	"image/png"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,12 +15,12 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/table"
 	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
 // command is a reference case's command line.
 type command struct {
+	folder               *reference.Folder
 	verb, path           string
 	column, target, loss string
 	drop                 []string
@@ -32,7 +31,7 @@ type command struct {
 
 func parseCommand(t *testing.T, folder *reference.Folder, line string) command {
 	args := strings.Fields(line)
-	c := command{verb: args[0], path: folder.Path(args[1])}
+	c := command{verb: args[0], path: args[1], folder: folder}
 	flags := flag.NewFlagSet(c.verb, flag.ContinueOnError)
 	flags.StringVar(&c.column, "column", "", "")
 	flags.StringVar(&c.target, "target", "", "")
@@ -48,13 +47,11 @@ func parseCommand(t *testing.T, folder *reference.Folder, line string) command {
 
 func (c command) signal(t *testing.T) fusedlasso.Signal {
 	if !strings.HasSuffix(c.path, ".png") {
-		tab, err := table.ReadFile(c.path, table.Options{})
+		y, err := c.folder.Series(c.path)
 		check(t, err)
-		series, err := tab.Series(c.column)
-		check(t, err)
-		return fusedlasso.Signal{Y: series.Values, Order: c.order}
+		return fusedlasso.Signal{Y: y, Order: c.order}
 	}
-	data, err := os.ReadFile(c.path)
+	data, err := c.folder.ReadFile(c.path)
 	check(t, err)
 	img, err := png.Decode(bytes.NewReader(data))
 	check(t, err)
@@ -66,15 +63,13 @@ func (c command) signal(t *testing.T) fusedlasso.Signal {
 }
 
 func (c command) regression(t *testing.T) fusedlasso.Regression {
-	tab, err := table.ReadFile(c.path, table.Options{})
+	x, y, err := c.folder.Samples(c.path, c.target)
 	check(t, err)
-	read, loss := tab.Samples, fusedlasso.Squared
+	loss := fusedlasso.Squared
 	if c.loss == "logistic" {
-		read, loss = tab.Classes, fusedlasso.Logistic
+		loss = fusedlasso.Logistic
 	}
-	s, err := read(c.target, c.drop)
-	check(t, err)
-	return fusedlasso.Regression{X: s.X, Y: s.Y, Loss: loss, Sum: c.sum}
+	return fusedlasso.Regression{X: x, Y: y, Loss: loss, Sum: c.sum}
 }
 
 func TestReferenceCases(t *testing.T) {

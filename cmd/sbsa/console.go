@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
 // progressInterval is how long a run may take unseen, and then how often its line is redrawn.

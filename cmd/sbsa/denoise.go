@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/picture"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/table"
 )
 
 // maxOrder is the highest order of differences. Beyond it they are mostly rounding error.
@@ -60,15 +60,10 @@ func (c *denoiseCommand) load(s *invocation) (job, error) {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // it was only read
-	r := bufio.NewReader(f)
-	if picture.IsPNG(r) {
-		return c.loadImage(s, r)
+	if picture.IsPNG(f.Reader) {
+		return c.loadImage(s, f.Reader)
 	}
-	if s.input == "-" || !isRegular(s.input) {
-		return c.loadSeries(s, func() (*table.Table, error) { return table.Read(r, s.inputName(), s.reader) })
-	}
-	// The reader refuses a file that is too large unread, if it can see the file itself.
-	return c.loadSeries(s, func() (*table.Table, error) { return s.readTable(s.input, s.reader) })
+	return c.loadSeries(s, func() (*table.Table, error) { return table.Read(f, s.inputName(), s.reader) })
 }
 
 func (c *denoiseCommand) loadSeries(s *invocation, read func() (*table.Table, error)) (job, error) {

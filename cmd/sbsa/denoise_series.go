@@ -9,8 +9,8 @@ import (
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/table"
 )
 
 // A seriesJob denoises a column.

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -11,7 +10,8 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
 // checkFiles refuses, before any work is done, outputs that cannot be written or would destroy something.
@@ -57,25 +57,27 @@ func displayName(path string) string {
 	return path
 }
 
-// open opens a file that the command line names.
-func (s *invocation) open(path string) (io.ReadCloser, error) {
-	if path == "-" {
-		return io.NopCloser(s.stdin), nil
+// open opens a file that the command line names, and unpacks it if it is compressed.
+func (s *invocation) open(path string) (*textfile.File, error) {
+	source := s.stdin
+	if path != "-" {
+		if isFolder(path) {
+			return nil, fmt.Errorf("%s is a folder, not a file", path)
+		}
+		f, err := os.Open(path)
+		if err != nil {
+			return nil, cannotRead(path, err)
+		}
+		source = f
 	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder, not a file", path)
-	}
-	f, err := os.Open(path)
+	f, err := textfile.Open(source)
 	if err != nil {
-		return nil, cannotRead(path, err)
+		return nil, fmt.Errorf("%s: %w", displayName(path), err)
 	}
 	return f, nil
 }
 
 func (s *invocation) readTable(path string, opts table.Options) (*table.Table, error) {
-	if path == "-" {
-		return table.Read(s.stdin, displayName(path), opts) // unwrapped, so that a redirected file shows its size
-	}
 	f, err := s.open(path)
 	if err != nil {
 		return nil, err
@@ -84,9 +86,9 @@ func (s *invocation) readTable(path string, opts table.Options) (*table.Table, e
 	return table.Read(f, displayName(path), opts)
 }
 
-func isRegular(path string) bool {
+func isFolder(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
+	return err == nil && info.IsDir()
 }
 
 func cannotRead(path string, err error) error {

@@ -7,8 +7,8 @@ import (
 	"fmt"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/fusedlasso"
-	"github.com/sbsa/sbsa/internal/table"
 )
 
 // The size of a cross-validation.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/portfolio"
 )
 

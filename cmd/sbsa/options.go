@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
 // options are the parts of a command line that every command has.

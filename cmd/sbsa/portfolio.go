@@ -3,12 +3,10 @@ package main
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/sbsa/sbsa/internal/market"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -19,12 +17,6 @@ const (
 )
 
 const monthLayout = "2006-01"
-
-// The market of --demo.
-const (
-	demoAssets, demoFactors = 24, 4
-	demoSeed, demoMonths    = 1, 240
-)
 
 // portfolioCommand is sbsa portfolio.
 type portfolioCommand struct {
@@ -87,24 +79,11 @@ func (c *portfolioCommand) declare(f *flags) {
 	c.limits.inMoney = true
 	c.limits.declare(f)
 
-	declareReader(f)
-	declareDates(f)
-	o := &f.options.reader
-	f.choice(&o.Units, "units", "what the numbers are", "prices", "fractions", "percent")
-	f.text(&o.Value, "value", "NAME", "the column or field of prices or returns, such as Close")
-	f.text(&o.AssetColumn, "asset-column", "NAME", "the column that names the asset in a long table")
-	f.choice(&o.Duplicates, "duplicates", "the row to keep of a repeated date", "first", "last")
+	declareMarket(f)
 }
 
 func (c *portfolioCommand) check(o *options) (inputs []string, err error) {
-	switch {
-	case c.demo && o.input != "":
-		err = fmt.Errorf("--demo takes no file, but %q was given", o.input)
-	case c.demo:
-		err = o.refuse("describes a file, and --demo has none", slices.Concat(tableFlags(), panelFlags())...)
-	default:
-		inputs, err = o.needInput("portfolio", "a file of prices or returns, or --demo")
-	}
+	inputs, err = o.needMarket("portfolio", c.demo)
 	if c.tune {
 		err = cmp.Or(err, o.refuse("cannot go with --tune, which chooses it", "tau1", "tau2"))
 	}
@@ -119,18 +98,18 @@ func (c *portfolioCommand) check(o *options) (inputs []string, err error) {
 }
 
 func (c *portfolioCommand) load(s *invocation) (job, error) {
-	h, err := c.history(s)
+	m, err := s.loadMarket(c.demo)
 	if err != nil {
 		return nil, err
 	}
-	data := newCoverage(h, c.rolling.Drop)
+	data := newCoverage(m.History, c.rolling.Drop)
 	j := &portfolioJob{portfolioCommand: *c}
 	j.rolling = data.complete(c.rolling, c.today, s.given("shrink"))
 	if err := s.admit(data.size(j.rolling)); err != nil {
 		return nil, err
 	}
 	s.setStage("estimating")
-	if j.estimates, err = portfolio.Estimate(h, j.rolling); err != nil {
+	if j.estimates, err = portfolio.Estimate(m.History, j.rolling); err != nil {
 		return nil, err
 	}
 	tellOfEstimates(s, j.estimates, j.rolling.Drop)
@@ -141,27 +120,6 @@ func (c *portfolioCommand) load(s *invocation) (job, error) {
 	j.defaultTau(s)
 	j.tellOfChoices(s)
 	return j, j.buildModel(s)
-}
-
-func (c *portfolioCommand) history(s *invocation) (portfolio.History, error) {
-	if c.demo {
-		s.note("synthetic monthly returns of %d assets, from a seeded market with %d factors", demoAssets, demoFactors)
-		return market.Config{Assets: demoAssets, Factors: demoFactors, Seed: demoSeed}.History(demoMonths), nil
-	}
-	t, err := s.readTable(s.input, s.reader)
-	if err != nil {
-		return portfolio.History{}, err
-	}
-	r, err := t.Returns()
-	if err != nil {
-		return portfolio.History{}, err
-	}
-	s.relay("", r.Account)
-	h := portfolio.History{Assets: r.Assets, Dates: r.Dates, Since: r.First}
-	for i := range r.Dates {
-		h.Returns = append(h.Returns, r.Values.RawRowView(i))
-	}
-	return h, nil
 }
 
 // tellOfEstimates names the assets that were left out, together where the reason is the same.

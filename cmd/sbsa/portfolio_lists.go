@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
 // readSideTable passes a small table that goes with the main one to use.

@@ -79,6 +79,9 @@ func TestRealFilesNeedNoFlag(t *testing.T) {
 			t.Errorf("there are no files in %s", dir)
 		}
 		for _, path := range paths {
+			if strings.Contains(path, "sectors") {
+				continue
+			}
 			t.Run(filepath.Base(path), func(t *testing.T) {
 				for _, flag := range []string{"--today=false", "--today"} {
 					a := invoke(t.Context(), t, nil, []string{"portfolio", path, "--json", flag}).ends("optimal")

@@ -24,8 +24,6 @@ var (
 		{"backtest"},
 	}
 	layers = append(slices.Clip(core), [][]string{
-		{"internal/textfile"},
-		{"internal/table"},
 		{"internal/market"},
 		{"internal/testkit"},
 		{"cmd/sbsa", "bench", "internal/house"},
@@ -84,7 +82,7 @@ func TestForbiddenImportsAreCaught(t *testing.T) {
 	for _, edge := range [][2]string{
 		{"linalg", module + "/prox"},
 		{"portfolio", module + "/fusedlasso"},
-		{"bregman/internal/model", module + "/internal/table"},
+		{"bregman/internal/model", module + "/cmd/sbsa/internal/table"},
 		{"bregman", "gonum.org/v1/plot"},
 	} {
 		if checkImport(edge[0], edge[1]) == nil {

@@ -13,7 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sbsa/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 	"github.com/sbsa/sbsa/linalg"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sbsa/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
 // separator is what divides a line into cells.

@@ -18,7 +18,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
 // Table is one table of a file, with its header resolved and its cells still

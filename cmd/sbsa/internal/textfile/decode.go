@@ -30,7 +30,7 @@ var byteOrderMarks = []struct {
 // otherFormats are the signatures of files that are given by mistake.
 var otherFormats = []struct{ signature, what string }{
 	{"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook; save it as xlsx or CSV, with no password"},
-	{"\x1f\x8b", "compressed with gzip; unpack it first"},
+	{"\x1f\x8b", "compressed twice; unpack it once"},
 	{"%PDF-", "a PDF document, not a table; export the data as CSV"},
 	{"\x89PNG", "a PNG image, not a table"},
 	{"PAR1\x15", "a Parquet file; export it as CSV"},

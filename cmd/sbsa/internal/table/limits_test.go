@@ -13,7 +13,7 @@ import (
 	"testing/iotest"
 	"time"
 
-	"github.com/sbsa/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
 func allocated(f func()) uint64 {

@@ -1,44 +1,32 @@
 // Package textfile turns the bytes of a user's file into text, whatever its
-// encoding and line ends.
+// compression, encoding and line ends.
 package textfile
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 )
 
-// Limits on the size of an input. That of a stream is lower, since it can be
-// refused only once so much has been read and kept.
-const (
-	MaxBytes       = 512 << 20
-	MaxStreamBytes = 128 << 20
-)
-
-// ReadAll reads no further than the limit, and nothing of a file known to be larger.
+// ReadAll returns what r holds, unpacked. It reads no further than the limit, and
+// next to nothing of a file known to be larger.
 func ReadAll(r io.Reader) ([]byte, error) {
-	tooLarge := fmt.Errorf("the stream is too large: the limit is %d MiB, or %d MiB if it is saved as a file", MaxStreamBytes>>20, MaxBytes>>20)
-	limit, next := MaxStreamBytes, 64<<10
-	if f, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
-		if info, err := f.Stat(); err == nil && info.Mode().IsRegular() {
-			limit, tooLarge = MaxBytes, fmt.Errorf("the file is too large: the limit is %d MiB", MaxBytes>>20)
-			if info.Size() > MaxBytes {
-				return nil, tooLarge
-			}
-			next = int(info.Size()) + 1
-		}
+	f, err := Open(r)
+	if err != nil {
+		return nil, err
+	}
+	if f.size > MaxBytes {
+		return nil, errFileTooLarge
 	}
 	// Pieces are joined only at the end, so that an endless stream is refused
 	// without the copies of a growing buffer.
 	var pieces [][]byte
-	for total := 0; total <= limit; next = min(2*next, 16<<20) {
+	for total, next := 0, max(int(f.size)+1, 4<<10); ; next = min(2*next, 16<<20) {
 		piece := newBuffer(next)
-		n, err := fill(r, piece)
+		n, err := fill(f, piece)
 		total += n
 		pieces = append(pieces, piece[:n])
 		switch {
-		case err == nil || total > limit:
+		case err == nil:
 		case !errors.Is(err, io.EOF):
 			return nil, err
 		case len(pieces) == 1:
@@ -47,7 +35,6 @@ func ReadAll(r io.Reader) ([]byte, error) {
 			return join(pieces, total), nil
 		}
 	}
-	return nil, tooLarge
 }
 
 func join(pieces [][]byte, total int) []byte {

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/sbsa/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
 // TextRow is a row of a table that may have no number in it.
