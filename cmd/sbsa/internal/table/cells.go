@@ -151,6 +151,11 @@ func (t *Table) number(i, j int) (float64, numeral, error) {
 // complete returns the given columns row by row. No cell may be missing, and
 // 5% is 0.05.
 func (t *Table) complete(columns []int, account *Account) ([]float64, error) {
+	return t.values(columns, false, account)
+}
+
+// values is complete, but gives NaN for a missing cell if gaps are allowed.
+func (t *Table) values(columns []int, gaps bool, account *Account) ([]float64, error) {
 	values := make([]float64, 0, len(t.rows)*len(columns))
 	percents, plain := make([]int, len(columns)), make([]int, len(columns)) // the last row of each kind, plus 1
 	for i := range t.rows {
@@ -159,6 +164,7 @@ func (t *Table) complete(columns []int, account *Account) ([]float64, error) {
 			switch {
 			case err != nil:
 				return nil, err
+			case math.IsNaN(v) && gaps:
 			case math.IsNaN(v):
 				return nil, t.cellError(i, j, "the value is missing (%s); fill it in or remove the row", quoted(strings.Trim(t.rows[i].cells[j], `"`)))
 			case n.percent:

@@ -183,3 +183,41 @@ func TestNumbers(t *testing.T) {
 		}
 	}
 }
+
+func TestSeriesWithGapsAndPositions(t *testing.T) {
+	show := func(t *Table) (string, error) {
+		s, err := t.Series("")
+		if err != nil {
+			return "", err
+		}
+		return fmt.Sprint(s.Values, s.Positions, s.Dated), nil
+	}
+	for _, c := range []struct{ text, spacing, want string }{
+		{",y\n1,1.5\n2,\n3,NA\n4,2\n", "", "[1.5 NaN NaN 2] [] false"},
+		{"day,y\n2020-01-05,2\n2020-01-01 12:00,1\n2020-01-02,\n", "", "[1 NaN 2] [0 0.5 3.5] true"},
+		{"when,y\n2020-01-01,2\n2020-01-04,1\n", "dates", "[2 1] [0 3] true"},
+		{"time,y\n0.5,5\n2.5,6\n", "", "[5 6] [0.5 2.5] false"},
+		{"depth,y\n7.5,5\n2.5,6\n", "depth", "[6 5] [2.5 7.5] false"},
+		{"depth,y\n7.5,5\n7.5,6\n", "depth", "!line 2 has the same position"},
+		{"depth,y\n7.5,5\n,6\n", "depth", "!line 3"},
+		{"day,y\n2020-01-01,2\n2020-01-01,1\n", "day", "!line 2 has the same date"},
+		{"when,y\n01/02/2020,2\n01/03/2020,1\n", "dates", "!--date-order"},
+		{"y\n1\n2\n", "dates", "!no such column"},
+	} {
+		expect(t, c.text, Options{KeepMissing: true, Spacing: c.spacing}, c.want, show)
+	}
+}
+
+func TestIncompleteSamplesAreLeftOutOnRequest(t *testing.T) {
+	show := func(t *Table) (string, error) {
+		s, err := t.Samples("y", []string{"b"})
+		if err != nil {
+			return "", err
+		}
+		return fmt.Sprint(s.X.RawMatrix().Data, s.Y), nil
+	}
+	const text = "y,a,b\n1,2,\n3,NA,4\n,5,6\n7,8,9\n"
+	expect(t, text, Options{}, "!--skip-incomplete", show)
+	expect(t, text, Options{SkipIncomplete: true}, "[2 8] [1 7]", show)
+	expect(t, "y,a,b\n1,,1\n,2,1\n", Options{SkipIncomplete: true}, "!every row misses", show)
+}

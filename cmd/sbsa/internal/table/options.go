@@ -25,6 +25,13 @@ type Options struct {
 	// Header is --header yes|no: whether the table starts with column names.
 	Header string
 
+	// KeepMissing makes a missing value of a series NaN, and not an error.
+	KeepMissing bool
+	// Spacing is the column of a series' positions, as --spacing names it.
+	Spacing string
+	// SkipIncomplete is --skip-incomplete: leave out the samples that miss a value.
+	SkipIncomplete bool
+
 	// DateColumn is --date-column NAME: the column of dates.
 	DateColumn string
 	// DateOrder is --date-order dmy|mdy|ymd, for dates such as 01/02/03.

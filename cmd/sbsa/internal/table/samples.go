@@ -27,18 +27,18 @@ type Samples struct {
 // but those named by --drop. Columns of text, dates or row numbers are left
 // out, and the account says so.
 func (t *Table) Samples(target string, drop []string) (*Samples, error) {
-	s, err := t.samples(target, drop, t.readTarget)
+	s, err := t.samples(target, drop, false)
 	return s, t.named(err)
 }
 
 // Classes is [Table.Samples] for a target with two distinct values, numbers or
 // text. The one that sorts first becomes -1, and the other +1.
 func (t *Table) Classes(target string, drop []string) (*Samples, error) {
-	s, err := t.samples(target, drop, t.readClasses)
+	s, err := t.samples(target, drop, true)
 	return s, t.named(err)
 }
 
-func (t *Table) samples(target string, drop []string, readY func(*Samples, int) error) (*Samples, error) {
+func (t *Table) samples(target string, drop []string, classes bool) (*Samples, error) {
 	if target == "" {
 		return nil, fmt.Errorf("name the column to predict with --target; the columns are %s", listed(t.Names()))
 	}
@@ -47,11 +47,18 @@ func (t *Table) samples(target string, drop []string, readY func(*Samples, int) 
 		return nil, err
 	}
 	s := &Samples{Target: t.columns[y].label(), Account: t.account.clone()}
-	if err := readY(s, y); err != nil {
-		return nil, err
-	}
 	features, err := t.featureColumns(y, drop, &s.Account)
 	if err != nil {
+		return nil, err
+	}
+	if t, err = t.completeRows(y, classes, features, &s.Account); err != nil {
+		return nil, err
+	}
+	readY := t.readTarget
+	if classes {
+		readY = t.readClasses
+	}
+	if err := readY(s, y); err != nil {
 		return nil, err
 	}
 	x, err := t.complete(features, &s.Account)
@@ -62,6 +69,42 @@ func (t *Table) samples(target string, drop []string, readY func(*Samples, int) 
 	s.notef("the target is %s, with %s: %s", t.columnName(y), counted(len(features), "feature"), listed(s.Features))
 	return s, nil
 }
+
+// completeRows returns t without the rows that miss the target or a feature, if --skip-incomplete allows.
+func (t *Table) completeRows(target int, classes bool, features []int, account *Account) (*Table, error) {
+	gappy := slices.DeleteFunc(append([]int{target}, features...), func(j int) bool { return t.columns[j].count[missingCell] == 0 })
+	for _, j := range gappy {
+		if j != target && t.columns[j].count[missingCell] == len(t.rows) {
+			return nil, fmt.Errorf("column %s has no value; leave it out with --drop", t.columnName(j))
+		}
+	}
+	u, first := *t, 0
+	u.rows = nil
+	for i, r := range t.rows {
+		k := slices.IndexFunc(gappy, func(j int) bool { return isMissing(r.cells[j]) && !(classes && j == target && isClass(r.cells[j])) })
+		switch {
+		case k < 0:
+			u.rows = append(u.rows, r)
+		case !t.opts.SkipIncomplete:
+			what := "value"
+			if classes && gappy[k] == target {
+				what = "class"
+			}
+			return nil, t.cellError(i, gappy[k], "the %s is missing (%s); fill it in, or leave such rows out with --skip-incomplete", what, quoted(r.cells[gappy[k]]))
+		case first == 0:
+			first = r.line
+		}
+	}
+	if len(u.rows) == 0 {
+		return nil, fmt.Errorf("every row misses a value; leave out some of %s with --drop", listed(t.labels(gappy)))
+	} else if first > 0 {
+		account.notef("left out %d of %s for a missing value, the first on line %d", len(t.rows)-len(u.rows), counted(len(t.rows), "row"), first)
+	}
+	return &u, nil
+}
+
+// isClass recognises the marks of a missing number that are ordinary labels.
+func isClass(cell string) bool { return cell == "-" || strings.EqualFold(cell, "none") }
 
 func (t *Table) featureColumns(target int, drop []string, account *Account) ([]int, error) {
 	dropped := map[int]bool{target: true}
@@ -112,12 +155,9 @@ type class struct {
 
 func (t *Table) classAt(i, j int) (class, error) {
 	cell := t.rows[i].cells[j]
-	switch kind := kindOf(cell); {
-	case kind == numberCell:
+	if kindOf(cell) == numberCell {
 		v, _, err := t.number(i, j)
 		return class{value: v}, err
-	case kind == missingCell && cell != "-" && !strings.EqualFold(cell, "none"):
-		return class{}, t.cellError(i, j, "the class is missing (%s); fill it in or remove the row", quoted(cell))
 	}
 	// So that "-" sorts before "+", as "no" does before "yes".
 	return class{text: strings.ReplaceAll(strings.ToLower(cell), "+", "~")}, nil
