@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -12,6 +13,9 @@ import (
 // run is one cold solve, setup included. A solver that can stop after limit does.
 type run func(limit time.Duration) ([]float64, error)
 
+// errUnsuited is a run's error when no rung of its ladder is worth trying.
+var errUnsuited = errors.New("not suited to this problem")
+
 // attempt is one way to give a problem to a solver. prepare puts the data into
 // the solver's own format, and is not timed.
 type attempt struct {
@@ -20,10 +24,10 @@ type attempt struct {
 }
 
 // ladder is a list of attempts, each slower and more accurate than the last. It
-// is climbed stride rungs at a time.
+// is searched from the rung start, stride rungs at a time.
 type ladder struct {
-	rungs  []attempt
-	stride int
+	rungs         []attempt
+	stride, start int
 }
 
 // entrant is a solver with all its ways to solve one problem.
@@ -34,6 +38,9 @@ type entrant struct {
 	always int
 	// tightest, if not nil, solves as accurately as the solver can.
 	tightest func() run
+	// clock, if not nil, is the time that a solver in another process has reported
+	// so far. It replaces this process's CPU time.
+	clock func() time.Duration
 }
 
 // problem is one row of the tables.
@@ -43,6 +50,8 @@ type problem struct {
 	size  string
 	ours  *entrant
 	peers []*entrant
+	// also holds other ways to call sbsa, which are compared with ours.
+	also []*entrant
 	// measure returns the objective of u and its violation of the constraints.
 	measure func(u []float64) (objective, violation float64)
 	// optimum is NaN if it is not known. Errors are relative to it, or to floor
@@ -63,9 +72,9 @@ type outcome struct {
 
 // row holds the best outcome of each solver on a problem.
 type row struct {
-	name, size string
-	ours       outcome
-	peers      []outcome
+	name, size  string
+	ours        outcome
+	also, peers []outcome
 }
 
 // contest holds the rules, which are the same for every solver.
@@ -86,6 +95,9 @@ func (c contest) hold(p *problem) row {
 		p.optimum = c.findOptimum(p)
 	}
 	r := row{name: p.name, size: p.size, ours: c.best(p, p.ours)}
+	for _, e := range p.also {
+		r.also = append(r.also, c.best(p, e))
+	}
 	for _, peer := range p.peers {
 		o := c.best(p, peer)
 		if o.accurate {
@@ -101,7 +113,7 @@ func (c contest) hold(p *problem) row {
 func (c contest) findOptimum(p *problem) float64 {
 	const feasible = 1e-11
 	optimum := math.NaN()
-	for _, e := range append([]*entrant{p.ours}, p.peers...) {
+	for _, e := range slices.Concat([]*entrant{p.ours}, p.also, p.peers) {
 		if e.tightest == nil {
 			continue
 		}
@@ -123,7 +135,7 @@ func (c contest) best(p *problem, e *entrant) outcome {
 			break
 		}
 		try := func(k int) outcome {
-			o := c.try(p, l.rungs[k])
+			o := c.try(p, e, l.rungs[k])
 			o.solver = e.name
 			_, _ = fmt.Fprintf(c.log, "%s: %s, %s: %v, error %.1e, violation %.1e\n",
 				p.name, e.name, o.attempt, o.time, o.objectiveError, o.violation)
@@ -138,38 +150,44 @@ func (c contest) best(p *problem, e *entrant) outcome {
 		}
 		l.climb(func(k int) (accurate, hopeless bool) {
 			o := try(k)
-			return o.accurate, o.time >= c.limit
+			return o.accurate, o.time >= c.limit || errors.Is(o.err, errUnsuited)
 		})
 	}
 	return best
 }
 
-// climb tries rungs until it has found the first accurate one, or one that is
-// neither accurate nor worth going beyond.
+// climb searches for the first accurate rung. It gives up at one that is neither
+// accurate nor worth going beyond.
 func (l ladder) climb(try func(k int) (accurate, hopeless bool)) {
 	stride := max(l.stride, 1)
-	for k := 0; k < len(l.rungs); k += stride {
-		accurate, hopeless := try(k)
+	// The first accurate rung is above bad, and no higher than good.
+	bad, good := -1, l.start
+	for {
+		accurate, hopeless := try(good)
 		if accurate {
-			for step := stride / 2; step > 0 && k > 0; step /= 2 {
-				if accurate, _ := try(k - step); accurate {
-					k -= step
-				}
-			}
+			break
+		}
+		if hopeless || good == len(l.rungs)-1 {
 			return
 		}
-		if hopeless {
-			return
+		bad, good = good, min(good+stride, len(l.rungs)-1)
+	}
+	for good-bad > 1 {
+		k := max(good-stride, (bad+good)/2)
+		if accurate, _ := try(k); accurate {
+			good = k
+		} else {
+			bad = k
 		}
 	}
 }
 
 // try judges an attempt. If it is accurate, its time is the best of c.runs runs:
 // more when they are very short, and fewer when they are long or far behind.
-func (c contest) try(p *problem, a attempt) outcome {
+func (c contest) try(p *problem, e *entrant, a attempt) outcome {
 	const least, most = 100 * time.Millisecond, 2 * time.Second
 	solve := a.prepare()
-	o := timeOnce(solve, c.limit)
+	o := e.timeOnce(solve, c.limit)
 	o.attempt, o.objectiveError, o.violation = a.name, math.NaN(), math.NaN()
 	if o.err != nil {
 		return o
@@ -183,17 +201,27 @@ func (c contest) try(p *problem, a attempt) outcome {
 			break
 		}
 		// With this limit, a run that is cut short cannot count as the best.
-		again := timeOnce(solve, 2*o.time).time
-		o.time, spent = min(o.time, again), spent+again
+		again := e.timeOnce(solve, 2*o.time)
+		if again.err != nil {
+			break
+		}
+		o.time, spent = min(o.time, again.time), spent+again.time
 	}
 	return o
 }
 
-func timeOnce(solve run, limit time.Duration) outcome {
+func (e *entrant) timeOnce(solve run, limit time.Duration) outcome {
+	if e.clock != nil {
+		return timeRun(solve, limit, e.clock)
+	}
 	runtime.GC()
-	start := time.Now()
+	return timeRun(solve, limit, processTime)
+}
+
+func timeRun(solve run, limit time.Duration, clock func() time.Duration) outcome {
+	start := clock()
 	u, err := solve(limit)
-	return outcome{time: time.Since(start), u: u, err: err}
+	return outcome{time: max(clock()-start, 1), u: u, err: err}
 }
 
 func (o outcome) beats(other outcome) bool {

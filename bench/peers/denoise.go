@@ -1,121 +1,133 @@
 package main
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"fmt"
+	"image/color"
+	"image/png"
 	"math"
 	"math/rand/v2"
-	"time"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/linalg"
-	"github.com/sbsa/sbsa/loss"
-	"github.com/sbsa/sbsa/prox"
+	"github.com/sbsa/sbsa/fusedlasso"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
-// signal is the problem: minimise ½‖u − y‖² + tau·‖Du‖₁, on a chain or on an
-// image stored row by row.
+func init() {
+	declarePeers("proxtv", "condat", "johnson")
+	suiteMakers["denoise"] = func(o *options, folder *reference.Folder) ([]suite, error) {
+		return []suite{chainSuite(o.seeds[0]), imageSuite(o.seeds[0], folder)}, nil
+	}
+}
+
+// signal is the problem: minimise ½‖u − y‖² + tau·‖Du‖₁, on a chain, an image or
+// a volume in row-major order.
 type signal struct {
 	y     []float64
 	shape []int
 	tau   float64
-	// short is a chain of the same kind, small enough for a quadratic method.
-	short *signal
 }
 
-func newChain(points func(n int) []float64) *signal {
-	const long, short = 1_000_000, 20_000
-	return &signal{points(long), []int{long}, 1, &signal{points(short), []int{short}, 1, nil}}
-}
-
-// noise is standard normal.
-func noise(n int) []float64 {
-	rng := rand.New(rand.NewPCG(1, 1))
-	y := make([]float64, n)
-	for i := range y {
-		y[i] = rng.NormFloat64()
+func imageSuite(seed uint64, folder *reference.Folder) suite {
+	s := suite{title: "Images and synthetic volumes: sbsa is fusedlasso.Denoise", mixed: true}
+	if folder != nil {
+		s.entries = append(s.entries,
+			entry{"camera", func() (*problem, error) { return camera(folder, 0) }},
+			entry{"camera, equal accuracy", func() (*problem, error) { return camera(folder, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 0) }})
 	}
-	return y
+	for _, tau := range []float64{0.05, 0.2, 0.5} {
+		s.entries = append(s.entries, entry{fmt.Sprintf("volume-%g", tau), func() (*problem, error) {
+			return balls(64, tau, rand.New(rand.NewPCG(seed, 3))).problem(math.NaN(), 0), nil
+		}})
+	}
+	return s
 }
 
-// steps is noise on a level that jumps every thousand points or so.
-func steps(n int) []float64 {
-	rng := rand.New(rand.NewPCG(2, 2))
-	y, level := noise(n), 0.0
+// balls is a cube with a few balls of level about 1 in it, under noise of 0.3.
+func balls(side int, tau float64, rng *rand.Rand) *signal {
+	y := noise(side*side*side, rng)
 	for i := range y {
-		if rng.IntN(1000) == 0 {
-			level = 3 * rng.NormFloat64()
+		y[i] *= 0.3
+	}
+	for range 6 {
+		a, b, c := rng.IntN(side), rng.IntN(side), rng.IntN(side)
+		radius, level := side/8+rng.IntN(side/5), 0.5+rng.Float64()
+		for i := range y {
+			if p, q, r := i/(side*side)-a, i/side%side-b, i%side-c; p*p+q*q+r*r < radius*radius {
+				y[i] += level
+			}
 		}
-		y[i] += level
 	}
-	return y
+	return &signal{y, []int{side, side, side}, tau}
 }
 
-// ramp rises so gently between two outliers that, for tau = 1, Condat's first
-// algorithm rescans the whole signal for each entry.
-func ramp(n int) []float64 {
-	slope := 4 / (float64(n-2) * float64(n-3))
-	y := make([]float64, n)
-	for i := range y {
-		y[i] = slope * float64(i-1)
-	}
-	y[0], y[n-1] = -2, y[n-2]+2
-	return y
-}
-
-// problem enters bregman.Solve, which also checks its input and certifies its
-// answer, with each of the tolerances.
-func (s *signal) problem(optimum float64, tolerances ...float64) (*problem, error) {
-	var d linalg.Operator
-	var err error
-	size := fmt.Sprintf("%d points, τ %g", len(s.y), s.tau)
-	if len(s.shape) == 1 {
-		d, err = linalg.NewDifference(len(s.y), 1)
-	} else {
-		d, err = linalg.NewGrid(s.shape, nil)
-		size = fmt.Sprintf("%d × %d, τ %g", s.shape[0], s.shape[1], s.tau)
-	}
+func camera(folder *reference.Folder, tolerances ...float64) (*problem, error) {
+	signals, err := folder.Signals()
 	if err != nil {
 		return nil, err
 	}
-	p := &problem{
-		size: size, optimum: optimum, measure: s.measure,
-		ours:  sbsa(bregman.Problem{F: &loss.LeastSquares{Y: s.y}, Tau2: s.tau, D: d}, tolerances...),
-		peers: linked(proxTV(s)),
+	k := slices.IndexFunc(signals, func(s reference.Signal) bool { return s.Name == "camera" })
+	if k < 0 {
+		return nil, errors.New("signals.json has no such case")
 	}
-	for _, peer := range p.peers {
-		if len(s.shape) == 1 { // every method for a chain is direct
-			peer.tightest = peer.ladders[0].rungs[0].prepare
-		}
+	var file string
+	s := &signal{}
+	if _, err := fmt.Sscanf(signals[k].Command, "denoise %s --tau1 0 --tau2 %g", &file, &s.tau); err != nil {
+		return nil, fmt.Errorf("the command %q: %w", signals[k].Command, err)
 	}
-	return p, nil
-}
-
-// bareProblem enters the chain's proximal map alone, which is the job that
-// proxTV does: no checks, and into the caller's storage.
-func (s *signal) bareProblem() (*problem, error) {
-	p, err := s.problem(math.NaN(), 0)
+	data, err := os.ReadFile(folder.Path(file))
 	if err != nil {
 		return nil, err
 	}
-	p.ours.ladders[0].rungs[0] = attempt{"prox.Chain.TotalVariation", func() run {
-		u := make([]float64, len(s.y))
-		return func(time.Duration) ([]float64, error) {
-			new(prox.Chain).TotalVariation(u, s.y, s.tau)
-			return u, nil
+	picture, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	s.shape = []int{picture.Bounds().Dy(), picture.Bounds().Dx()}
+	for i := range s.shape[0] {
+		for j := range s.shape[1] {
+			level, _, _, _ := color.Gray16Model.Convert(picture.At(j, i)).RGBA()
+			s.y = append(s.y, float64(level)/math.MaxUint16)
 		}
-	}}
-	return p, nil
+	}
+	return s.problem(signals[k].Objective, tolerances...), nil
+}
+
+func (s *signal) problem(optimum float64, tolerances ...float64) *problem {
+	return &problem{size: s.size(), optimum: optimum, measure: s.measure, ours: s.denoiser(tolerances...), peers: linked(proxTV(s))}
+}
+
+func (s *signal) size() string {
+	return fmt.Sprintf("%s, τ %g", strings.ReplaceAll(strings.Trim(fmt.Sprint(s.shape), "[]"), " ", " × "), s.tau)
+}
+
+func (s *signal) denoiser(tolerances ...float64) *entrant {
+	data := fusedlasso.Signal{Y: s.y}
+	if len(s.shape) > 1 {
+		data.Shape = s.shape
+	}
+	return ours(func(settings *bregman.Settings) ([]float64, error) {
+		estimate, err := fusedlasso.Denoise(context.Background(), data, fusedlasso.Penalty{Tau2: s.tau}, settings)
+		if err != nil {
+			return nil, err
+		}
+		return estimate.Values, nil
+	}, tolerances...)
 }
 
 func (s *signal) measure(u []float64) (objective, violation float64) {
-	width := s.shape[len(s.shape)-1]
 	for i, x := range u {
-		cost := (x - s.y[i]) * (x - s.y[i]) / 2
-		if i%width > 0 {
-			cost += s.tau * math.Abs(x-u[i-1])
-		}
-		if i >= width {
-			cost += s.tau * math.Abs(x-u[i-width])
+		cost, stride := (x-s.y[i])*(x-s.y[i])/2, 1
+		for _, length := range slices.Backward(s.shape) {
+			if i/stride%length > 0 {
+				cost += s.tau * math.Abs(x-u[i-stride])
+			}
+			stride *= length
 		}
 		objective += cost
 	}

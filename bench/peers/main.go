@@ -6,17 +6,21 @@
 //	piqp    PIQP 0.6: piqp.h and -lpiqpc, built with BLASFEO if -search is used
 //	osqp    OSQP 1.0: osqp/osqp.h and -losqp, built with 32-bit indices
 //	proxtv  proxTV 3: -lproxtv, its C++ sources as a library
+//	condat  -lcondat, which holds TV1D_denoise_v2 from Condat's code of 2017
+//	johnson -ljohnson, which holds glmgen's tf_dp.c, Johnson's dynamic programme
 //
 // CGO_CFLAGS and CGO_LDFLAGS say where they are installed. With no tag, only sbsa
 // is timed. The real cases need the folder in SBSA_SHARED.
 //
 //	go run ./bench/peers -suites synthetic
 //
-// Every time is that of a cold setup and solve on one thread, from matrices
-// already in the solver's own format, and is the best of several runs. Each peer
-// tries its formulations and settings, and keeps the fastest whose real errors
-// in objective and feasibility are within -accuracy. sbsa runs at its default
-// settings, unless a row says otherwise.
+// Every time is the CPU time of a cold setup and solve on one thread, from
+// matrices already in the solver's own format, and is the best of several runs.
+// With glibc the peers keep their pages between runs, as Go keeps its heap; -first
+// also times sbsa in a process that has solved nothing yet. Each peer tries its
+// formulations and settings, looser tolerances included, and keeps the fastest
+// whose real errors in objective and feasibility are within -accuracy. sbsa runs at
+// its default settings, unless a row says otherwise.
 package main
 
 import (
@@ -27,6 +31,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"strconv"
 	"strings"
 	"time"
 
@@ -47,21 +52,26 @@ func main() {
 
 type options struct {
 	contest
-	suites, plot string
-	cases        *regexp.Regexp
-	spread       int
-	seed         uint64
-	search       bool
+	suites, plot  string
+	cases         *regexp.Regexp
+	spread        int
+	seeds         []uint64
+	search, first bool
+	// args is the command line, and once the case that a fresh process is to solve.
+	args []string
+	once string
 }
 
 func parse(args []string, stderr io.Writer) (*options, error) {
-	o := &options{contest: contest{log: io.Discard}}
+	o := &options{contest: contest{log: io.Discard}, args: args}
 	flags := flag.NewFlagSet("peers", flag.ContinueOnError)
 	flags.SetOutput(stderr)
-	flags.StringVar(&o.suites, "suites", "main,spread,synthetic,denoise", "the suites to run")
+	flags.StringVar(&o.suites, "suites", "main,spread,synthetic,denoise", "the suites to run, from "+strings.Join(suiteNames(), ", "))
 	pattern := flags.String("cases", "", "run only the cases whose name matches this `regexp`")
-	flags.IntVar(&o.spread, "spread", 40, "the number of cases in the spread")
-	flags.Uint64Var(&o.seed, "seed", 1, "the seed of the spread")
+	flags.IntVar(&o.spread, "spread", 40, "the number of cases in the spread, for each seed")
+	seeds := flags.String("seed", "1", "`seeds`, separated by commas: the spread pools them all, and synthetic signals take the first")
+	flags.BoolVar(&o.first, "first", false, "also time sbsa's first solve in a fresh process")
+	flags.StringVar(&o.once, "once", "", "solve this `case` once and report in binary; -first starts its processes with this")
 	flags.IntVar(&o.runs, "runs", 5, "take the best of this many runs")
 	flags.Float64Var(&o.accuracy, "accuracy", 1e-6, "the relative error up to which an answer counts")
 	flags.DurationVar(&o.limit, "limit", 10*time.Second, "give up on a tolerance or an iteration count that takes longer")
@@ -80,6 +90,13 @@ func parse(args []string, stderr io.Writer) (*options, error) {
 	case *verbose:
 		o.log = stderr
 	}
+	for text := range strings.SplitSeq(*seeds, ",") {
+		seed, err := strconv.ParseUint(text, 10, 64)
+		if err != nil {
+			return nil, fmt.Errorf("-seed: %q is not a whole number", text)
+		}
+		o.seeds = append(o.seeds, seed)
+	}
 	var err error
 	o.cases, err = regexp.Compile(*pattern)
 	return o, err
@@ -94,6 +111,9 @@ func compare(args []string, stdout, stderr io.Writer) error {
 	suites, err := o.selectSuites(folder)
 	if err != nil {
 		return err
+	}
+	if o.once != "" {
+		return solveOnce(o.once, suites, stdout)
 	}
 	if _, err := io.WriteString(stdout, o.preamble(folder != nil)); err != nil {
 		return err
@@ -132,26 +152,20 @@ func (o *options) runSuite(s suite) (section, error) {
 			return out, fmt.Errorf("%s: %w", e.name, err)
 		}
 		p.name = e.name
+		if o.first {
+			p.also = append(p.also, o.inFreshProcess(e.name))
+		}
 		out.rows = append(out.rows, o.hold(p))
 	}
 	return out, nil
 }
 
 func (o *options) preamble(realData bool) string {
-	text := fmt.Sprintf("sbsa on the backend %s, %s, %s/%s. Cold setup and solve, one thread, best of %d runs "+
+	text := fmt.Sprintf("sbsa on the backend %s, %s, %s/%s. Cold setup and solve, one thread, %s, best of %d runs "+
 		"(more when short, fewer past 2 s in all). A time in brackets missed the accuracy of %g within the time allowed, "+
-		"which for OSQP is %v, but from 1 to %d times PIQP's time.\n\n",
-		bregman.Backend(), runtime.Version(), runtime.GOOS, runtime.GOARCH, o.runs, o.accuracy, o.limit, patience)
-	var absent []string
-	for _, peer := range []struct {
-		tag    string
-		linked bool
-	}{{"piqp", piqpLinked}, {"osqp", osqpLinked}, {"proxtv", proxTVLinked}} {
-		if !peer.linked {
-			absent = append(absent, peer.tag)
-		}
-	}
-	if len(absent) > 0 {
+		"which is %v, but from 1 to %d times the time of the best peer before it.\n\n",
+		bregman.Backend(), runtime.Version(), runtime.GOOS, runtime.GOARCH, clockName, o.runs, o.accuracy, o.limit, patience)
+	if absent := absentPeers(); len(absent) > 0 {
 		text += "Peers not in this build: " + strings.Join(absent, ", ") + ". Install them, and add their names as build tags.\n\n"
 	}
 	if !realData {

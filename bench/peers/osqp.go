@@ -42,11 +42,11 @@ import (
 
 // osqp tries each formulation from a loose tolerance down: polishing sometimes
 // makes a rough solution exact.
-func osqp(f *forms, search bool) *entrant {
+func osqp(f programs, search bool) *entrant {
 	e := &entrant{name: "OSQP", always: 2} // the factor form and the dense one
 	for _, form := range f.formulations(search, epigraph, negativePart, split) {
-		l := ladder{stride: 2}
-		for _, eps := range []float64{1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9} {
+		l := ladder{stride: 2, start: 2}
+		for _, eps := range []float64{1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9} {
 			l.rungs = append(l.rungs, attempt{
 				fmt.Sprintf("%v, eps %g, polished", form, eps),
 				func() run { return osqpRun(f.get(form), eps) },
@@ -61,7 +61,7 @@ func osqpRun(q *qp, eps float64) run {
 	n := len(q.c)
 	constraints := slices.Concat(q.equalities, q.inequalities)
 	for i, lower := range q.lower { // OSQP has no bounds on variables
-		if !math.IsInf(lower, -1) {
+		if !math.IsInf(lower, -1) || !math.IsInf(q.upper[i], 1) {
 			constraints = append(constraints, constraint{[]term{{i, 1}}, lower, q.upper[i]})
 		}
 	}
@@ -78,4 +78,4 @@ func osqpRun(q *qp, eps float64) run {
 	}
 }
 
-const osqpLinked = true
+func init() { peerTags["osqp"] = true }

@@ -2,6 +2,4 @@
 
 package main
 
-func osqp(*forms, bool) *entrant { return nil }
-
-const osqpLinked = false
+func osqp(programs, bool) *entrant { return nil }

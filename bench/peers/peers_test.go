@@ -3,8 +3,10 @@ package main
 import (
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,6 +14,29 @@ import (
 	"github.com/sbsa/sbsa/internal/market"
 	"github.com/sbsa/sbsa/portfolio"
 )
+
+// TestMain lets -first start the test binary as it would the program.
+func TestMain(m *testing.M) {
+	if slices.Contains(os.Args, "-once") {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+func TestFirstSolveInAFreshProcess(t *testing.T) {
+	o, err := parse([]string{"-suites", "synthetic", "-cases", "small", "-runs", "1", "-first"}, io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := o.runSuite(suite{entries: o.syntheticEntries()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if first := s.rows[0].also[0]; !first.accurate || first.time < time.Microsecond {
+		t.Errorf("the first solve is %+v", first)
+	}
+}
 
 func TestCompare(t *testing.T) {
 	var out strings.Builder
@@ -21,13 +46,13 @@ func TestCompare(t *testing.T) {
 	}
 	text := out.String()
 	if !strings.Contains(text, "| synthetic-small | 20 × 6") || strings.Contains(text, "failed") ||
-		strings.Contains(text, "Peers not in this build") == (piqpLinked && osqpLinked && proxTVLinked) {
+		strings.Contains(text, "Peers not in this build") == (len(absentPeers()) == 0) {
 		t.Errorf("the output is\n%s", text)
 	}
 	if svg, err := os.ReadFile(plot); err != nil || !strings.Contains(string(svg), "synthetic-small") {
 		t.Errorf("the plot lacks the case (error: %v)", err)
 	}
-	for _, args := range [][]string{{"-suites", "mian"}, {"-cases", "("}, {"-cases", "no such"}, {"-runs", "0"}, {"main"}} {
+	for _, args := range [][]string{{"-suites", "mian"}, {"-cases", "("}, {"-cases", "no such"}, {"-runs", "0"}, {"-seed", "1,x"}, {"main"}} {
 		if compare(args, io.Discard, io.Discard) == nil {
 			t.Errorf("%q is accepted", args)
 		}
@@ -42,7 +67,7 @@ func TestFormulationsStateTheModel(t *testing.T) {
 		t.Fatal(err)
 	}
 	f := &forms{model: portfolio.Model{Market: risk, Tau1: 0.3, Tau2: 0.7}, target: 1.1}
-	u := noise(15)
+	u := noise(15, rand.New(rand.NewPCG(1, 1)))
 	want, violation := f.measure(u)
 	for _, form := range f.formulations(true, epigraph, negativePart, split) {
 		q := f.get(form)
@@ -96,7 +121,7 @@ func TestClimbFindsTheFirstAccurateRung(t *testing.T) {
 	for _, stride := range []int{0, 4, 16} {
 		for first := range 33 {
 			found := math.MaxInt
-			ladder{make([]attempt, 33), stride}.climb(func(k int) (accurate, hopeless bool) {
+			ladder{make([]attempt, 33), stride, 3 * stride / 2}.climb(func(k int) (accurate, hopeless bool) {
 				if k >= first {
 					found = min(found, k)
 				}

@@ -2,6 +2,4 @@
 
 package main
 
-func piqp(*forms, bool) *entrant { return nil }
-
-const piqpLinked = false
+func piqp(programs, bool) *entrant { return nil }

@@ -47,20 +47,19 @@ func savePlot(path string, sections []section) error {
 }
 
 func addSolvers(p *plot.Plot, rows []row) error {
-	for _, solver := range []struct {
-		name  string
-		color color.RGBA
-		shape draw.GlyphDrawer
-	}{
-		{"sbsa", color.RGBA{0, 114, 178, 255}, draw.CircleGlyph{}},
-		{"PIQP", color.RGBA{213, 94, 0, 255}, draw.BoxGlyph{}},
-		{"OSQP", color.RGBA{0, 158, 115, 255}, draw.PyramidGlyph{}},
-		{"proxTV", color.RGBA{204, 121, 167, 255}, draw.SquareGlyph{}},
-	} {
+	styles := []draw.GlyphStyle{
+		{Color: color.RGBA{0, 114, 178, 255}, Shape: draw.CircleGlyph{}},
+		{Color: color.RGBA{213, 94, 0, 255}, Shape: draw.BoxGlyph{}},
+		{Color: color.RGBA{0, 158, 115, 255}, Shape: draw.PyramidGlyph{}},
+		{Color: color.RGBA{204, 121, 167, 255}, Shape: draw.SquareGlyph{}},
+		{Color: color.RGBA{230, 159, 0, 255}, Shape: draw.RingGlyph{}},
+		{Color: color.RGBA{86, 180, 233, 255}, Shape: draw.TriangleGlyph{}},
+	}
+	for i, solver := range (section{rows: rows}).solvers() {
 		var points plotter.XYs
 		for k, r := range rows {
 			for _, o := range r.outcomes() {
-				if o.solver == solver.name && o.accurate {
+				if o.solver == solver && o.accurate {
 					points = append(points, plotter.XY{X: float64(o.time) / float64(time.Millisecond), Y: float64(k)})
 				}
 			}
@@ -72,9 +71,10 @@ func addSolvers(p *plot.Plot, rows []row) error {
 		if err != nil {
 			return err
 		}
-		scatter.GlyphStyle = draw.GlyphStyle{Color: solver.color, Shape: solver.shape, Radius: vg.Points(3.5)}
+		scatter.GlyphStyle = styles[i%len(styles)]
+		scatter.Radius = vg.Points(3.5)
 		p.Add(scatter)
-		p.Legend.Add(solver.name, scatter)
+		p.Legend.Add(solver, scatter)
 	}
 	return nil
 }

@@ -37,17 +37,22 @@ func newPortfolioProblem(m portfolio.Model, optimum float64, search bool) (*prob
 	}, nil
 }
 
-// sbsa enters our solver with each tolerance in turn; 0 is the default.
+// sbsa enters bregman.Solve with each tolerance in turn; 0 is the default.
 func sbsa(p bregman.Problem, tolerances ...float64) *entrant {
+	return ours(func(settings *bregman.Settings) ([]float64, error) {
+		result, err := bregman.Solve(context.Background(), p, settings)
+		if err != nil {
+			return nil, err
+		}
+		return result.U, nil
+	}, tolerances...)
+}
+
+// ours is sbsa for any call of the library that takes settings.
+func ours(solve func(*bregman.Settings) ([]float64, error), tolerances ...float64) *entrant {
 	with := func(tol float64) func() run {
 		return func() run {
-			return func(time.Duration) ([]float64, error) {
-				result, err := bregman.Solve(context.Background(), p, &bregman.Settings{Tol: tol, Threads: 1})
-				if err != nil {
-					return nil, err
-				}
-				return result.U, nil
-			}
+			return func(time.Duration) ([]float64, error) { return solve(&bregman.Settings{Tol: tol, Threads: 1}) }
 		}
 	}
 	var l ladder
@@ -64,6 +69,13 @@ func sbsa(p bregman.Problem, tolerances ...float64) *entrant {
 // linked drops the peers that this build does not have.
 func linked(peers ...*entrant) []*entrant {
 	return slices.DeleteFunc(peers, func(e *entrant) bool { return e == nil })
+}
+
+// programs is a problem that can be given to the general solvers.
+type programs interface {
+	// formulations lists those worth trying, with the absolute forms in the order given.
+	formulations(search bool, order ...absoluteForm) []formulation
+	get(formulation) *qp
 }
 
 // forms states one model in any formulation.

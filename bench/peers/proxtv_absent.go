@@ -3,5 +3,3 @@
 package main
 
 func proxTV(*signal) *entrant { return nil }
-
-const proxTVLinked = false

@@ -21,17 +21,34 @@ type section struct {
 // markdown returns the times and ratios, then the errors, then what each solver
 // was run with.
 func (s section) markdown() string {
+	solvers := s.solvers()
 	times := []string{"Case", "Size"}
 	errs, settings := []string{"Case"}, []string{"Case"}
-	for _, o := range s.rows[0].outcomes() {
-		times = append(times, o.solver+", ms")
-		errs = append(errs, o.solver+" objective", o.solver+" feasibility")
-		settings = append(settings, o.solver)
+	for _, solver := range solvers {
+		times = append(times, solver+", ms")
+		errs = append(errs, solver+" objective", solver+" feasibility")
+		settings = append(settings, solver)
+	}
+	timeRow := func(r row) []string {
+		return slices.Concat([]string{r.size}, r.cells(solvers, timeCells), []string{ratioCell(r)})
 	}
 	return "## " + s.title + "\n\n" +
-		s.table(append(times, "Best peer ÷ sbsa"), "--:", timeCells) + s.summary() +
-		"Relative errors:\n\n" + s.table(errs, "--:", errorCells) +
-		"Formulations and settings:\n\n" + s.table(settings, "---", settingCells)
+		s.table(append(times, "Best peer ÷ sbsa"), "--:", timeRow) + s.summary() +
+		"Relative errors:\n\n" + s.table(errs, "--:", func(r row) []string { return r.cells(solvers, errorCells) }) +
+		"Formulations and settings:\n\n" + s.table(settings, "---", func(r row) []string { return r.cells(solvers, settingCells) })
+}
+
+// solvers lists those that entered any row.
+func (s section) solvers() []string {
+	var names []string
+	for _, r := range s.rows {
+		for _, o := range r.outcomes() {
+			if !slices.Contains(names, o.solver) {
+				names = append(names, o.solver)
+			}
+		}
+	}
+	return names
 }
 
 func (s section) table(header []string, align string, cells func(row) []string) string {
@@ -45,44 +62,53 @@ func (s section) table(header []string, align string, cells func(row) []string) 
 	return b.String() + "\n"
 }
 
-func (r row) outcomes() []outcome { return append([]outcome{r.ours}, r.peers...) }
+func (r row) outcomes() []outcome { return slices.Concat([]outcome{r.ours}, r.also, r.peers) }
 
-func timeCells(r row) []string {
-	cells := []string{r.size}
-	for _, o := range r.outcomes() {
-		cell := threeDigits(float64(o.time) / float64(time.Millisecond))
-		if !o.accurate {
-			cell = "(" + cell + ")"
+// cells describes each solver's outcome, with dashes for one that did not enter.
+func (r row) cells(solvers []string, describe func(row, outcome) []string) []string {
+	var cells []string
+	outcomes := r.outcomes()
+	for _, solver := range solvers {
+		if k := slices.IndexFunc(outcomes, func(o outcome) bool { return o.solver == solver }); k >= 0 {
+			cells = append(cells, describe(r, outcomes[k])...)
+		} else {
+			cells = append(cells, slices.Repeat([]string{"–"}, len(describe(r, r.ours)))...)
 		}
-		cells = append(cells, cell)
 	}
+	return cells
+}
+
+func timeCells(r row, o outcome) []string {
+	cell := threeDigits(float64(o.time) / float64(time.Millisecond))
+	if !o.accurate {
+		return []string{"(" + cell + ")"}
+	}
+	if slices.ContainsFunc(r.also, func(other outcome) bool { return other.solver == o.solver }) {
+		cell += " = " + threeDigits(o.time.Seconds()/r.ours.time.Seconds()) + " × sbsa"
+	}
+	return []string{cell}
+}
+
+func ratioCell(r row) string {
 	switch ratio, bound := r.ratio(); {
 	case math.IsNaN(ratio):
-		return append(cells, "–")
+		return "–"
 	case bound:
-		return append(cells, "≥ "+threeDigits(ratio))
+		return "≥ " + threeDigits(ratio)
 	default:
-		return append(cells, threeDigits(ratio))
+		return threeDigits(ratio)
 	}
 }
 
-func errorCells(r row) []string {
-	var cells []string
-	for _, o := range r.outcomes() {
-		cells = append(cells, fmt.Sprintf("%.0e", o.objectiveError), fmt.Sprintf("%.0e", o.violation))
-	}
-	return cells
+func errorCells(_ row, o outcome) []string {
+	return []string{fmt.Sprintf("%.0e", o.objectiveError), fmt.Sprintf("%.0e", o.violation)}
 }
 
-func settingCells(r row) []string {
-	var cells []string
-	for _, o := range r.outcomes() {
-		if o.err != nil {
-			o.attempt += ": " + o.err.Error()
-		}
-		cells = append(cells, o.attempt)
+func settingCells(_ row, o outcome) []string {
+	if o.err != nil {
+		return []string{o.attempt + ": " + o.err.Error()}
 	}
-	return cells
+	return []string{o.attempt}
 }
 
 // summary gives the geometric mean and the extremes of the ratios, and names
