@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
 	"github.com/sbsa/sbsa/internal/market"
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -47,15 +49,24 @@ func (s *invocation) loadMarket(demo bool) (*marketData, error) {
 		s.note("synthetic monthly returns of %d assets, from a seeded market with %d factors", demoAssets, demoFactors)
 		return &marketData{History: market.Config{Assets: demoAssets, Factors: demoFactors, Seed: demoSeed}.History(demoMonths)}, nil
 	}
-	t, err := s.readTable(s.input, s.reader)
+	return s.readMarket("", s.input, s.reader)
+}
+
+// readForecasts reads expected returns: fractions, unless they have percent signs.
+func (s *invocation) readForecasts(path string) (*marketData, error) {
+	return s.readMarket(displayName(path)+": ", path, table.Options{Units: table.Fractions})
+}
+
+func (s *invocation) readMarket(prefix, path string, opts table.Options) (*marketData, error) {
+	t, err := s.readTable(path, opts)
 	if err != nil {
 		return nil, err
 	}
-	r, err := t.Returns()
+	r, err := history.Read(t)
 	if err != nil {
 		return nil, err
 	}
-	s.relay("", r.Account)
+	s.relay(prefix, r.Account)
 	m := &marketData{History: portfolio.History{Assets: r.Assets, Dates: r.Dates, Since: r.First}}
 	for i := range r.Dates {
 		m.Returns = append(m.Returns, r.Values.RawRowView(i))

@@ -5,83 +5,58 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
-// cellKind is what a cell looks like on its own. 202401 is a number here; only
-// its column can make it a date.
-type cellKind int
-
-const (
-	missingCell cellKind = iota
-	numberCell
-	dateCell
-	faultCell
-	textCell
-	cellKinds
-)
-
-func (k cellKind) isValue() bool { return k == numberCell || k == dateCell }
-
-func kindOf(cell string) cellKind {
-	if _, ok := scanNumber(cell); ok {
-		return numberCell
-	}
-	if isMissing(cell) {
-		return missingCell
-	}
-	if isFault(cell) {
-		return faultCell
-	}
-	if _, ok := scanDate(cell); ok {
-		return dateCell
-	}
-	return textCell
-}
-
-// isNumeric reports whether the column is meant to hold numbers. One number is
+// IsNumeric reports whether the column is meant to hold numbers. One number is
 // enough: its other cells are then errors, and not a reason to skip it.
-func (c column) isNumeric() bool {
-	return c.count[numberCell]+c.count[faultCell] > 0 && !c.isDates()
+func (c Column) IsNumeric() bool {
+	return c.Count[spelling.Number]+c.Count[spelling.Fault] > 0 && !c.IsDates()
 }
 
-func (c column) isDates() bool { return c.count[dateCell] > c.count[numberCell]+c.count[textCell] }
+func (c Column) IsDates() bool {
+	return c.Count[spelling.Date] > c.Count[spelling.Number]+c.Count[spelling.Text]
+}
 
-func (c column) isText() bool { return c.count[textCell] > 0 && !c.isNumeric() && !c.isDates() }
+func (c Column) IsText() bool { return c.Count[spelling.Text] > 0 && !c.IsNumeric() && !c.IsDates() }
 
 // position is a cell of the table: an index into rows and one into columns.
 type position struct{ row, column int }
 
-func (t *Table) cellError(i, j int, format string, args ...any) error {
-	return fmt.Errorf("line %d, column %s: %s", t.rows[i].line, t.columnName(j), fmt.Sprintf(format, args...))
+func (t *Table) CellError(i, j int, format string, args ...any) error {
+	return fmt.Errorf("line %d, column %s: %s", t.Rows[i].Line, t.ColumnName(j), fmt.Sprintf(format, args...))
 }
 
-func (t *Table) columnName(j int) string {
-	if c := t.columns[j]; c.name == "" {
-		return fmt.Sprint(c.number)
+func (t *Table) ColumnName(j int) string {
+	if c := t.Columns[j]; c.Name == "" {
+		return fmt.Sprint(c.Number)
 	}
-	return quoted(t.columns[j].label())
+	return phrase.Quoted(t.Columns[j].label())
 }
 
 // setDecimalMark decides between the point and the comma for the whole table,
 // from the numbers that are well formed under only one of them.
-func (t *Table) setDecimalMark(sep separator) error {
-	if t.opts.Decimal != "" {
-		t.comma = t.opts.Decimal == "comma"
+func (t *Table) setDecimalMark(sep grid.Separator) error {
+	if t.Options.Decimal != "" {
+		t.comma = t.Options.Decimal == "comma"
 		return nil
 	}
 	points, commas := 0, 0
 	var doubts [2]*position // the first like 1.234, and the first like 1,234
-	for i, r := range t.rows {
-		for j, cell := range r.cells {
-			switch n, ok := scanNumber(cell); {
-			case !ok || !n.marked:
-			case !n.comma:
+	for i, r := range t.Rows {
+		for j, cell := range r.Cells {
+			switch n, ok := spelling.ScanNumber(cell); {
+			case !ok || !n.Marked:
+			case !n.Comma:
 				points++
-			case !n.point:
+			case !n.Point:
 				commas++
-			case doubts[0] == nil && strings.Contains(n.body, "."):
+			case doubts[0] == nil && strings.Contains(n.Body, "."):
 				doubts[0] = &position{i, j}
-			case doubts[1] == nil && strings.Contains(n.body, ","):
+			case doubts[1] == nil && strings.Contains(n.Body, ","):
 				doubts[1] = &position{i, j}
 			}
 		}
@@ -90,7 +65,7 @@ func (t *Table) setDecimalMark(sep separator) error {
 		}
 	}
 	if t.comma = commas > points; t.comma {
-		t.account.notef("numbers have a decimal comma")
+		t.Account.Notef("numbers have a decimal comma")
 	}
 	if points+commas > 0 {
 		return nil
@@ -100,52 +75,52 @@ func (t *Table) setDecimalMark(sep separator) error {
 
 // checkDoubts handles a table in which every mark has three digits after it.
 // Whole numbers of three digits in the same column suggest thousands.
-func (t *Table) checkDoubts(point, comma *position, sep separator) error {
+func (t *Table) checkDoubts(point, comma *position, sep grid.Separator) error {
 	hundreds := func(p *position) bool {
-		return slices.ContainsFunc(t.rows, func(r record) bool { return len(r.cells[p.column]) == 3 && allDigits(r.cells[p.column]) })
+		return slices.ContainsFunc(t.Rows, func(r grid.Record) bool { return len(r.Cells[p.column]) == 3 && spelling.AllDigits(r.Cells[p.column]) })
 	}
 	var doubt *position
 	switch {
-	case sep == workbookCells && comma == nil: // stored numbers
-	case comma != nil && (sep != commas || point == nil && !hundreds(comma)):
+	case sep == grid.WorkbookCells && comma == nil: // stored numbers
+	case comma != nil && (sep != grid.Commas || point == nil && !hundreds(comma)):
 		doubt = comma
-	case point != nil && sep != commas && (sep == semicolons || hundreds(point)):
+	case point != nil && sep != grid.Commas && (sep == grid.Semicolons || hundreds(point)):
 		doubt = point
 	}
 	if doubt == nil {
-		if point != nil && sep != commas && sep != workbookCells {
-			t.account.notef("the point in %s is read as a decimal mark (--decimal overrides)", quoted(t.rows[point.row].cells[point.column]))
+		if point != nil && sep != grid.Commas && sep != grid.WorkbookCells {
+			t.Account.Notef("the point in %s is read as a decimal mark (--decimal overrides)", phrase.Quoted(t.Rows[point.row].Cells[point.column]))
 		}
 		return nil
 	}
-	return t.cellError(doubt.row, doubt.column, "the mark in %s may be a decimal mark or separate thousands; give --decimal point or --decimal comma",
-		quoted(t.rows[doubt.row].cells[doubt.column]))
+	return t.CellError(doubt.row, doubt.column, "the mark in %s may be a decimal mark or separate thousands; give --decimal point or --decimal comma",
+		phrase.Quoted(t.Rows[doubt.row].Cells[doubt.column]))
 }
 
-// number returns the value of a cell as written, NaN if it is missing, and its
+// Number returns the value of a cell as written, NaN if it is missing, and its
 // numeral for the signs around it.
-func (t *Table) number(i, j int) (float64, numeral, error) {
-	cell := t.rows[i].cells[j]
-	n, ok := scanNumber(cell)
+func (t *Table) Number(i, j int) (float64, spelling.Numeral, error) {
+	cell := t.Rows[i].Cells[j]
+	n, ok := spelling.ScanNumber(cell)
 	if !ok {
-		if isMissing(cell) {
-			return math.NaN(), numeral{}, nil
+		if spelling.IsMissing(cell) {
+			return math.NaN(), spelling.Numeral{}, nil
 		}
-		if cell == unsavedFormula {
-			return 0, n, t.cellError(i, j, "the formula has no saved value; open the workbook in a spreadsheet and save it again")
+		if cell == spelling.UnsavedFormula {
+			return 0, n, t.CellError(i, j, "the formula has no saved value; open the workbook in a spreadsheet and save it again")
 		}
-		return 0, n, t.cellError(i, j, "%s is not a finite number", quoted(cell))
+		return 0, n, t.CellError(i, j, "%s is not a finite number", phrase.Quoted(cell))
 	}
-	v, ok := n.value(t.comma)
+	v, ok := n.Value(t.comma)
 	switch {
 	case ok:
 		return v, n, nil
-	case t.comma && !n.comma:
-		return 0, n, t.cellError(i, j, "%s does not fit the decimal comma of this table; correct it, or give --decimal point", quoted(cell))
-	case !t.comma && !n.point:
-		return 0, n, t.cellError(i, j, "%s does not fit the decimal point of this table; correct it, or give --decimal comma", quoted(cell))
+	case t.comma && !n.Comma:
+		return 0, n, t.CellError(i, j, "%s does not fit the decimal comma of this table; correct it, or give --decimal point", phrase.Quoted(cell))
+	case !t.comma && !n.Point:
+		return 0, n, t.CellError(i, j, "%s does not fit the decimal point of this table; correct it, or give --decimal comma", phrase.Quoted(cell))
 	}
-	return 0, n, t.cellError(i, j, "%s is too large", quoted(cell))
+	return 0, n, t.CellError(i, j, "%s is too large", phrase.Quoted(cell))
 }
 
 // complete returns the given columns row by row. No cell may be missing, and
@@ -156,30 +131,30 @@ func (t *Table) complete(columns []int, account *Account) ([]float64, error) {
 
 // values is complete, but gives NaN for a missing cell if gaps are allowed.
 func (t *Table) values(columns []int, gaps bool, account *Account) ([]float64, error) {
-	values := make([]float64, 0, len(t.rows)*len(columns))
+	values := make([]float64, 0, len(t.Rows)*len(columns))
 	percents, plain := make([]int, len(columns)), make([]int, len(columns)) // the last row of each kind, plus 1
-	for i := range t.rows {
+	for i := range t.Rows {
 		for k, j := range columns {
-			v, n, err := t.number(i, j)
+			v, n, err := t.Number(i, j)
 			switch {
 			case err != nil:
 				return nil, err
 			case math.IsNaN(v) && gaps:
 			case math.IsNaN(v):
-				return nil, t.cellError(i, j, "the value is missing (%s); fill it in or remove the row", quoted(strings.Trim(t.rows[i].cells[j], `"`)))
-			case n.percent:
+				return nil, t.CellError(i, j, "the value is missing (%s); fill it in or remove the row", phrase.Quoted(strings.Trim(t.Rows[i].Cells[j], `"`)))
+			case n.Percent:
 				v, percents[k] = v/100, i+1
 			case v != 0:
 				plain[k] = i + 1
 			}
 			if percents[k] > 0 && plain[k] > 0 {
-				return nil, t.cellError(i, j, "only one of lines %d and %d has a percent sign; write the column one way", t.rows[min(percents[k], plain[k])-1].line, t.rows[i].line)
+				return nil, t.CellError(i, j, "only one of lines %d and %d has a percent sign; write the column one way", t.Rows[min(percents[k], plain[k])-1].Line, t.Rows[i].Line)
 			}
 			values = append(values, v)
 		}
 	}
 	if slices.ContainsFunc(percents, func(i int) bool { return i > 0 }) {
-		account.notef("numbers with a percent sign were divided by 100")
+		account.Notef("numbers with a percent sign were divided by 100")
 	}
 	return values, nil
 }

@@ -5,55 +5,60 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
-// column is what is known of a column before its values are read.
-type column struct {
-	number int    // its place in the file, from 1
-	name   string // empty if it has none
-	field  string // Close or Volume, if a header row of its own says so
-	unit   string // from a row of units
-	count  [cellKinds]int
+// Column is what is known of a column before its values are read.
+type Column struct {
+	Number int    // its place in the file, from 1
+	Name   string // empty if it has none
+	Field  string // Close or Volume, if a header row of its own says so
+	Unit   string // from a row of units
+	Count  [spelling.Kinds]int
 }
 
-func (c column) label() string {
-	if c.name == "" {
-		return fmt.Sprintf("column %d", c.number)
+func (c Column) label() string {
+	if c.Name == "" {
+		return fmt.Sprintf("column %d", c.Number)
 	}
-	return strings.TrimSpace(c.name + " " + c.field)
+	return strings.TrimSpace(c.Name + " " + c.Field)
 }
 
 // setColumns names the columns of b and squares its rows.
-func (t *Table) setColumns(b block, sep separator) error {
+func (t *Table) setColumns(b block, sep grid.Separator) error {
 	header, rows := t.settleHeader(b)
 	if len(rows) == 0 {
-		return fmt.Errorf("no rows of numbers follow the header on line %d", header[0].line)
+		return fmt.Errorf("no rows of numbers follow the header on line %d", header[0].Line)
 	}
-	top := rows[0].line
+	top := rows[0].Line
 	if len(header) > 0 {
-		top = header[0].line
+		top = header[0].Line
 	}
 	t.setTitle(b.above, top)
-	if n := len(b.above); len(header) == 0 && n > 0 && adjacent(b.above[n-1], rows[0]) && !b.above[n-1].isRemark() && t.opts.Header == "" {
-		t.account.warnf("line %d was taken for a title, as it does not have a name for each column", b.above[n-1].line)
+	if n := len(b.above); len(header) == 0 && n > 0 && adjacent(b.above[n-1], rows[0]) && !b.above[n-1].IsRemark() && t.Options.Header == "" {
+		t.Account.Warnf("line %d was taken for a title, as it does not have a name for each column", b.above[n-1].Line)
 	}
 	header = makeRoomForRowNames(header, rows, sep)
 	width, err := t.checkWidths(header, rows, sep)
 	if err != nil {
 		return err
 	}
-	t.columns, t.rows = nameColumns(header, width), rows
+	t.Columns, t.Rows = nameColumns(header, width), rows
 	for i, r := range rows {
-		if len(r.cells) < width {
-			rows[i].cells = append(make([]string, 0, width), r.cells...)
+		if len(r.Cells) < width {
+			rows[i].Cells = append(make([]string, 0, width), r.Cells...)
 		}
-		rows[i].cells = rows[i].cells[:width]
-		for j, cell := range rows[i].cells {
-			t.columns[j].count[kindOf(cell)]++
+		rows[i].Cells = rows[i].Cells[:width]
+		for j, cell := range rows[i].Cells {
+			t.Columns[j].Count[spelling.KindOf(cell)]++
 		}
 	}
-	if t.dropEmptyColumns(); len(t.columns) == 0 {
-		return fmt.Errorf("there are no values from line %d on", rows[0].line)
+	if t.dropEmptyColumns(); len(t.Columns) == 0 {
+		return fmt.Errorf("there are no values from line %d on", rows[0].Line)
 	}
 	t.noteExtent(header)
 	return nil
@@ -61,12 +66,12 @@ func (t *Table) setColumns(b block, sep separator) error {
 
 // settleHeader applies --header, and returns to the rows a first one that only
 // looks like a second header because its number is spoilt.
-func (t *Table) settleHeader(b block) (header, rows []record) {
+func (t *Table) settleHeader(b block) (header, rows []grid.Record) {
 	header, rows = b.header(), b.rows
-	if t.opts.Header == "no" {
-		return nil, slices.Concat(slices.DeleteFunc(header, func(r record) bool { return !r.isData() && !adjacent(r, rows[0]) }), rows)
+	if t.Options.Header == "no" {
+		return nil, slices.Concat(slices.DeleteFunc(header, func(r grid.Record) bool { return !r.IsData() && !adjacent(r, rows[0]) }), rows)
 	}
-	if len(header) == 0 && t.opts.Header == "yes" {
+	if len(header) == 0 && t.Options.Header == "yes" {
 		return rows[:1], rows[1:]
 	}
 	if k := b.spoiltNamedRows(); k > 0 {
@@ -74,13 +79,13 @@ func (t *Table) settleHeader(b block) (header, rows []record) {
 		whole := block{b.above[:n], slices.Concat(b.above[n:], rows)}
 		return whole.header(), whole.rows
 	}
-	if n := len(b.above); len(header) > 0 && t.opts.Header == "" {
+	if n := len(b.above); len(header) > 0 && t.Options.Header == "" {
 		last := b.above[n-1]
-		spoilt := slices.DeleteFunc(slices.Clone(last.cells), func(c string) bool { return c == "" || !isSpoiltNumber(c) })
-		shorter := block{b.above[:n-1], slices.Concat([]record{last}, rows[:1])}
-		if len(spoilt) == 1 && !last.isRemark() && adjacent(last, rows[0]) &&
-			(n > 1 && adjacent(b.above[n-2], last) && shorter.hasFullHeader() || last.filled() == 1 && strings.ContainsAny(spoilt[0], ".,")) {
-			return shorter.header(), slices.Concat([]record{last}, rows)
+		spoilt := slices.DeleteFunc(slices.Clone(last.Cells), func(c string) bool { return c == "" || !isSpoiltNumber(c) })
+		shorter := block{b.above[:n-1], slices.Concat([]grid.Record{last}, rows[:1])}
+		if len(spoilt) == 1 && !last.IsRemark() && adjacent(last, rows[0]) &&
+			(n > 1 && adjacent(b.above[n-2], last) && shorter.hasFullHeader() || last.Filled() == 1 && strings.ContainsAny(spoilt[0], ".,")) {
+			return shorter.header(), slices.Concat([]grid.Record{last}, rows)
 		}
 	}
 	return header, rows
@@ -90,18 +95,18 @@ func (t *Table) settleHeader(b block) (header, rows []record) {
 // start with a name, one that has lost its number is all text, like a header.
 func (b block) spoiltNamedRows() (count int) {
 	below := b.rows[0]
-	if !below.isNamed() {
+	if !below.IsNamed() {
 		return 0
 	}
 	for i := len(b.above) - 1; i >= 0; i-- {
 		r := b.above[i]
-		if !adjacent(r, below) || r.isRemark() || r.isUnits() || r.cells[0] == "" || len(r.cells) != len(b.rows[0].cells) {
+		if !adjacent(r, below) || r.IsRemark() || r.IsUnits() || r.Cells[0] == "" || len(r.Cells) != len(b.rows[0].Cells) {
 			break
 		}
-		if r.filled() >= b.rows[0].filled() {
+		if r.Filled() >= b.rows[0].Filled() {
 			count = len(b.above) - 1 - i
 		}
-		if slices.ContainsFunc(r.cells, assetWords.has) {
+		if slices.ContainsFunc(r.Cells, heading.Assets.Has) {
 			break
 		}
 		below = r
@@ -109,63 +114,63 @@ func (b block) spoiltNamedRows() (count int) {
 	return count
 }
 
-func (t *Table) setTitle(above []record, top int) {
+func (t *Table) setTitle(above []grid.Record, top int) {
 	var title []string
 	for _, r := range above {
-		if r.line < top {
-			title = append(title, strings.Join(r.cells, " "))
+		if r.Line < top {
+			title = append(title, strings.Join(r.Cells, " "))
 		}
 	}
-	if t.title = strings.Join(title, "\n"); len(title) > 0 {
-		t.account.notef("skipped %s of text above the table, from line %d (%s)", counted(len(title), "line"), above[0].line, quoted(above[0].lead()))
+	if t.Title = strings.Join(title, "\n"); len(title) > 0 {
+		t.Account.Notef("skipped %s of text above the table, from line %d (%s)", phrase.Counted(len(title), "line"), above[0].Line, phrase.Quoted(above[0].Lead()))
 	}
 }
 
 // makeRoomForRowNames shifts a header that, as R and fixed-width files write
 // it, has no name over a first column of dates, names or row numbers.
-func makeRoomForRowNames(header, rows []record, sep separator) []record {
+func makeRoomForRowNames(header, rows []grid.Record, sep grid.Separator) []grid.Record {
 	width := widest(rows)
-	if len(header) == 0 || slices.ContainsFunc(header, func(h record) bool { return len(h.cells) >= width }) ||
-		widest(header) != width-1 || dateWords.has(header[0].cells[0]) && kindOf(rows[0].cell(1)) != dateCell {
+	if len(header) == 0 || slices.ContainsFunc(header, func(h grid.Record) bool { return len(h.Cells) >= width }) ||
+		widest(header) != width-1 || heading.Dates.Has(header[0].Cells[0]) && spelling.KindOf(rows[0].Cell(1)) != spelling.Date {
 		return header
 	}
 	for i, r := range rows {
-		if first := r.cells[0]; kindOf(first) == numberCell && (!allDigits(first) || i > 0 && first == rows[i-1].cells[0]) {
+		if first := r.Cells[0]; spelling.KindOf(first) == spelling.Number && (!spelling.AllDigits(first) || i > 0 && first == rows[i-1].Cells[0]) {
 			return header
 		}
 	}
-	if !slices.ContainsFunc(rows, func(r record) bool {
-		return !allDigits(r.cell(width-1)) || !allDigits(strings.TrimPrefix(r.cell(width-2), "-"))
-	}) && sep == commas {
+	if !slices.ContainsFunc(rows, func(r grid.Record) bool {
+		return !spelling.AllDigits(r.Cell(width-1)) || !spelling.AllDigits(strings.TrimPrefix(r.Cell(width-2), "-"))
+	}) && sep == grid.Commas {
 		return header // decimal commas with no quotes would look the same
 	}
-	shifted := make([]record, len(header))
+	shifted := make([]grid.Record, len(header))
 	for i, h := range header {
-		shifted[i] = record{h.line, slices.Concat([]string{""}, h.cells)}
+		shifted[i] = grid.Record{Line: h.Line, Cells: slices.Concat([]string{""}, h.Cells)}
 	}
 	return shifted
 }
 
 // checkWidths returns the number of columns. A row with more cells has them
 // under the wrong names; so may one with fewer, if blanks separate them.
-func (t *Table) checkWidths(header, rows []record, sep separator) (int, error) {
+func (t *Table) checkWidths(header, rows []grid.Record, sep grid.Separator) (int, error) {
 	model := rows[0]
 	if len(header) > 0 {
-		model = slices.MaxFunc(header, func(a, b record) int { return cmp.Compare(len(a.cells), len(b.cells)) })
+		model = slices.MaxFunc(header, func(a, b grid.Record) int { return cmp.Compare(len(a.Cells), len(b.Cells)) })
 	}
-	width := len(model.cells)
-	if width*len(rows) > MaxCells {
-		return 0, overLimit("cells", MaxCells)
+	width := len(model.Cells)
+	if width*len(rows) > grid.MaxCells {
+		return 0, grid.OverLimit("cells", grid.MaxCells)
 	}
 	short, usual := 0, widest(slices.Concat(header, rows[:1]))
 	for _, r := range rows {
-		if r.width() > width || len(r.cells) > width && r.width() > usual || sep == spaces && len(r.cells) < width {
+		if r.Width() > width || len(r.Cells) > width && r.Width() > usual || sep == grid.Spaces && len(r.Cells) < width {
 			return 0, fmt.Errorf("line %d has %s, but line %d has %d; quote any cell that holds the separator, or give --separator",
-				r.line, counted(max(r.width(), 1), "cell"), model.line, width)
+				r.Line, phrase.Counted(max(r.Width(), 1), "cell"), model.Line, width)
 		}
-		if len(r.cells) < usual {
+		if len(r.Cells) < usual {
 			if short++; short == 1 {
-				t.account.warnf("line %d has only %s of %d; the rest of such a line is read as missing", r.line, counted(len(r.cells), "cell"), usual)
+				t.Account.Warnf("line %d has only %s of %d; the rest of such a line is read as missing", r.Line, phrase.Counted(len(r.Cells), "cell"), usual)
 			}
 		}
 	}
@@ -176,21 +181,21 @@ func (t *Table) checkWidths(header, rows []record, sep separator) (int, error) {
 // trailing separators and margins leave.
 func (t *Table) dropEmptyColumns() {
 	used := func(j int) bool {
-		return t.columns[j].name != "" || slices.ContainsFunc(t.rows, func(r record) bool { return r.cells[j] != "" })
+		return t.Columns[j].Name != "" || slices.ContainsFunc(t.Rows, func(r grid.Record) bool { return r.Cells[j] != "" })
 	}
 	var keep []int
-	for j := range t.columns {
+	for j := range t.Columns {
 		if used(j) {
 			keep = append(keep, j)
 		}
 	}
-	if len(keep) == len(t.columns) {
+	if len(keep) == len(t.Columns) {
 		return
 	}
-	for i, r := range t.rows {
-		t.rows[i].cells = pick(r.cells, keep)
+	for i, r := range t.Rows {
+		t.Rows[i].Cells = pick(r.Cells, keep)
 	}
-	t.columns = pick(t.columns, keep)
+	t.Columns = pick(t.Columns, keep)
 }
 
 // pick returns the elements of s at the given indices.
@@ -202,23 +207,31 @@ func pick[T any](s []T, indices []int) []T {
 	return picked
 }
 
-func (t *Table) noteExtent(header []record) {
-	first, last := t.rows[0].line, t.rows[len(t.rows)-1].line
+func (t *Table) noteExtent(header []grid.Record) {
+	first, last := t.Rows[0].Line, t.Rows[len(t.Rows)-1].Line
 	heading := "no header"
 	if n := len(header); n == 1 {
-		heading = fmt.Sprintf("header on line %d", header[0].line)
+		heading = fmt.Sprintf("header on line %d", header[0].Line)
 	} else if n > 1 {
-		heading = fmt.Sprintf("header on lines %d to %d", header[0].line, header[n-1].line)
+		heading = fmt.Sprintf("header on lines %d to %d", header[0].Line, header[n-1].Line)
 	}
-	t.account.notef("%s and %s on lines %d to %d; %s", counted(len(t.rows), "row"), counted(len(t.columns), "column"), first, last, heading)
-	for i, r := range t.rows[1:] {
-		if before := t.rows[i]; !adjacent(before, r) {
-			say := t.account.notef
-			if len(t.columns) == 1 {
-				say = t.account.warnf // it may be a missing value
+	t.Account.Notef("%s and %s on lines %d to %d; %s", phrase.Counted(len(t.Rows), "row"), phrase.Counted(len(t.Columns), "column"), first, last, heading)
+	for i, r := range t.Rows[1:] {
+		if before := t.Rows[i]; !adjacent(before, r) {
+			say := t.Account.Notef
+			if len(t.Columns) == 1 {
+				say = t.Account.Warnf // it may be a missing value
 			}
-			say("skipped %s with no data among the rows, the first after line %d", counted(last-first+1-len(t.rows), "line"), before.line)
+			say("skipped %s with no data among the rows, the first after line %d", phrase.Counted(last-first+1-len(t.Rows), "line"), before.Line)
 			break
 		}
 	}
+}
+
+func (t *Table) Texts(j int) []string {
+	cells := make([]string, len(t.Rows))
+	for i, r := range t.Rows {
+		cells[i] = r.Cells[j]
+	}
+	return cells
 }

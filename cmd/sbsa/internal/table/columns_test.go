@@ -1,27 +1,29 @@
-package table
+package table_test
 
 import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
 // expect reads text, and compares what show makes of it with want. A want that
 // starts with "!" is part of an error.
-func expect(t *testing.T, text string, opts Options, want string, show func(*Table) (string, error)) {
+func expect(t *testing.T, text string, opts table.Options, want string, show func(*table.Table) (string, error)) {
 	t.Helper()
 	got := ""
-	table, err := Read(strings.NewReader(text), "f.csv", opts)
+	tab, err := table.Read(strings.NewReader(text), "f.csv", opts)
 	if err == nil {
-		got, err = show(table)
+		got, err = show(tab)
 	}
 	if cause, fails := strings.CutPrefix(want, "!"); fails && (err == nil || !strings.Contains(err.Error(), cause)) || !fails && got != want {
 		t.Errorf("%.100q: %s, %v; want %s", text, got, err, want)
 	}
 }
 
-func showSeries(column string) func(*Table) (string, error) {
-	return func(t *Table) (string, error) {
+func showSeries(column string) func(*table.Table) (string, error) {
+	return func(t *table.Table) (string, error) {
 		s, err := t.Series(column)
 		if err != nil {
 			return "", err
@@ -76,20 +78,20 @@ var signals = map[string]string{
 
 func TestSeries(t *testing.T) {
 	for text, want := range signals {
-		expect(t, text, Options{}, want, showSeries(""))
+		expect(t, text, table.Options{}, want, showSeries(""))
 	}
-	expect(t, "1,5\n2,7\n", Options{Separator: "none"}, "column 1 [1.5 2.7]", showSeries(""))
-	expect(t, "1,5\n2,7\n", Options{Separator: "comma"}, "column 2 [5 7]", showSeries("2"))
-	expect(t, "0\n1.5\n", Options{Header: "yes"}, "0 [1.5]", showSeries(""))
-	expect(t, "a,1\n2,3\n4,5\n", Options{Header: "no"}, "column 2 [1 3 5]", showSeries("2"))
-	expect(t, "a,B\n1,5\n", Options{}, "B [5]", showSeries("b"))
-	expect(t, "a,a\n1,5\n", Options{}, "!both have that name", showSeries("a"))
-	expect(t, "a,b\n1,5\n", Options{}, "!the columns are a, b", showSeries("c"))
+	expect(t, "1,5\n2,7\n", table.Options{Separator: "none"}, "column 1 [1.5 2.7]", showSeries(""))
+	expect(t, "1,5\n2,7\n", table.Options{Separator: "comma"}, "column 2 [5 7]", showSeries("2"))
+	expect(t, "0\n1.5\n", table.Options{Header: "yes"}, "0 [1.5]", showSeries(""))
+	expect(t, "a,1\n2,3\n4,5\n", table.Options{Header: "no"}, "column 2 [1 3 5]", showSeries("2"))
+	expect(t, "a,B\n1,5\n", table.Options{}, "B [5]", showSeries("b"))
+	expect(t, "a,a\n1,5\n", table.Options{}, "!both have that name", showSeries("a"))
+	expect(t, "a,b\n1,5\n", table.Options{}, "!the columns are a, b", showSeries("c"))
 }
 
 func TestSamples(t *testing.T) {
-	show := func(read func(*Table, string, []string) (*Samples, error), drop ...string) func(*Table) (string, error) {
-		return func(t *Table) (string, error) {
+	show := func(read func(*table.Table, string, []string) (*table.Samples, error), drop ...string) func(*table.Table) (string, error) {
+		return func(t *table.Table) (string, error) {
 			s, err := read(t, "y", drop)
 			if err != nil {
 				return "", err
@@ -110,10 +112,10 @@ func TestSamples(t *testing.T) {
 		"y,a\nyes,1\nno,2\n":                        "!--loss logistic",
 		"y\n1\n2\n":                                 "!no column of numbers is left",
 	} {
-		expect(t, text, Options{}, want, show((*Table).Samples))
+		expect(t, text, table.Options{}, want, show((*table.Table).Samples))
 	}
-	expect(t, "y,a,b\n1,2,\n4,5,x\n", Options{}, "[a] [2 5] [1 4] [ ] 0", show((*Table).Samples, "b"))
-	expect(t, "y,a\n1,2\n", Options{}, "!--drop \"b\"", show((*Table).Samples, "b"))
+	expect(t, "y,a,b\n1,2,\n4,5,x\n", table.Options{}, "[a] [2 5] [1 4] [ ] 0", show((*table.Table).Samples, "b"))
+	expect(t, "y,a\n1,2\n", table.Options{}, "!--drop \"b\"", show((*table.Table).Samples, "b"))
 	for text, want := range map[string]string{
 		"y,a\nyes,1\nno,2\nYes,3\n": "[a] [1 2 3] [1 -1 1] [no yes] 0",
 		"y,a\n10,1\n9,2\n10.0,3\n":  "[a] [1 2 3] [1 -1 1] [9 10] 0",
@@ -123,13 +125,13 @@ func TestSamples(t *testing.T) {
 		"y,a\np,1\n,2\n":            "!line 3, column \"y\": the class is missing",
 		"y,a\np,1\np,2\n":           "!the one class",
 	} {
-		expect(t, text, Options{}, want, show((*Table).Classes))
+		expect(t, text, table.Options{}, want, show((*table.Table).Classes))
 	}
 }
 
 func TestList(t *testing.T) {
-	show := func(column string) func(*Table) (string, error) {
-		return func(t *Table) (string, error) {
+	show := func(column string) func(*table.Table) (string, error) {
+		return func(t *table.Table) (string, error) {
 			l, err := t.List(column)
 			if err != nil {
 				return "", err
@@ -161,31 +163,14 @@ func TestList(t *testing.T) {
 		"A,B\n1,2\n3,4\n":                              "!neither names nor dates",
 		"asset,lower,upper\nA,0,1\n":                   "!one column of numbers",
 	} {
-		expect(t, text, Options{}, want, show(""))
+		expect(t, text, table.Options{}, want, show(""))
 	}
-	expect(t, "asset,lower,upper\nA,0,1\nB,-1,2\n", Options{}, "[A B] [1 2]", show("upper"))
-	expect(t, "asset,lower,upper\nA,0,\nB,,2\n", Options{}, "[B] [2]", show("upper"))
-}
-
-func TestNumbers(t *testing.T) {
-	for cell, want := range map[string]float64{
-		"+.5": 0.5, "5.": 5, "1.2E+03": 1200, "−3.7": -3.7, "(3.7)": -3.7, "3.7-": -3.7, "１２．５": 12.5, "1'234.5": 1234.5,
-		"12,34,567.5": 1234567.5, "-$1,234.5": -1234.5, "$ (5)": -5, "R$ 5": 5, "5 €": 5, "CHF 5": 5, "2.5 %": 2.5,
-	} {
-		n, _ := scanNumber(cell)
-		if got, ok := n.value(false); !ok || got != want {
-			t.Errorf("%q is %v, %v; want %v", cell, got, ok, want)
-		}
-	}
-	for _, cell := range []string{"", ".", "-", "e5", "1e", "--1", "(-1)", "1.2.3", "1,23.4", "0,123.4", "1 2", "0x10", "1_000", "3M", "EUR3", "$5%", "1-2"} {
-		if _, ok := scanNumber(cell); ok {
-			t.Errorf("%q is a number", cell)
-		}
-	}
+	expect(t, "asset,lower,upper\nA,0,1\nB,-1,2\n", table.Options{}, "[A B] [1 2]", show("upper"))
+	expect(t, "asset,lower,upper\nA,0,\nB,,2\n", table.Options{}, "[B] [2]", show("upper"))
 }
 
 func TestSeriesWithGapsAndPositions(t *testing.T) {
-	show := func(t *Table) (string, error) {
+	show := func(t *table.Table) (string, error) {
 		s, err := t.Series("")
 		if err != nil {
 			return "", err
@@ -204,12 +189,12 @@ func TestSeriesWithGapsAndPositions(t *testing.T) {
 		{"when,y\n01/02/2020,2\n01/03/2020,1\n", "dates", "!--date-order"},
 		{"y\n1\n2\n", "dates", "!no such column"},
 	} {
-		expect(t, c.text, Options{KeepMissing: true, Spacing: c.spacing}, c.want, show)
+		expect(t, c.text, table.Options{KeepMissing: true, Spacing: c.spacing}, c.want, show)
 	}
 }
 
 func TestIncompleteSamplesAreLeftOutOnRequest(t *testing.T) {
-	show := func(t *Table) (string, error) {
+	show := func(t *table.Table) (string, error) {
 		s, err := t.Samples("y", []string{"b"})
 		if err != nil {
 			return "", err
@@ -217,7 +202,7 @@ func TestIncompleteSamplesAreLeftOutOnRequest(t *testing.T) {
 		return fmt.Sprint(s.X.RawMatrix().Data, s.Y), nil
 	}
 	const text = "y,a,b\n1,2,\n3,NA,4\n,5,6\n7,8,9\n"
-	expect(t, text, Options{}, "!--skip-incomplete", show)
-	expect(t, text, Options{SkipIncomplete: true}, "[2 8] [1 7]", show)
-	expect(t, "y,a,b\n1,,1\n,2,1\n", Options{SkipIncomplete: true}, "!every row misses", show)
+	expect(t, text, table.Options{}, "!--skip-incomplete", show)
+	expect(t, text, table.Options{SkipIncomplete: true}, "[2 8] [1 7]", show)
+	expect(t, "y,a,b\n1,,1\n,2,1\n", table.Options{SkipIncomplete: true}, "!every row misses", show)
 }

@@ -4,19 +4,22 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // dateOrder settles dates such as 01/02/2024: the order must be the only one
 // in which all of them are dates, or make no difference.
-func (t *Table) dateOrder(stamps []stamp, j int) (string, error) {
-	if t.opts.DateOrder != "" || !slices.ContainsFunc(stamps, func(s stamp) bool { return s.open }) {
-		return t.opts.DateOrder, nil
+func (t *Table) dateOrder(stamps []spelling.Stamp, j int) (string, error) {
+	if t.Options.DateOrder != "" || !slices.ContainsFunc(stamps, func(s spelling.Stamp) bool { return s.Open }) {
+		return t.Options.DateOrder, nil
 	}
 	var fit []string
-	furthest, reach := dayFirst, -1
-	for _, order := range []string{dayFirst, monthFirst, yearFirst} {
-		bad := slices.IndexFunc(stamps, func(s stamp) bool { _, ok := s.in(order); return !ok })
-		if bad < 0 && (order != yearFirst || len(fit) == 0 || span(stamps, yearFirst) < span(stamps, fit[0])) {
+	furthest, reach := spelling.DayFirst, -1
+	for _, order := range []string{spelling.DayFirst, spelling.MonthFirst, spelling.YearFirst} {
+		bad := slices.IndexFunc(stamps, func(s spelling.Stamp) bool { _, ok := s.In(order); return !ok })
+		if bad < 0 && (order != spelling.YearFirst || len(fit) == 0 || span(stamps, spelling.YearFirst) < span(stamps, fit[0])) {
 			fit = append(fit, order)
 		} else if bad > reach {
 			furthest, reach = order, bad
@@ -27,10 +30,10 @@ func (t *Table) dateOrder(stamps []stamp, j int) (string, error) {
 	}
 	for _, other := range fit[1:] {
 		for i, s := range stamps {
-			a, _ := s.in(fit[0])
-			if b, _ := s.in(other); !a.Equal(b) {
-				return "", t.cellError(i, j, "%s may be %s or %s, and no other date settles it; give --date-order %s or --date-order %s",
-					quoted(t.rows[i].cells[j]), a.Format("2 January 2006"), b.Format("2 January 2006"), fit[0], other)
+			a, _ := s.In(fit[0])
+			if b, _ := s.In(other); !a.Equal(b) {
+				return "", t.CellError(i, j, "%s may be %s or %s, and no other date settles it; give --date-order %s or --date-order %s",
+					phrase.Quoted(t.Rows[i].Cells[j]), a.Format("2 January 2006"), b.Format("2 January 2006"), fit[0], other)
 			}
 		}
 	}
@@ -39,10 +42,10 @@ func (t *Table) dateOrder(stamps []stamp, j int) (string, error) {
 
 // span is the distance in seconds that the dates travel from row to row. Days
 // that are misread as years make it long.
-func span(stamps []stamp, order string) (total float64) {
+func span(stamps []spelling.Stamp, order string) (total float64) {
 	for i := 1; i < len(stamps); i++ {
-		a, _ := stamps[i-1].in(order)
-		b, _ := stamps[i].in(order)
+		a, _ := stamps[i-1].In(order)
+		b, _ := stamps[i].In(order)
 		total += math.Abs(float64(b.Unix() - a.Unix()))
 	}
 	return total

@@ -3,213 +3,166 @@ package table
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
-const day = 24 * time.Hour
+const Day = 24 * time.Hour
 
 var errNoDates = errors.New("no column of dates was found; name it with --date-column")
 
-// dating is the time of each row of a table, and where it came from.
-type dating struct {
-	times   []time.Time
-	columns []int  // one, or year, month and perhaps day
-	how     string // what was assumed, for a note
+// Dating is the time of each row of a table, and where it came from.
+type Dating struct {
+	Times   []time.Time
+	Columns []int  // one, or year, month and perhaps day
+	How     string // what was assumed, for a note
 }
 
-// dates finds the column of dates and reads it.
-func (t *Table) dates() (dating, error) {
-	if t.opts.DateColumn != "" {
-		j, err := t.lookup(t.opts.DateColumn, "--date-column")
+// Dates finds the column of dates and reads it.
+func (t *Table) Dates() (Dating, error) {
+	if t.Options.DateColumn != "" {
+		j, err := t.Lookup(t.Options.DateColumn, "--date-column")
 		if err != nil {
-			return dating{}, err
+			return Dating{}, err
 		}
 		return t.datesIn(j)
 	}
-	if found := t.where(column.isDates); len(found) > 0 {
+	if found := t.Where(Column.IsDates); len(found) > 0 {
 		return t.agreeingDates(found)
 	}
 	if d, ok, err := t.datesInParts(); ok {
 		return d, err
 	}
-	for j, c := range t.columns {
-		if isDateName(c.name) && c.count[numberCell]+c.count[dateCell] > 0 {
+	for j, c := range t.Columns {
+		if heading.IsDateName(c.Name) && c.Count[spelling.Number]+c.Count[spelling.Date] > 0 {
 			return t.datesIn(j)
 		}
 		// Under another name or none, only digits that spell dates will do.
-		first := t.rows[0].cells[j]
-		if _, spelt := digitsDate(first); j < 2 && spelt && !assetWords.has(c.name) && (c.name == "" || !isYear(first)) {
-			if d, err := t.datesIn(j); err == nil || c.name == "" {
+		first := t.Rows[0].Cells[j]
+		if _, spelt := spelling.DigitsDate(first); j < 2 && spelt && !heading.Assets.Has(c.Name) && (c.Name == "" || !spelling.IsYear(first)) {
+			if d, err := t.datesIn(j); err == nil || c.Name == "" {
 				return d, err
 			}
 		}
 	}
-	return dating{}, errNoDates
-}
-
-func isDateName(name string) bool {
-	first, _, _ := strings.Cut(name, " ")
-	return dateWords.has(name) || cornerWords.has(first) && dateWords.has(first)
+	return Dating{}, errNoDates
 }
 
 // agreeingDates reads the first of several columns of dates, if all agree.
-func (t *Table) agreeingDates(columns []int) (dating, error) {
+func (t *Table) agreeingDates(columns []int) (Dating, error) {
 	for _, j := range columns[1:] {
-		for i, r := range t.rows {
-			if r.cells[j] != r.cells[columns[0]] {
-				return dating{}, t.cellError(i, j, "the date differs from that in column %d; put the series on common dates, or name the column that dates them all with --date-column", t.columns[columns[0]].number)
+		for i, r := range t.Rows {
+			if r.Cells[j] != r.Cells[columns[0]] {
+				return Dating{}, t.CellError(i, j, "the date differs from that in column %d; put the series on common dates, or name the column that dates them all with --date-column", t.Columns[columns[0]].Number)
 			}
 		}
 	}
 	d, err := t.datesIn(columns[0])
-	d.columns = columns
+	d.Columns = columns
 	return d, err
 }
 
 // datesInParts reads columns named year, month and perhaps day.
-func (t *Table) datesInParts() (d dating, ok bool, err error) {
+func (t *Table) datesInParts() (d Dating, ok bool, err error) {
 	for _, part := range []string{"year", "month", "day"} {
-		j := slices.IndexFunc(t.columns, func(c column) bool { return strings.EqualFold(c.name, part) })
+		j := slices.IndexFunc(t.Columns, func(c Column) bool { return strings.EqualFold(c.Name, part) })
 		if j < 0 {
 			break
 		}
-		d.columns = append(d.columns, j)
+		d.Columns = append(d.Columns, j)
 	}
-	if len(d.columns) < 2 {
+	if len(d.Columns) < 2 {
 		return d, false, nil
 	}
-	for i, r := range t.rows {
-		text := strings.Join(pick(r.cells, d.columns), "-")
-		s, scanned := scanDate(text)
-		when, valid := s.in(yearFirst)
+	for i, r := range t.Rows {
+		text := strings.Join(pick(r.Cells, d.Columns), "-")
+		s, scanned := spelling.ScanDate(text)
+		when, valid := s.In(spelling.YearFirst)
 		if !scanned || !valid {
-			return d, true, t.cellError(i, d.columns[0], "%s is not a date", quoted(text))
+			return d, true, t.CellError(i, d.Columns[0], "%s is not a date", phrase.Quoted(text))
 		}
-		d.times = append(d.times, when)
+		d.Times = append(d.Times, when)
 	}
 	return d, true, nil
 }
 
 // datesIn reads column j as dates.
-func (t *Table) datesIn(j int) (dating, error) {
-	d := dating{columns: []int{j}}
-	stamps := make([]stamp, len(t.rows))
-	for i, r := range t.rows {
+func (t *Table) datesIn(j int) (Dating, error) {
+	d := Dating{Columns: []int{j}}
+	stamps := make([]spelling.Stamp, len(t.Rows))
+	for i, r := range t.Rows {
 		var ok bool
-		if _, numeric := scanNumber(r.cells[j]); numeric {
-			stamps[i], d.how, ok = numericDate(r.cells[j], t.comma)
+		if _, numeric := spelling.ScanNumber(r.Cells[j]); numeric {
+			stamps[i], d.How, ok = spelling.NumericDate(r.Cells[j], t.comma)
 		} else {
-			stamps[i], ok = scanDate(r.cells[j])
+			stamps[i], ok = spelling.ScanDate(r.Cells[j])
 		}
 		// A year among full dates is a heading or a mistake, not 1 January.
-		if !ok || isYear(r.cells[j]) != isYear(t.rows[0].cells[j]) {
-			return d, t.cellError(i, j, "%s is not a date; correct it, or name the column of dates with --date-column", quoted(r.cells[j]))
+		if !ok || spelling.IsYear(r.Cells[j]) != spelling.IsYear(t.Rows[0].Cells[j]) {
+			return d, t.CellError(i, j, "%s is not a date; correct it, or name the column of dates with --date-column", phrase.Quoted(r.Cells[j]))
 		}
 	}
 	order, err := t.dateOrder(stamps, j)
 	if err != nil {
 		return d, err
 	}
-	d.times = make([]time.Time, len(stamps))
+	d.Times = make([]time.Time, len(stamps))
 	for i, s := range stamps {
 		var ok bool
-		if d.times[i], ok = s.in(order); !ok {
-			return d, t.cellError(i, j, "%s is not a date%s", quoted(t.rows[i].cells[j]), orderHint(s, order))
+		if d.Times[i], ok = s.In(order); !ok {
+			return d, t.CellError(i, j, "%s is not a date%s", phrase.Quoted(t.Rows[i].Cells[j]), orderHint(s, order))
 		}
-		if s.open {
-			d.how = map[string]string{dayFirst: "day first", monthFirst: "month first", yearFirst: "year first"}[order]
+		if s.Open {
+			d.How = map[string]string{spelling.DayFirst: "day first", spelling.MonthFirst: "month first", spelling.YearFirst: "year first"}[order]
 		}
 	}
-	if stamps[0].shortYear {
+	if stamps[0].ShortYear {
 		if lacksYear(stamps) {
-			return d, t.cellError(0, j, "the dates, such as %s, seem to have no year; save them in full", quoted(t.rows[0].cells[j]))
+			return d, t.CellError(0, j, "the dates, such as %s, seem to have no year; save them in full", phrase.Quoted(t.Rows[0].Cells[j]))
 		}
-		unwrapCenturies(d.times)
+		unwrapCenturies(d.Times)
 	}
 	return d, nil
 }
 
 // lacksYear tells 30-Jan, 31-Jan from Jan-30, Feb-30: what passes for the year
 // of a month changes more often than the month.
-func lacksYear(stamps []stamp) bool {
+func lacksYear(stamps []spelling.Stamp) bool {
 	lead := 0
 	for i := 1; i < len(stamps); i++ {
-		if a, b := stamps[i-1], stamps[i]; b.open || b.day != 1 {
+		if a, b := stamps[i-1], stamps[i]; b.Open || b.Day != 1 {
 			return false
-		} else if a.month != b.month {
+		} else if a.Month != b.Month {
 			lead--
-		} else if a.year != b.year {
+		} else if a.Year != b.Year {
 			lead++
 		}
 	}
 	return lead > 0
 }
 
-func isYear(cell string) bool {
-	cell = strings.TrimSuffix(cell, ".0")
-	return len(cell) == 4 && allDigits(cell)
-}
-
-func orderHint(s stamp, order string) string {
-	if !s.open {
+func orderHint(s spelling.Stamp, order string) string {
+	if !s.Open {
 		return ""
 	}
 	return fmt.Sprintf(" in the order %s; correct it, or give another --date-order", order)
 }
 
-// digitsDate reads 2024, 202401 and 20240131.
-func digitsDate(s string) (stamp, bool) {
-	n, err := strconv.Atoi(s)
-	d := stamp{year: n, month: 1, day: 1}
-	switch len(s) {
-	case 4:
-	case 6:
-		d.year, d.month = n/100, n%100
-	case 8:
-		d.year, d.month, d.day = n/10000, n/100%100, n%100
-	default:
-		return d, false
-	}
-	_, ok := d.in(yearFirst)
-	return d, ok && err == nil
-}
-
-// numericDate reads a number in a column of dates: digits that spell one, a
-// spreadsheet's serial number, or Unix time in seconds or milliseconds.
-func numericDate(cell string, comma bool) (d stamp, how string, ok bool) {
-	n, _ := scanNumber(cell)
-	v, ok := n.value(comma)
-	var when time.Time
-	switch {
-	case !ok:
-		return d, "", false
-	case v >= 1e4 && v < 1e5:
-		when, how = time.Date(1899, 12, 30+int(v), 0, 0, int(math.Round(86400*(v-math.Floor(v)))), 0, time.UTC), "spreadsheet serial numbers"
-	case v >= 1e8 && v < 1e10:
-		when, how = time.Unix(int64(v), 0).UTC(), "Unix time"
-	case v >= 1e11 && v < 1e13:
-		when, how = time.UnixMilli(int64(v)).UTC(), "Unix time in milliseconds"
-	default:
-		d, ok = digitsDate(strconv.FormatFloat(v, 'f', -1, 64))
-		return d, "", ok
-	}
-	return stamp{year: when.Year(), month: int(when.Month()), day: when.Day(), clock: when.Sub(when.Truncate(day))}, how, true
-}
-
-// chronological returns the rows in order of time, and notes any change.
-func (d dating) chronological(account *Account) []int {
-	order := make([]int, len(d.times))
+// Chronological returns the rows in order of time, and notes any change.
+func (d Dating) Chronological(account *Account) []int {
+	order := make([]int, len(d.Times))
 	for i := range order {
 		order[i] = i
 	}
-	if slices.IsSortedFunc(d.times, time.Time.Compare) {
+	if slices.IsSortedFunc(d.Times, time.Time.Compare) {
 		return order
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return d.times[a].Compare(d.times[b]) })
-	account.notef("the rows were sorted by date, oldest first")
+	slices.SortStableFunc(order, func(a, b int) int { return d.Times[a].Compare(d.Times[b]) })
+	account.Notef("the rows were sorted by date, oldest first")
 	return order
 }

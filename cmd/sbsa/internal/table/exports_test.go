@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
 // wobble returns a seeded synthetic series, mean + sd·N(0, 1), that keeps the
@@ -46,7 +48,7 @@ func TestDoubtfulValuesAreNeverReadSilently(t *testing.T) {
 			return fmt.Sprintf("%d.5,%d.5,%d.5,%d.5", 100+i+i%2, 103+i, 98+i, 101+i-i%2)
 		}, "", `"Ylin" and "Alin"`},
 	} {
-		r, err := readReturns(monthly(c.header, 60, c.row), Options{})
+		r, err := readReturns(monthly(c.header, 60, c.row), table.Options{})
 		if err != nil || c.stop != "" {
 			if err == nil || c.stop == "" || !strings.Contains(err.Error(), c.stop) {
 				t.Errorf("%s: %v, want a stop with %q", name, err, c.stop)
@@ -63,7 +65,7 @@ func TestExportsReadAsTheirCleanTwin(t *testing.T) {
 			return fmt.Sprintf(format+"\n", fmt.Sprintf("2020-%02d-28", i+1), 10.5+float64(i*i), 7+21*i, i+1)
 		})
 	}
-	want := showReturns(must(readReturns(rows("Date,f", "%[1]s,%[2]v"), Options{})))
+	want := showReturns(must(readReturns(rows("Date,f", "%[1]s,%[2]v"), table.Options{})))
 	const quote, indexed = "%[1]s,9.5,40.5,8.5,%[2]v,700", "%[3]d,%[1]s,%[2]v"
 	for header, format := range map[string]string{
 		"Data,Otwarcie,Najwyzszy,Najnizszy,Zamkniecie,Wolumen": quote,
@@ -81,19 +83,21 @@ func TestExportsReadAsTheirCleanTwin(t *testing.T) {
 		"f,,\nDate,PX_LAST,PX_VOLUME":     "%[1]s,%[2]v,700",
 		"Date,Symbol,Quantity,Mark Price": "%[1]s,f,%[3]d,%[2]v",
 	} {
-		wantReturns(t, header, rows(header, format), Options{}, want)
+		wantReturns(t, header, rows(header, format), table.Options{}, want)
 	}
 }
 
 func TestSeriesWithDatesOfItsOwnIsPointedAt(t *testing.T) {
-	r := must(readReturns("d,A,e,B\n2020-01,10,2020-02,5\n2020-02,11,2020-03,6\n", Options{DateColumn: "d"}))
+	r := must(readReturns("d,A,e,B\n2020-01,10,2020-02,5\n2020-02,11,2020-03,6\n", table.Options{DateColumn: "d"}))
 	if got := strings.Join(r.Warnings, "\n"); !strings.Contains(got, "wrong dates") {
 		t.Errorf("warned %q", got)
 	}
 }
 
 func TestStatementGivesMoneyAndNotShares(t *testing.T) {
-	list := func(text string) (*List, error) { return must(Read(strings.NewReader(text), "f", Options{})).List("") }
+	list := func(text string) (*table.List, error) {
+		return must(table.Read(strings.NewReader(text), "f", table.Options{})).List("")
+	}
 	l := must(list("Symbol,Description,Quantity,Price,Market Value\nA,A Inc,10,$5.00,$50.00\nB,B Inc,3,$7.00,$21.00\nTotal,,,,$71.00\n"))
 	if got := fmt.Sprint(l.Names, l.Values); got != "[A B] [50 21]" {
 		t.Error(got)

@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"math"
@@ -8,28 +8,30 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // checkPromises reads text in every way, and checks what each result promises.
-func checkPromises(t *testing.T, text string, opts Options) {
-	table, err := Read(strings.NewReader(text), "f", opts)
+func checkPromises(t *testing.T, text string, opts table.Options) {
+	tab, err := table.Read(strings.NewReader(text), "f", opts)
 	if err != nil {
 		return
 	}
-	if r, err := table.Returns(); err == nil {
+	if r, err := history.Read(tab); err == nil {
 		if !slices.IsSortedFunc(r.Dates, time.Time.Compare) || len(slices.Compact(slices.Clone(r.Dates))) != len(r.Dates) ||
-			len(distinct(r.Assets)) != len(r.Assets) || slices.ContainsFunc(r.Values.RawMatrix().Data, func(v float64) bool { return math.IsInf(v, 0) }) {
+			len(table.Distinct(r.Assets)) != len(r.Assets) || slices.ContainsFunc(r.Values.RawMatrix().Data, func(v float64) bool { return math.IsInf(v, 0) }) {
 			t.Errorf("bad returns: %s", showReturns(r))
 		}
 	}
-	if s, err := table.Series(""); err == nil && (len(s.Values) == 0 || !simd.Finite(s.Values)) {
+	if s, err := tab.Series(""); err == nil && (len(s.Values) == 0 || !simd.Finite(s.Values)) {
 		t.Errorf("bad series: %+v", s)
 	}
-	if l, err := table.List(""); err == nil && (len(distinct(l.Names)) != len(l.Values) || !simd.Finite(l.Values)) {
+	if l, err := tab.List(""); err == nil && (len(table.Distinct(l.Names)) != len(l.Values) || !simd.Finite(l.Values)) {
 		t.Errorf("bad list: %+v", l)
 	}
-	for _, read := range []func(string, []string) (*Samples, error){table.Samples, table.Classes} {
+	for _, read := range []func(string, []string) (*table.Samples, error){tab.Samples, tab.Classes} {
 		if s, err := read("1", nil); err == nil && (!simd.Finite(s.Y) || !simd.Finite(s.X.RawMatrix().Data)) {
 			t.Errorf("bad samples: %+v", s)
 		}
@@ -45,7 +47,7 @@ func FuzzText(f *testing.F) {
 			f.Add(text, uint8(0))
 		}
 	}
-	choices := []Options{{}, {Header: "yes"}, {Header: "no"}, {Table: 2}, {Separator: "space"}, {Decimal: "comma", DateOrder: "dmy"},
+	choices := []table.Options{{}, {Header: "yes"}, {Header: "no"}, {Table: 2}, {Separator: "space"}, {Decimal: "comma", DateOrder: "dmy"},
 		{Units: "prices", Duplicates: "last"}, {Units: "percent", DateColumn: "1", AssetColumn: "2"}}
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		checkPromises(t, text, choices[int(choice)%len(choices)])
@@ -57,7 +59,7 @@ func FuzzText(f *testing.F) {
 func FuzzSheet(f *testing.F) {
 	f.Add(twoRows)
 	f.Add(`<row><c t="inlineStr"><is><t>Date</t></is></c><c t="s"><v>0</v></c></row><row><c s="1"><v>43861</v></c><c t="b"><v>1</v></c></row>`)
-	f.Fuzz(func(t *testing.T, rows string) { checkPromises(t, sheetWorkbook(rows), Options{}) })
+	f.Fuzz(func(t *testing.T, rows string) { checkPromises(t, sheetWorkbook(rows), table.Options{}) })
 }
 
 // FuzzRoundTrip checks that numbers written plainly are read back exactly.
@@ -71,11 +73,11 @@ func FuzzRoundTrip(f *testing.F) {
 		sep := []string{",", ";", "\t", " "}[choice%4]
 		cell := func(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 		text := "y" + sep + "x\n" + cell(a) + sep + cell(c) + "\n" + cell(b) + sep + cell(d) + "\n"
-		table, err := Read(strings.NewReader(text), "f", Options{})
+		tab, err := table.Read(strings.NewReader(text), "f", table.Options{})
 		if err != nil && strings.Contains(err.Error(), "--decimal") && sep != "," {
 			return
 		}
-		s := must(must(table, err).Samples("y", nil))
+		s := must(must(tab, err).Samples("y", nil))
 		if got := slices.Concat(s.Y, s.X.RawMatrix().Data); !slices.Equal(got, want) {
 			t.Errorf("%q is read as %v", text, got)
 		}

@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"archive/zip"
@@ -13,6 +13,8 @@ import (
 	"testing/iotest"
 	"time"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
@@ -27,7 +29,7 @@ func allocated(f func()) uint64 {
 func TestLimitsAreRefusedBeforeAllocation(t *testing.T) {
 	var bomb, long, far strings.Builder
 	w := zip.NewWriter(&bomb)
-	must(w.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: MaxUnpacked + 1}))
+	must(w.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: grid.MaxUnpacked + 1}))
 	ok(w.Close())
 	long.WriteString("date,ticker,price\n")
 	for i := range 8000 {
@@ -36,15 +38,15 @@ func TestLimitsAreRefusedBeforeAllocation(t *testing.T) {
 	}
 	for name, text := range map[string]string{
 		"unpacked":  bomb.String(),
-		"lines":     strings.Repeat("\n", MaxRows+1),
-		"columns":   strings.Repeat("1,", MaxColumns+1),
-		"words":     strings.Repeat("1 ", MaxColumns+1),
+		"lines":     strings.Repeat("\n", grid.MaxRows+1),
+		"columns":   strings.Repeat("1,", grid.MaxColumns+1),
+		"words":     strings.Repeat("1 ", grid.MaxColumns+1),
 		"padding":   strings.Repeat("a,", 100_000) + "\n" + strings.Repeat("1.5,2\n", 1000),
 		"panel":     long.String(),
 		"far cells": sheetWorkbook(far.String()),
 	} {
 		var err error
-		bytes := allocated(func() { _, err = readReturns(text, Options{}) })
+		bytes := allocated(func() { _, err = readReturns(text, table.Options{}) })
 		if err == nil || !strings.Contains(err.Error(), "the limit is") || bytes > uint64(128<<20+4*len(text)) {
 			t.Errorf("%s: %.200v, after allocating %d MiB", name, err, bytes>>20)
 		}
@@ -52,9 +54,9 @@ func TestLimitsAreRefusedBeforeAllocation(t *testing.T) {
 }
 
 func TestLargeTextIsNotDecoded(t *testing.T) {
-	data := []byte("\xe9" + strings.Repeat("\n1;2"+strings.Repeat(";", 998), MaxCells/1000+1))
+	data := []byte("\xe9" + strings.Repeat("\n1;2"+strings.Repeat(";", 998), grid.MaxCells/1000+1))
 	var err error
-	if bytes := allocated(func() { _, _, err = readText(data, Options{}, &Account{}) }); err == nil || !strings.Contains(err.Error(), "too many cells") || bytes > MaxCells/2 {
+	if bytes := allocated(func() { _, err = grid.Read(data, grid.Options{}, nil) }); err == nil || !strings.Contains(err.Error(), "too many cells") || bytes > grid.MaxCells/2 {
 		t.Errorf("%v, after allocating %d MiB", err, bytes>>20)
 	}
 }
@@ -64,14 +66,14 @@ func TestLargeFileIsNotRead(t *testing.T) {
 	ok(os.WriteFile(path, nil, 0o600))
 	ok(os.Truncate(path, textfile.MaxBytes+1))
 	var err error
-	if bytes := allocated(func() { _, err = ReadFile(path, Options{}) }); err == nil || !strings.Contains(err.Error(), "512 MiB") || bytes > 1<<20 {
+	if bytes := allocated(func() { _, err = table.ReadFile(path, table.Options{}) }); err == nil || !strings.Contains(err.Error(), "512 MiB") || bytes > 1<<20 {
 		t.Errorf("%v, after allocating %d bytes", err, bytes)
 	}
 }
 
 func TestBrokenStreamIsNotAShortFile(t *testing.T) {
 	r := io.MultiReader(strings.NewReader(clean), iotest.ErrReader(io.ErrUnexpectedEOF))
-	if _, err := Read(r, "f", Options{}); !errors.Is(err, io.ErrUnexpectedEOF) {
+	if _, err := table.Read(r, "f", table.Options{}); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Error(err)
 	}
 }
@@ -112,7 +114,9 @@ func prices(rows, assets int, sep string) string {
 
 func TestTenTimesTheFileTakesTenTimesTheMemory(t *testing.T) {
 	for name, file := range growing {
-		cost := func(text string) float64 { return float64(allocated(func() { must(readReturns(text, Options{})) })) }
+		cost := func(text string) float64 {
+			return float64(allocated(func() { must(readReturns(text, table.Options{})) }))
+		}
 		if ratio := cost(file(5000)) / cost(file(500)); ratio > 13 {
 			t.Errorf("%s: %.1f times the memory", name, ratio)
 		}
@@ -127,7 +131,7 @@ func BenchmarkReturns(b *testing.B) {
 				b.ReportAllocs()
 				b.SetBytes(int64(len(text)))
 				for b.Loop() {
-					must(readReturns(text, Options{}))
+					must(readReturns(text, table.Options{}))
 				}
 			})
 		}

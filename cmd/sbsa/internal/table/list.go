@@ -4,6 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // List is a value for each of some distinct names, in the file's order.
@@ -22,16 +27,16 @@ type List struct {
 // Otherwise column must be empty.
 func (t *Table) List(column string) (*List, error) {
 	l, err := t.list(column)
-	return l, t.named(err)
+	return l, t.Named(err)
 }
 
 func (t *Table) list(column string) (*List, error) {
-	l := &List{Account: t.account.clone()}
+	l := &List{Account: t.Account.Clone()}
 	var err error
 	if names := t.nameColumn(); names >= 0 {
 		err = t.listDown(l, names, column)
 	} else if column != "" {
-		err = fmt.Errorf("there is no column of names beside a column %s", quoted(column))
+		err = fmt.Errorf("there is no column of names beside a column %s", phrase.Quoted(column))
 	} else {
 		err = t.listAcross(l)
 	}
@@ -41,7 +46,7 @@ func (t *Table) list(column string) (*List, error) {
 	seen := map[string]bool{}
 	for _, name := range l.Names {
 		if seen[name] {
-			return nil, fmt.Errorf("%s is listed twice", quoted(name))
+			return nil, fmt.Errorf("%s is listed twice", phrase.Quoted(name))
 		}
 		seen[name] = true
 	}
@@ -51,23 +56,23 @@ func (t *Table) list(column string) (*List, error) {
 // nameColumn returns the column of names, or -1 if the header has them.
 func (t *Table) nameColumn() int {
 	isNames := func(j int) bool {
-		c := t.columns[j]
-		return c.count[textCell] > 0 && (j == 0 || c.count[textCell] > c.count[numberCell]) ||
-			!slices.ContainsFunc(t.rows, func(r record) bool { return len(r.cells[j]) < 3 || !allDigits(r.cells[j]) })
+		c := t.Columns[j]
+		return c.Count[spelling.Text] > 0 && (j == 0 || c.Count[spelling.Text] > c.Count[spelling.Number]) ||
+			!slices.ContainsFunc(t.Rows, func(r grid.Record) bool { return len(r.Cells[j]) < 3 || !spelling.AllDigits(r.Cells[j]) })
 	}
-	for _, words := range []vocabulary{cornerWords, assetWords} {
-		for j, c := range t.columns {
-			if words.has(c.name) && assetWords.has(c.name) && isNames(j) {
+	for _, words := range []heading.Vocabulary{heading.Corner, heading.Assets} {
+		for j, c := range t.Columns {
+			if words.Has(c.Name) && heading.Assets.Has(c.Name) && isNames(j) {
 				return j
 			}
 		}
 	}
-	first := t.columns[0]
-	if first.isDates() || isDateName(first.name) || len(t.rows) == 1 && len(t.where(column.isNumeric)) > 1 {
+	first := t.Columns[0]
+	if first.IsDates() || heading.IsDateName(first.Name) || len(t.Rows) == 1 && len(t.Where(Column.IsNumeric)) > 1 {
 		return -1
 	}
-	for j, c := range t.columns {
-		if isNames(j) && (c.count[textCell] > 0 || len(t.columns) == 2 && t.columns[1].name == "") {
+	for j, c := range t.Columns {
+		if isNames(j) && (c.Count[spelling.Text] > 0 || len(t.Columns) == 2 && t.Columns[1].Name == "") {
 			return j
 		}
 	}
@@ -75,60 +80,60 @@ func (t *Table) nameColumn() int {
 }
 
 func (t *Table) listDown(l *List, names int, name string) (err error) {
-	values := slices.DeleteFunc(t.where(column.isNumeric), func(j int) bool { return j == names || t.isRowNumbers(j) })
+	values := slices.DeleteFunc(t.Where(Column.IsNumeric), func(j int) bool { return j == names || t.IsRowNumbers(j) })
 	if name != "" {
-		j, err := t.lookup(name, "column")
+		j, err := t.Lookup(name, "column")
 		if err != nil {
 			return err
 		}
 		values = []int{j}
 		given := *t
-		given.rows = slices.DeleteFunc(slices.Clone(t.rows), func(r record) bool { return r.cells[j] == "" })
-		if n := len(t.rows) - len(given.rows); n > 0 {
-			l.notef("column %s is empty in %s", t.columnName(j), counted(n, "row"))
+		given.Rows = slices.DeleteFunc(slices.Clone(t.Rows), func(r grid.Record) bool { return r.Cells[j] == "" })
+		if n := len(t.Rows) - len(given.Rows); n > 0 {
+			l.Notef("column %s is empty in %s", t.ColumnName(j), phrase.Counted(n, "row"))
 		}
 		t = &given
-	} else if worth := slices.DeleteFunc(slices.Clone(values), func(j int) bool { return !worthWords.has(t.columns[j].name) }); len(worth) == 1 {
+	} else if worth := slices.DeleteFunc(slices.Clone(values), func(j int) bool { return !heading.Worth.Has(t.Columns[j].Name) }); len(worth) == 1 {
 		values = worth // a broker's statement, with quantities and prices too
 	}
 	if len(values) != 1 {
-		return fmt.Errorf("there must be one column of numbers beside the names, not %d (the columns are %s)", len(values), listed(t.Names()))
+		return fmt.Errorf("there must be one column of numbers beside the names, not %d (the columns are %s)", len(values), phrase.Listed(t.Names()))
 	}
-	if j := values[0]; quantityWords.has(t.columns[j].name) || key(t.columns[j].name) == "shares" && t.isWhole(j) {
-		return fmt.Errorf("column %s counts shares, but holdings are in money; give a column named value, of quantity × price", t.columnName(j))
+	if j := values[0]; heading.Quantity.Has(t.Columns[j].Name) || heading.Key(t.Columns[j].Name) == "shares" && t.isWhole(j) {
+		return fmt.Errorf("column %s counts shares, but holdings are in money; give a column named value, of quantity × price", t.ColumnName(j))
 	}
-	for i, r := range t.rows {
-		if r.cells[names] == "" {
-			return t.cellError(i, names, "the name is missing")
+	for i, r := range t.Rows {
+		if r.Cells[names] == "" {
+			return t.CellError(i, names, "the name is missing")
 		}
-		l.Names = append(l.Names, cleanName(r.cells[names]))
+		l.Names = append(l.Names, CleanName(r.Cells[names]))
 	}
-	l.notef("names in column %s, values in column %s", t.columnName(names), t.columnName(values[0]))
+	l.Notef("names in column %s, values in column %s", t.ColumnName(names), t.ColumnName(values[0]))
 	l.Values, err = t.complete(values, &l.Account)
 	return err
 }
 
 func (t *Table) listAcross(l *List) error {
-	d, err := t.dates()
+	d, err := t.Dates()
 	row := 0
-	if len(t.rows) > 1 {
+	if len(t.Rows) > 1 {
 		if errors.Is(err, errNoDates) {
-			return fmt.Errorf("there are %d rows with neither names nor dates; give two columns (name, value), or one row under the names", len(t.rows))
+			return fmt.Errorf("there are %d rows with neither names nor dates; give two columns (name, value), or one row under the names", len(t.Rows))
 		} else if err != nil {
 			return err
 		}
-		order := d.chronological(&Account{})
-		if row = order[len(order)-1]; d.times[row].Equal(d.times[order[len(order)-2]]) {
-			return t.cellError(row, d.columns[0], "the latest date is on line %d too", t.rows[order[len(order)-2]].line)
+		order := d.Chronological(&Account{})
+		if row = order[len(order)-1]; d.Times[row].Equal(d.Times[order[len(order)-2]]) {
+			return t.CellError(row, d.Columns[0], "the latest date is on line %d too", t.Rows[order[len(order)-2]].Line)
 		}
 	}
 	var values []int
-	for j, c := range t.columns {
-		if c.isText() || c.isDates() || t.isRowNumbers(j) || slices.Contains(d.columns, j) && (err == nil && c.name == "" || isDateName(c.name)) {
+	for j, c := range t.Columns {
+		if c.IsText() || c.IsDates() || t.IsRowNumbers(j) || slices.Contains(d.Columns, j) && (err == nil && c.Name == "" || heading.IsDateName(c.Name)) {
 			continue
 		}
-		if c.name == "" {
-			return t.cellError(row, j, "the value has no name above it")
+		if c.Name == "" {
+			return t.CellError(row, j, "the value has no name above it")
 		}
 		values = append(values, j)
 	}
@@ -136,9 +141,9 @@ func (t *Table) listAcross(l *List) error {
 		return errors.New("there is no column of numbers")
 	}
 	one := *t
-	one.rows = t.rows[row : row+1]
-	l.Names = t.labels(values)
-	l.notef("names in the header, values on line %d", t.rows[row].line)
+	one.Rows = t.Rows[row : row+1]
+	l.Names = t.Labels(values)
+	l.Notef("names in the header, values on line %d", t.Rows[row].Line)
 	l.Values, err = one.complete(values, &l.Account)
 	return err
 }

@@ -8,27 +8,32 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // nameColumns merges the rows of a header into one name for each column.
-func nameColumns(header []record, width int) []column {
-	columns := make([]column, width)
+func nameColumns(header []grid.Record, width int) []Column {
+	columns := make([]Column, width)
 	names, fields, units := sortHeaderRows(header)
 	for j := range columns {
 		c := &columns[j]
-		c.number, c.name, c.field, c.unit = j+1, cleanName(names.cell(j)), fields.cell(j), units.cell(j)
+		c.Number, c.Name, c.Field, c.Unit = j+1, CleanName(names.Cell(j)), fields.Cell(j), units.Cell(j)
 		for _, h := range header {
 			// The dates are often named on a row of their own.
-			if cell := h.cell(j); h.line != units.line && (c.name == "" && c.field == "" || j == 0 && dateWords.has(cell)) {
-				c.name, c.field = cleanName(cell), ""
+			if cell := h.Cell(j); h.Line != units.Line && (c.Name == "" && c.Field == "" || j == 0 && heading.Dates.Has(cell)) {
+				c.Name, c.Field = CleanName(cell), ""
 			}
 		}
 		// A cell merged across columns is saved in the first of them.
-		if before := columns[max(j-1, 0)]; fields.cells != nil && j > 0 {
-			if c.name == "" && c.field != "" {
-				c.name = cmp.Or(cleanName(names.cell(j-1)), before.name) // not "Date", if that replaced it
-			} else if c.field == "" && c.name != "" && isField(before.field) {
-				c.field = before.field
+		if before := columns[max(j-1, 0)]; fields.Cells != nil && j > 0 {
+			if c.Name == "" && c.Field != "" {
+				c.Name = cmp.Or(CleanName(names.Cell(j-1)), before.Name) // not "Date", if that replaced it
+			} else if c.Field == "" && c.Name != "" && heading.IsField(before.Field) {
+				c.Field = before.Field
 			}
 		}
 	}
@@ -37,21 +42,21 @@ func nameColumns(header []record, width int) []column {
 
 // sortHeaderRows finds the row that best tells the columns apart, and any rows
 // of quote fields and of units. Those that do not exist have no cells.
-func sortHeaderRows(header []record) (names, fields, units record) {
+func sortHeaderRows(header []grid.Record) (names, fields, units grid.Record) {
 	header = slices.Clone(header)
-	take := func(is func(record) bool) (r record) {
+	take := func(is func(grid.Record) bool) (r grid.Record) {
 		for i := len(header) - 1; i >= 0 && len(header) > 1; i-- {
 			if r = header[i]; is(r) {
 				header = slices.Delete(header, i, i+1)
 				return r
 			}
 		}
-		return record{}
+		return grid.Record{}
 	}
-	units, fields = take(record.isUnits), take(record.isFields)
+	units, fields = take(grid.Record.IsUnits), take(isFields)
 	most := 0
 	for _, h := range header {
-		if n := len(distinct(h.cells)); n >= most {
+		if n := len(Distinct(h.Cells)); n >= most {
 			names, most = h, n
 		}
 	}
@@ -59,20 +64,20 @@ func sortHeaderRows(header []record) (names, fields, units record) {
 }
 
 // isFields reports whether r is a row such as "Price,Close,Close,Volume".
-func (r record) isFields() bool {
+func isFields(r grid.Record) bool {
 	fields, others := 0, 0
-	for _, cell := range r.cells[1:] {
-		if isField(cell) {
+	for _, cell := range r.Cells[1:] {
+		if heading.IsField(cell) {
 			fields++
-		} else if cell != "" && !dateWords.has(cell) {
+		} else if cell != "" && !heading.Dates.Has(cell) {
 			others++
 		}
 	}
-	return fields > others && slices.ContainsFunc(r.cells, isPreferredField)
+	return fields > others && slices.ContainsFunc(r.Cells, heading.IsPreferredField)
 }
 
-// distinct returns the strings that are not empty, once each, as they first occur.
-func distinct(s []string) []string {
+// Distinct returns the strings that are not empty, once each, as they first occur.
+func Distinct(s []string) []string {
 	seen := map[string]bool{"": true}
 	var out []string
 	for _, x := range s {
@@ -83,9 +88,9 @@ func distinct(s []string) []string {
 	return out
 }
 
-// cleanName joins a name that was wrapped over lines, composes its accents, and
+// CleanName joins a name that was wrapped over lines, composes its accents, and
 // removes the apostrophe that keeps a spreadsheet from taking it for a formula.
-func cleanName(s string) string {
+func CleanName(s string) string {
 	if len(s) > 1 && s[0] == '\'' && strings.ContainsRune("=+-@", rune(s[1])) {
 		s = s[1:]
 	}
@@ -95,31 +100,31 @@ func cleanName(s string) string {
 	return norm.NFC.String(s)
 }
 
-// lookup finds the column that the user named with flag: exactly, else in any
+// Lookup finds the column that the user named with flag: exactly, else in any
 // letter case, else by its number.
-func (t *Table) lookup(name, flag string) (int, error) {
-	name = cleanName(trim(name))
-	for _, same := range []func(column) bool{
-		func(c column) bool { return c.label() == name },
-		func(c column) bool { return strings.EqualFold(c.label(), name) },
-		func(c column) bool { return strings.EqualFold(c.field, name) },
-		func(c column) bool { return strconv.Itoa(c.number) == name },
+func (t *Table) Lookup(name, flag string) (int, error) {
+	name = CleanName(spelling.Trim(name))
+	for _, same := range []func(Column) bool{
+		func(c Column) bool { return c.label() == name },
+		func(c Column) bool { return strings.EqualFold(c.label(), name) },
+		func(c Column) bool { return strings.EqualFold(c.Field, name) },
+		func(c Column) bool { return strconv.Itoa(c.Number) == name },
 	} {
-		switch found := t.where(same); {
+		switch found := t.Where(same); {
 		case len(found) == 1:
 			return found[0], nil
 		case len(found) > 1:
 			return 0, fmt.Errorf("%s %s: columns %d and %d both have that name; give the number",
-				flag, quoted(name), t.columns[found[0]].number, t.columns[found[1]].number)
+				flag, phrase.Quoted(name), t.Columns[found[0]].Number, t.Columns[found[1]].Number)
 		}
 	}
-	return 0, fmt.Errorf("%s %s: there is no such column; the columns are %s", flag, quoted(name), listed(t.Names()))
+	return 0, fmt.Errorf("%s %s: there is no such column; the columns are %s", flag, phrase.Quoted(name), phrase.Listed(t.Names()))
 }
 
-// where returns the indices of the columns that pass the test.
-func (t *Table) where(test func(column) bool) []int {
+// Where returns the indices of the columns that pass the test.
+func (t *Table) Where(test func(Column) bool) []int {
 	var found []int
-	for j, c := range t.columns {
+	for j, c := range t.Columns {
 		if test(c) {
 			found = append(found, j)
 		}
@@ -127,4 +132,4 @@ func (t *Table) where(test func(column) bool) []int {
 	return found
 }
 
-func (t *Table) labels(columns []int) []string { return pick(t.Names(), columns) }
+func (t *Table) Labels(columns []int) []string { return pick(t.Names(), columns) }

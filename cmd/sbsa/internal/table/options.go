@@ -4,6 +4,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // Options override what the reader detects; the zero value detects everything.
@@ -49,15 +53,11 @@ type Options struct {
 	Units string
 }
 
-// The values of the options that are compared in several places.
+// The values of [Options.Units].
 const (
-	unitPrices    = "prices"
-	unitFractions = "fractions"
-	unitPercent   = "percent"
-
-	dayFirst   = "dmy"
-	monthFirst = "mdy"
-	yearFirst  = "ymd"
+	Prices    = "prices"
+	Fractions = "fractions"
+	Percent   = "percent"
 )
 
 // normalize folds the case of the options that are a choice, and checks them.
@@ -70,17 +70,21 @@ func (o *Options) normalize() error {
 		{"separator", &o.Separator, []string{"comma", "semicolon", "tab", "pipe", "space", "none"}},
 		{"decimal", &o.Decimal, []string{"point", "comma"}},
 		{"header", &o.Header, []string{"yes", "no"}},
-		{"date-order", &o.DateOrder, []string{dayFirst, monthFirst, yearFirst}},
+		{"date-order", &o.DateOrder, []string{spelling.DayFirst, spelling.MonthFirst, spelling.YearFirst}},
 		{"duplicates", &o.Duplicates, []string{"first", "last"}},
-		{"units", &o.Units, []string{unitPrices, unitFractions, unitPercent}},
+		{"units", &o.Units, []string{Prices, Fractions, Percent}},
 	} {
 		*c.value = strings.ToLower(*c.value)
 		if *c.value != "" && !slices.Contains(c.choices, *c.value) {
-			return fmt.Errorf("--%s is %q; it must be one of %s", c.flag, *c.value, listed(c.choices))
+			return fmt.Errorf("--%s is %q; it must be one of %s", c.flag, *c.value, phrase.Listed(c.choices))
 		}
 	}
 	if o.Table < 0 {
 		return fmt.Errorf("--table is %d; tables are numbered from 1", o.Table)
 	}
 	return nil
+}
+
+func (o *Options) grid() grid.Options {
+	return grid.Options{Encoding: o.Encoding, Separator: o.Separator, Decimal: o.Decimal, Sheet: o.Sheet}
 }

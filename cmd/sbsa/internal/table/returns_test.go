@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"fmt"
@@ -10,6 +10,9 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
 )
 
 // The fixtures are synthetic. All the forms of clean must read as cleanReturns.
@@ -18,15 +21,15 @@ const (
 	cleanReturns = "[Alpha Bêta] 2020-02-29 [0.25 0.025] 2020-03-31 [-0.1 0.2]"
 )
 
-func readReturns(text string, opts Options) (*Returns, error) {
-	t, err := Read(strings.NewReader(text), "f.csv", opts)
+func readReturns(text string, opts table.Options) (*history.Returns, error) {
+	t, err := table.Read(strings.NewReader(text), "f.csv", opts)
 	if err != nil {
 		return nil, err
 	}
-	return t.Returns()
+	return history.Read(t)
 }
 
-func showReturns(r *Returns) string {
+func showReturns(r *history.Returns) string {
 	s := fmt.Sprint(r.Assets)
 	for i, date := range r.Dates {
 		s += fmt.Sprintf(" %s %.10g", date.Format(time.DateOnly), r.Values.RawRowView(i))
@@ -34,7 +37,7 @@ func showReturns(r *Returns) string {
 	return s
 }
 
-func wantReturns(t *testing.T, name, text string, opts Options, want string) {
+func wantReturns(t *testing.T, name, text string, opts table.Options, want string) {
 	t.Helper()
 	if r, err := readReturns(text, opts); err != nil {
 		t.Errorf("%s: %v", name, err)
@@ -126,7 +129,7 @@ var forms = map[string]string{
 
 func TestEveryFormReadsAsTheCleanFile(t *testing.T) {
 	for name, text := range forms {
-		wantReturns(t, name, text, Options{}, cleanReturns)
+		wantReturns(t, name, text, table.Options{}, cleanReturns)
 	}
 }
 
@@ -151,7 +154,7 @@ func TestReturns(t *testing.T) {
 		"gaps": {"Date,A,B\n2020-01-01,10,\n2020-02-01,,10\n2020-02-02,,0\n2020-02-03,11,12\n2020-02-04,12.1,12\n",
 			"[A B] 2020-02-01 [0 NaN] 2020-02-02 [NaN 0] 2020-02-03 [NaN 0.2] 2020-02-04 [0.1 0]"},
 	} {
-		wantReturns(t, name, c.text, Options{}, c.want)
+		wantReturns(t, name, c.text, table.Options{}, c.want)
 	}
 }
 
@@ -159,24 +162,24 @@ func TestReturns(t *testing.T) {
 func TestDoubtNamesTheFlagThatSettlesIt(t *testing.T) {
 	for _, c := range []struct {
 		text, line, flag string
-		opts             Options
+		opts             table.Options
 		want             string
 	}{
-		{"d,A\n01/02/2020,10\n01/03/2020,11\n", "line 2", "--date-order", Options{DateOrder: "dmy"}, "[A] 2020-03-01 [0.1]"},
-		{"d,A\n01/02/2020,10\n01/03/2020,11\n", "line 2", "--date-order", Options{DateOrder: "MDY"}, "[A] 2020-01-03 [0.1]"},
-		{"d,A\n20/01/30,10\n20/01/31,11\n", "line 2", "--date-order", Options{DateOrder: "ymd"}, "[A] 2020-01-31 [0.1]"},
-		{"d,A\n2020-01,10\n2020-02,11\n2020-02,12\n", "lines 3 and 4", "--duplicates", Options{Duplicates: "first"}, "[A] 2020-02-01 [0.1]"},
-		{"d,A\n2020-01-01,10\n2020-01-02 16:00,12\n2020-01-02 9:00,11\n", "lines 4 and 3", "--duplicates", Options{Duplicates: "last"}, "[A] 2020-01-02 [0.2]"},
-		{"d;A\n2020-01;1,000\n2020-02;1,100\n", "line 2", "--decimal", Options{Decimal: "point"}, "[A] 2020-02-01 [0.1]"},
-		{"d;A\n2020-01;950\n2020-02;1.045\n", "line 3", "--decimal", Options{Decimal: "comma"}, "[A] 2020-02-01 [0.1]"},
-		{"d,A\n2020-01,0.4\n2020-02,-0.4\n", "line 2", "--units", Options{Units: "percent"}, "[A] 2020-01-01 [0.004] 2020-02-01 [-0.004]"},
-		{"d,A\n2020-01,0.01\n2020-02,0.03\n", "line 2", "--units", Options{Units: "fractions"}, "[A] 2020-01-01 [0.01] 2020-02-01 [0.03]"},
-		{"d,A\n2020-01,1%\n2020-02,0.03\n", "line 3", "--units", Options{Units: "fractions"}, "[A] 2020-01-01 [0.01] 2020-02-01 [0.03]"},
-		{"id,d,x,y\nA,2020-01,1,10\nA,2020-02,1,11\nB,2020-01,1,10\nB,2020-02,1,12\n", "x, y", "--value", Options{Value: "Y"}, "[A B] 2020-02-01 [0.1 0.2]"},
-		{"d,paid,A\n2020-01,2020-05,10\n2020-02,2020-06,11\n", "line 2", "--date-column", Options{DateColumn: "d"}, "[A] 2020-02-01 [0.1]"},
-		{"k,d,x\n1,2020-01,10\n2,2020-01,10\n1,2020-02,11\n2,2020-02,12\n", "lines 2 and 3", "--asset-column", Options{AssetColumn: "k"}, "[1 2] 2020-02-01 [0.1 0.2]"},
+		{"d,A\n01/02/2020,10\n01/03/2020,11\n", "line 2", "--date-order", table.Options{DateOrder: "dmy"}, "[A] 2020-03-01 [0.1]"},
+		{"d,A\n01/02/2020,10\n01/03/2020,11\n", "line 2", "--date-order", table.Options{DateOrder: "MDY"}, "[A] 2020-01-03 [0.1]"},
+		{"d,A\n20/01/30,10\n20/01/31,11\n", "line 2", "--date-order", table.Options{DateOrder: "ymd"}, "[A] 2020-01-31 [0.1]"},
+		{"d,A\n2020-01,10\n2020-02,11\n2020-02,12\n", "lines 3 and 4", "--duplicates", table.Options{Duplicates: "first"}, "[A] 2020-02-01 [0.1]"},
+		{"d,A\n2020-01-01,10\n2020-01-02 16:00,12\n2020-01-02 9:00,11\n", "lines 4 and 3", "--duplicates", table.Options{Duplicates: "last"}, "[A] 2020-01-02 [0.2]"},
+		{"d;A\n2020-01;1,000\n2020-02;1,100\n", "line 2", "--decimal", table.Options{Decimal: "point"}, "[A] 2020-02-01 [0.1]"},
+		{"d;A\n2020-01;950\n2020-02;1.045\n", "line 3", "--decimal", table.Options{Decimal: "comma"}, "[A] 2020-02-01 [0.1]"},
+		{"d,A\n2020-01,0.4\n2020-02,-0.4\n", "line 2", "--units", table.Options{Units: "percent"}, "[A] 2020-01-01 [0.004] 2020-02-01 [-0.004]"},
+		{"d,A\n2020-01,0.01\n2020-02,0.03\n", "line 2", "--units", table.Options{Units: "fractions"}, "[A] 2020-01-01 [0.01] 2020-02-01 [0.03]"},
+		{"d,A\n2020-01,1%\n2020-02,0.03\n", "line 3", "--units", table.Options{Units: "fractions"}, "[A] 2020-01-01 [0.01] 2020-02-01 [0.03]"},
+		{"id,d,x,y\nA,2020-01,1,10\nA,2020-02,1,11\nB,2020-01,1,10\nB,2020-02,1,12\n", "x, y", "--value", table.Options{Value: "Y"}, "[A B] 2020-02-01 [0.1 0.2]"},
+		{"d,paid,A\n2020-01,2020-05,10\n2020-02,2020-06,11\n", "line 2", "--date-column", table.Options{DateColumn: "d"}, "[A] 2020-02-01 [0.1]"},
+		{"k,d,x\n1,2020-01,10\n2,2020-01,10\n1,2020-02,11\n2,2020-02,12\n", "lines 2 and 3", "--asset-column", table.Options{AssetColumn: "k"}, "[1 2] 2020-02-01 [0.1 0.2]"},
 	} {
-		if _, err := readReturns(c.text, Options{}); err == nil || !strings.Contains(err.Error(), c.line) || !strings.Contains(err.Error(), c.flag) {
+		if _, err := readReturns(c.text, table.Options{}); err == nil || !strings.Contains(err.Error(), c.line) || !strings.Contains(err.Error(), c.flag) {
 			t.Errorf("%q: %v, want %s and %s", c.text, err, c.line, c.flag)
 		}
 		wantReturns(t, c.text, c.text, c.opts, c.want)
@@ -184,10 +187,10 @@ func TestDoubtNamesTheFlagThatSettlesIt(t *testing.T) {
 }
 
 func TestOptionsChoose(t *testing.T) {
-	wantReturns(t, "table", "d,A\n2019-01,1\n\nSecond\n"+clean, Options{Table: 2}, cleanReturns)
-	wantReturns(t, "encoding", encoded(charmap.Macintosh, clean), Options{Encoding: "macintosh"}, cleanReturns)
-	wantReturns(t, "field", forms["fields below"], Options{Value: "open"}, "[Alpha Bêta] 2020-02-29 [0 0] 2020-03-31 [0 0]")
-	for want, opts := range map[string]Options{
+	wantReturns(t, "table", "d,A\n2019-01,1\n\nSecond\n"+clean, table.Options{Table: 2}, cleanReturns)
+	wantReturns(t, "encoding", encoded(charmap.Macintosh, clean), table.Options{Encoding: "macintosh"}, cleanReturns)
+	wantReturns(t, "field", forms["fields below"], table.Options{Value: "open"}, "[Alpha Bêta] 2020-02-29 [0 0] 2020-03-31 [0 0]")
+	for want, opts := range map[string]table.Options{
 		`--units is "euros"`: {Units: "euros"}, "has 1 table": {Table: 2}, `--encoding "x"`: {Encoding: "x"},
 		`--value is "Close"`: {Value: "Close"}, "no such column": {DateColumn: "x"}, "not a workbook": {Sheet: "x"},
 	} {
@@ -239,7 +242,7 @@ var faults = map[string]string{
 
 func TestFaultsNameTheirPlace(t *testing.T) {
 	for text, want := range faults {
-		r, err := readReturns(text, Options{})
+		r, err := readReturns(text, table.Options{})
 		if err == nil {
 			t.Errorf("%q was read as %s", text, showReturns(r))
 		} else if !strings.HasPrefix(err.Error(), "f.csv: ") || !strings.Contains(err.Error(), want) {
@@ -273,7 +276,7 @@ func TestWarnings(t *testing.T) {
 		"d,A,B,C\n2020-01,0.01,0.02,3\n2020-02,-0.01,-0.02,0.9\n": "other units: C",
 		"Log returns\nd,A\n2020-01,0.01\n2020-02,-0.01\n":         "logarithmic",
 	} {
-		r, err := readReturns(text, Options{})
+		r, err := readReturns(text, table.Options{})
 		if err != nil {
 			t.Errorf("%q: %v", text, err)
 		} else if got := strings.Join(r.Warnings, "\n"); !strings.Contains(got, want) || want == "" && got != "" {
@@ -283,7 +286,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestNotesSayHowTheFileWasRead(t *testing.T) {
-	r, err := readReturns("Title\n\nd;A\n31/03/2020;12,5\n29/02/2020;11\nEnd of report\n", Options{})
+	r, err := readReturns("Title\n\nd;A\n31/03/2020;12,5\n29/02/2020;11\nEnd of report\n", table.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,6 +8,9 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // Samples are the data of a regression, in the file's order, with none missing.
@@ -28,25 +31,25 @@ type Samples struct {
 // out, and the account says so.
 func (t *Table) Samples(target string, drop []string) (*Samples, error) {
 	s, err := t.samples(target, drop, false)
-	return s, t.named(err)
+	return s, t.Named(err)
 }
 
 // Classes is [Table.Samples] for a target with two distinct values, numbers or
 // text. The one that sorts first becomes -1, and the other +1.
 func (t *Table) Classes(target string, drop []string) (*Samples, error) {
 	s, err := t.samples(target, drop, true)
-	return s, t.named(err)
+	return s, t.Named(err)
 }
 
 func (t *Table) samples(target string, drop []string, classes bool) (*Samples, error) {
 	if target == "" {
-		return nil, fmt.Errorf("name the column to predict with --target; the columns are %s", listed(t.Names()))
+		return nil, fmt.Errorf("name the column to predict with --target; the columns are %s", phrase.Listed(t.Names()))
 	}
-	y, err := t.lookup(target, "--target")
+	y, err := t.Lookup(target, "--target")
 	if err != nil {
 		return nil, err
 	}
-	s := &Samples{Target: t.columns[y].label(), Account: t.account.clone()}
+	s := &Samples{Target: t.Columns[y].label(), Account: t.Account.Clone()}
 	features, err := t.featureColumns(y, drop, &s.Account)
 	if err != nil {
 		return nil, err
@@ -65,40 +68,42 @@ func (t *Table) samples(target string, drop []string, classes bool) (*Samples, e
 	if err != nil {
 		return nil, err
 	}
-	s.Features, s.X = t.labels(features), mat.NewDense(len(t.rows), len(features), x)
-	s.notef("the target is %s, with %s: %s", t.columnName(y), counted(len(features), "feature"), listed(s.Features))
+	s.Features, s.X = t.Labels(features), mat.NewDense(len(t.Rows), len(features), x)
+	s.Notef("the target is %s, with %s: %s", t.ColumnName(y), phrase.Counted(len(features), "feature"), phrase.Listed(s.Features))
 	return s, nil
 }
 
 // completeRows returns t without the rows that miss the target or a feature, if --skip-incomplete allows.
 func (t *Table) completeRows(target int, classes bool, features []int, account *Account) (*Table, error) {
-	gappy := slices.DeleteFunc(append([]int{target}, features...), func(j int) bool { return t.columns[j].count[missingCell] == 0 })
+	gappy := slices.DeleteFunc(append([]int{target}, features...), func(j int) bool { return t.Columns[j].Count[spelling.Missing] == 0 })
 	for _, j := range gappy {
-		if j != target && t.columns[j].count[missingCell] == len(t.rows) {
-			return nil, fmt.Errorf("column %s has no value; leave it out with --drop", t.columnName(j))
+		if j != target && t.Columns[j].Count[spelling.Missing] == len(t.Rows) {
+			return nil, fmt.Errorf("column %s has no value; leave it out with --drop", t.ColumnName(j))
 		}
 	}
 	u, first := *t, 0
-	u.rows = nil
-	for i, r := range t.rows {
-		k := slices.IndexFunc(gappy, func(j int) bool { return isMissing(r.cells[j]) && !(classes && j == target && isClass(r.cells[j])) })
+	u.Rows = nil
+	for i, r := range t.Rows {
+		k := slices.IndexFunc(gappy, func(j int) bool {
+			return spelling.IsMissing(r.Cells[j]) && !(classes && j == target && isClass(r.Cells[j]))
+		})
 		switch {
 		case k < 0:
-			u.rows = append(u.rows, r)
-		case !t.opts.SkipIncomplete:
+			u.Rows = append(u.Rows, r)
+		case !t.Options.SkipIncomplete:
 			what := "value"
 			if classes && gappy[k] == target {
 				what = "class"
 			}
-			return nil, t.cellError(i, gappy[k], "the %s is missing (%s); fill it in, or leave such rows out with --skip-incomplete", what, quoted(r.cells[gappy[k]]))
+			return nil, t.CellError(i, gappy[k], "the %s is missing (%s); fill it in, or leave such rows out with --skip-incomplete", what, phrase.Quoted(r.Cells[gappy[k]]))
 		case first == 0:
-			first = r.line
+			first = r.Line
 		}
 	}
-	if len(u.rows) == 0 {
-		return nil, fmt.Errorf("every row misses a value; leave out some of %s with --drop", listed(t.labels(gappy)))
+	if len(u.Rows) == 0 {
+		return nil, fmt.Errorf("every row misses a value; leave out some of %s with --drop", phrase.Listed(t.Labels(gappy)))
 	} else if first > 0 {
-		account.notef("left out %d of %s for a missing value, the first on line %d", len(t.rows)-len(u.rows), counted(len(t.rows), "row"), first)
+		account.Notef("left out %d of %s for a missing value, the first on line %d", len(t.Rows)-len(u.Rows), phrase.Counted(len(t.Rows), "row"), first)
 	}
 	return &u, nil
 }
@@ -109,19 +114,19 @@ func isClass(cell string) bool { return cell == "-" || strings.EqualFold(cell, "
 func (t *Table) featureColumns(target int, drop []string, account *Account) ([]int, error) {
 	dropped := map[int]bool{target: true}
 	for _, name := range drop {
-		j, err := t.lookup(name, "--drop")
+		j, err := t.Lookup(name, "--drop")
 		if err != nil {
 			return nil, err
 		}
 		dropped[j] = true
 	}
 	var features, skipped, text []int
-	for j, c := range t.columns {
+	for j, c := range t.Columns {
 		switch {
 		case dropped[j]:
-		case c.isText():
+		case c.IsText():
 			text = append(text, j)
-		case c.isDates() || t.isRowNumbers(j):
+		case c.IsDates() || t.IsRowNumbers(j):
 			skipped = append(skipped, j)
 		default:
 			features = append(features, j)
@@ -130,16 +135,16 @@ func (t *Table) featureColumns(target int, drop []string, account *Account) ([]i
 	if len(features) == 0 {
 		return nil, errors.New("no column of numbers is left beside the target")
 	}
-	t.noteSkipped(skipped, account)
+	t.NoteSkipped(skipped, account)
 	if len(text) > 0 {
-		account.warnf("left out as text: %s; code a column as numbers to use it, or name it in --drop", listed(t.labels(text)))
+		account.Warnf("left out as text: %s; code a column as numbers to use it, or name it in --drop", phrase.Listed(t.Labels(text)))
 	}
 	return features, nil
 }
 
 func (t *Table) readTarget(s *Samples, j int) (err error) {
-	if t.columns[j].isText() {
-		return t.cellError(0, j, "%s is not a number; for two classes give --loss logistic", quoted(t.rows[0].cells[j]))
+	if t.Columns[j].IsText() {
+		return t.CellError(0, j, "%s is not a number; for two classes give --loss logistic", phrase.Quoted(t.Rows[0].Cells[j]))
 	}
 	if s.Y, err = t.complete([]int{j}, &s.Account); err == nil {
 		t.warnOfOddValues(s.Y, j, &s.Account)
@@ -154,9 +159,9 @@ type class struct {
 }
 
 func (t *Table) classAt(i, j int) (class, error) {
-	cell := t.rows[i].cells[j]
-	if kindOf(cell) == numberCell {
-		v, _, err := t.number(i, j)
+	cell := t.Rows[i].Cells[j]
+	if spelling.KindOf(cell) == spelling.Number {
+		v, _, err := t.Number(i, j)
 		return class{value: v}, err
 	}
 	// So that "-" sorts before "+", as "no" does before "yes".
@@ -165,8 +170,8 @@ func (t *Table) classAt(i, j int) (class, error) {
 
 func (t *Table) readClasses(s *Samples, j int) error {
 	var classes []class
-	s.Y = make([]float64, len(t.rows))
-	for i, r := range t.rows {
+	s.Y = make([]float64, len(t.Rows))
+	for i, r := range t.Rows {
 		c, err := t.classAt(i, j)
 		if err != nil {
 			return err
@@ -174,14 +179,14 @@ func (t *Table) readClasses(s *Samples, j int) error {
 		k := slices.Index(classes, c)
 		if k < 0 {
 			if k = len(classes); k == 2 {
-				return t.cellError(i, j, "%s is a third class after %s and %s, and there must be two", quoted(r.cells[j]), quoted(s.Classes[0]), quoted(s.Classes[1]))
+				return t.CellError(i, j, "%s is a third class after %s and %s, and there must be two", phrase.Quoted(r.Cells[j]), phrase.Quoted(s.Classes[0]), phrase.Quoted(s.Classes[1]))
 			}
-			classes, s.Classes[k] = append(classes, c), r.cells[j]
+			classes, s.Classes[k] = append(classes, c), r.Cells[j]
 		}
 		s.Y[i] = float64(2*k - 1)
 	}
 	if len(classes) < 2 {
-		return fmt.Errorf("column %s has the one class %s, and there must be two", t.columnName(j), quoted(s.Classes[0]))
+		return fmt.Errorf("column %s has the one class %s, and there must be two", t.ColumnName(j), phrase.Quoted(s.Classes[0]))
 	}
 	if cmp.Or(cmp.Compare(classes[0].text, classes[1].text), cmp.Compare(classes[0].value, classes[1].value)) > 0 {
 		s.Classes[0], s.Classes[1] = s.Classes[1], s.Classes[0]
@@ -189,6 +194,6 @@ func (t *Table) readClasses(s *Samples, j int) error {
 			s.Y[i] = -s.Y[i]
 		}
 	}
-	s.notef("class %s is -1 and class %s is +1", quoted(s.Classes[0]), quoted(s.Classes[1]))
+	s.Notef("class %s is -1 and class %s is +1", phrase.Quoted(s.Classes[0]), phrase.Quoted(s.Classes[1]))
 	return nil
 }

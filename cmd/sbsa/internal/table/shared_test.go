@@ -1,4 +1,4 @@
-package table
+package table_test
 
 import (
 	"math"
@@ -8,19 +8,22 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
 )
 
-func sharedTable(t *testing.T, name string, opts Options) *Table {
+func sharedTable(t *testing.T, name string, opts table.Options) *table.Table {
 	t.Helper()
 	dir := os.Getenv("SBSA_SHARED")
 	if dir == "" {
 		t.Skip("SBSA_SHARED is not set")
 	}
-	table, err := ReadFile(filepath.Join(dir, "data", name), opts)
+	tab, err := table.ReadFile(filepath.Join(dir, "data", name), opts)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return table
+	return tab
 }
 
 func TestRealReturns(t *testing.T) {
@@ -41,7 +44,7 @@ func TestRealReturns(t *testing.T) {
 		{"shapes/french_factors_fixed_width.txt", "percent", "1926-07-01", "SMB", 1115, 4, -0.023},
 	} {
 		t.Run(c.file, func(t *testing.T) {
-			r, err := sharedTable(t, c.file, Options{}).Returns()
+			r, err := history.Read(sharedTable(t, c.file, table.Options{}))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -66,16 +69,16 @@ func TestRealSignals(t *testing.T) {
 		n     int
 		first float64
 	}{{"cgh_gbm.csv", 990, 0.333661418}, {"nile.csv", 100, 1120}, {"well_log.txt", 4050, 133530.6}} {
-		s, err := sharedTable(t, "signals/"+c.file, Options{}).Series("")
+		s, err := sharedTable(t, "signals/"+c.file, table.Options{}).Series("")
 		if err != nil || len(s.Values) != c.n || s.Values[0] != c.first || len(s.Warnings) > 0 {
 			t.Errorf("%s: %+v, %v", c.file, s, err)
 		}
 	}
-	s, err := sharedTable(t, "signals/gasoline.csv", Options{}).Samples("octane", nil)
+	s, err := sharedTable(t, "signals/gasoline.csv", table.Options{}).Samples("octane", nil)
 	if err != nil || len(s.Y) != 60 || len(s.Features) != 401 || s.X.At(0, 0) != -0.050193 {
 		t.Errorf("gasoline: %v", err)
 	}
-	s, err = sharedTable(t, "signals/phoneme_aa_ao.csv", Options{}).Classes("g", []string{"speaker"})
+	s, err = sharedTable(t, "signals/phoneme_aa_ao.csv", table.Options{}).Classes("g", []string{"speaker"})
 	if err != nil || len(s.Y) != 1717 || len(s.Features) != 256 || s.Classes != [2]string{"aa", "ao"} {
 		t.Errorf("phoneme: %v", err)
 	}

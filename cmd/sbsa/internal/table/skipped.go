@@ -5,83 +5,75 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
-// isRowNumbers recognises the index that pandas and R write as a first column.
-func (t *Table) isRowNumbers(j int) bool {
-	c := t.columns[j]
-	unnamed := c.name == "" && len(t.columns) > 1 && t.columns[1].name != "" || c.name == "#"
-	if j == 0 && indexWords.has(c.name) {
+// IsRowNumbers recognises the index that pandas and R write as a first column.
+func (t *Table) IsRowNumbers(j int) bool {
+	c := t.Columns[j]
+	unnamed := c.Name == "" && len(t.Columns) > 1 && t.Columns[1].Name != "" || c.Name == "#"
+	if j == 0 && heading.Index.Has(c.Name) {
 		return t.counts(j)
 	}
 	// An index that was read back and saved again has a name, and may follow a new one.
-	renamed := j < 3 && (strings.HasPrefix(c.name, "Unnamed: 0") || c.name == "...1" || c.name == "level_0")
+	renamed := j < 3 && (strings.HasPrefix(c.Name, "Unnamed: 0") || c.Name == "...1" || c.Name == "level_0")
 	return (j == 0 && unnamed || renamed) && t.isWhole(j)
 }
 
 func (t *Table) isWhole(j int) bool {
-	return !slices.ContainsFunc(t.rows, func(r record) bool { return !allDigits(r.cells[j]) })
+	return !slices.ContainsFunc(t.Rows, func(r grid.Record) bool { return !spelling.AllDigits(r.Cells[j]) })
 }
 
-// isBookkeeping recognises whole numbers beside the dates that are no asset:
+// IsBookkeeping recognises whole numbers beside the dates that are no asset:
 // a part of the date, a count, or what is left of one after rows were filtered.
-func (t *Table) isBookkeeping(j int) bool {
-	if len(t.rows) <= 3 || !t.isWhole(j) {
+func (t *Table) IsBookkeeping(j int) bool {
+	if len(t.Rows) <= 3 || !t.isWhole(j) {
 		return false
 	}
-	name := t.columns[j].name
-	if dateWords.has(name) || calendarWords.has(name) || t.counts(j) {
+	name := t.Columns[j].Name
+	if heading.Dates.Has(name) || heading.Calendar.Has(name) || t.counts(j) {
 		return true
 	}
 	// R names a column X if it has no name.
-	if !indexWords.has(name) && name != "X" {
+	if !heading.Index.Has(name) && name != "X" {
 		return false
 	}
-	cells := t.texts(j)
+	cells := t.Texts(j)
 	rising := func(a, b string) int { return cmp.Or(len(a)-len(b), cmp.Compare(a, b)) }
-	return len(distinct(cells)) == len(cells) &&
+	return len(Distinct(cells)) == len(cells) &&
 		(slices.IsSortedFunc(cells, rising) || slices.IsSortedFunc(cells, func(a, b string) int { return rising(b, a) }))
-}
-
-// warnOfOtherDates points at a series with dates of its own, which --date-column overrules.
-func (t *Table) warnOfOtherDates(d dating, skipped []int, account *Account) {
-	for _, j := range skipped {
-		if !t.columns[j].isDates() {
-			continue
-		}
-		if i := slices.IndexFunc(t.rows, func(r record) bool { return r.cells[j] != r.cells[d.columns[0]] }); i >= 0 {
-			account.warnf("%v", t.cellError(i, j, "this date is not used; if it belongs to a series, that series is read under the wrong dates"))
-			return
-		}
-	}
 }
 
 // counts reports whether column j runs 0, 1, 2, … or 1, 2, 3, ….
 func (t *Table) counts(j int) bool {
 	start := 1
-	if t.rows[0].cells[j] == "0" {
+	if t.Rows[0].Cells[j] == "0" {
 		start = 0
 	}
-	for i, r := range t.rows {
-		if r.cells[j] != strconv.Itoa(start+i) {
+	for i, r := range t.Rows {
+		if r.Cells[j] != strconv.Itoa(start+i) {
 			return false
 		}
 	}
-	return len(t.rows) > 1
+	return len(t.Rows) > 1
 }
 
-// noteSkipped names the columns left out, with a warning for those that have
+// NoteSkipped names the columns left out, with a warning for those that have
 // digits, since they may be numbers in a form that is not understood.
-func (t *Table) noteSkipped(columns []int, account *Account) {
+func (t *Table) NoteSkipped(columns []int, account *Account) {
 	var plain []int
 	for _, j := range columns {
-		if cell := t.rows[0].cells[j]; t.columns[j].isText() && countDigits(cell) > 0 {
-			account.warnf("left out column %s: its cells, such as %s on line %d, are not numbers", t.columnName(j), quoted(cell), t.rows[0].line)
+		if cell := t.Rows[0].Cells[j]; t.Columns[j].IsText() && spelling.CountDigits(cell) > 0 {
+			account.Warnf("left out column %s: its cells, such as %s on line %d, are not numbers", t.ColumnName(j), phrase.Quoted(cell), t.Rows[0].Line)
 		} else {
 			plain = append(plain, j)
 		}
 	}
 	if len(plain) > 0 {
-		account.notef("left out as text, dates or row numbers: %s", listed(t.labels(plain)))
+		account.Notef("left out as text, dates or row numbers: %s", phrase.Listed(t.Labels(plain)))
 	}
 }

@@ -1,14 +1,11 @@
-// Package table reads tables as people save them: delimited or fixed-width
-// text in the usual encodings, and xlsx workbooks.
+// Package table finds the table in a file as people save them, and names its columns.
 //
-// [Read] finds one table in a file. The table then gives a signal
-// ([Table.Series]), regression data ([Table.Samples]), dated returns
-// ([Table.Returns]) or a value per name ([Table.List]), each with an [Account]
-// of how the file was read. Where the file leaves real doubt the package does
-// not guess: its error names the cause, the line and the flag that settles it.
-//
-// Reading is a pipeline with a file for each stage: separator and split (or
-// fixed, or workbook), find, header, cells, dates, layout, units.
+// [Read] takes the cells from package grid, and sets titles, headers and footers
+// apart. The table then gives a signal ([Table.Series]), regression data
+// ([Table.Samples]), a value per name ([Table.List]) or, to package history, dated
+// returns, each with an [Account] of how the file was read. Where the file leaves
+// real doubt nothing guesses: the error names the cause, the line and the flag
+// that settles it.
 package table
 
 import (
@@ -16,21 +13,21 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strings"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
 // Table is one table of a file, with its header resolved and its cells still
 // as text. Its methods do not modify it.
 type Table struct {
-	name    string
-	opts    Options
-	title   string // the text above the header, which may state the units
-	columns []column
-	rows    []record // each as long as columns
-	comma   bool     // the decimal mark is a comma
-	account Account
+	Name    string
+	Options Options
+	Title   string // the text above the header, which may state the units
+	Columns []Column
+	Rows    []grid.Record // each as long as columns
+	comma   bool          // the decimal mark is a comma
+	Account Account
 }
 
 // Account says how a file was read, in sentences for the user that have no
@@ -43,15 +40,15 @@ type Account struct {
 	Warnings []string
 }
 
-func (a *Account) notef(format string, args ...any) {
+func (a *Account) Notef(format string, args ...any) {
 	a.Notes = append(a.Notes, fmt.Sprintf(format, args...))
 }
 
-func (a *Account) warnf(format string, args ...any) {
+func (a *Account) Warnf(format string, args ...any) {
 	a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (a Account) clone() Account {
+func (a Account) Clone() Account {
 	return Account{slices.Clone(a.Notes), slices.Clone(a.Warnings)}
 }
 
@@ -71,9 +68,9 @@ func Read(r io.Reader, name string, opts Options) (*Table, error) {
 	if err := opts.normalize(); err != nil {
 		return nil, err
 	}
-	t := &Table{name: name, opts: opts}
+	t := &Table{Name: name, Options: opts}
 	if err := t.read(r); err != nil {
-		return nil, t.named(err)
+		return nil, t.Named(err)
 	}
 	return t, nil
 }
@@ -83,64 +80,34 @@ func (t *Table) read(r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	var records []record
-	sep := workbookCells
-	if isWorkbook(data) {
-		records, err = readWorkbook(data, t.opts, &t.account)
-	} else {
-		records, sep, err = readText(data, t.opts, &t.account)
-	}
+	g, err := grid.Read(data, t.Options.grid(), hasTable)
 	if err != nil {
 		return err
 	}
-	found, err := findTable(records, t.opts, &t.account)
+	t.Account.Notef("%s", g.Format)
+	found, err := findTable(g.Records, t.Options, &t.Account)
 	if err != nil {
 		return err
 	}
-	if err := t.setColumns(found, sep); err != nil {
+	if err := t.setColumns(found, g.Separator); err != nil {
 		return err
 	}
-	return t.setDecimalMark(sep)
+	return t.setDecimalMark(g.Separator)
 }
 
 // Names returns the names of the columns. One with no name is "column N".
 func (t *Table) Names() []string {
-	names := make([]string, len(t.columns))
-	for j, c := range t.columns {
+	names := make([]string, len(t.Columns))
+	for j, c := range t.Columns {
 		names[j] = c.label()
 	}
 	return names
 }
 
-// named puts the file's name before err.
-func (t *Table) named(err error) error {
+// Named puts the file's name before err.
+func (t *Table) Named(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: %w", t.name, err)
-}
-
-// listed joins the first few items for a message.
-func listed(items []string) string {
-	const most = 8
-	if len(items) <= most {
-		return strings.Join(items, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
-}
-
-// quoted quotes the start of a cell for a message.
-func quoted(s string) string {
-	if short := fmt.Sprintf("%.50s", s); short != s {
-		s = short + "…"
-	}
-	return fmt.Sprintf("%q", s)
-}
-
-// counted gives "1 row" or "2 rows".
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return fmt.Errorf("%s: %w", t.Name, err)
 }

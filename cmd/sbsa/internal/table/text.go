@@ -1,10 +1,10 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"io"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
@@ -25,12 +25,12 @@ func ReadText(r io.Reader, name string, opts Options) ([]TextRow, error) {
 	var rows []TextRow
 	width := widest(records)
 	for _, r := range records {
-		if r.filled() == 0 || r.isRemark() {
+		if r.Filled() == 0 || r.IsRemark() {
 			continue
 		}
-		row := TextRow{r.line, make([]string, width)}
+		row := TextRow{r.Line, make([]string, width)}
 		for j := range row.Cells {
-			row.Cells[j] = cleanName(r.cell(j))
+			row.Cells[j] = CleanName(r.Cell(j))
 		}
 		rows = append(rows, row)
 	}
@@ -40,8 +40,7 @@ func ReadText(r io.Reader, name string, opts Options) ([]TextRow, error) {
 	return rows, nil
 }
 
-// textRecords splits a file by the first separator that divides most of its lines.
-func textRecords(r io.Reader, opts Options) ([]record, error) {
+func textRecords(r io.Reader, opts Options) ([]grid.Record, error) {
 	if err := opts.normalize(); err != nil {
 		return nil, err
 	}
@@ -49,30 +48,5 @@ func textRecords(r io.Reader, opts Options) ([]record, error) {
 	if err != nil {
 		return nil, err
 	}
-	if isWorkbook(data) {
-		return readWorkbook(data, opts, &Account{})
-	}
-	text, _, err := textfile.Decode(data, opts.Encoding)
-	if err != nil {
-		return nil, err
-	}
-	text, _ = cutDeclaration(text)
-	for _, sep := range separators {
-		records, err := split(text, sep)
-		if err != nil {
-			return nil, err
-		}
-		divided := 0
-		for _, r := range records {
-			if r.filled() > 1 {
-				divided++
-			} else if r.filled() == 1 && !r.isRemark() && len(r.cells) == 1 {
-				divided--
-			}
-		}
-		if divided > 0 || sep == oneColumn {
-			return records, nil
-		}
-	}
-	return nil, errors.New("no separator divides the lines")
+	return grid.ReadWords(data, opts.grid())
 }

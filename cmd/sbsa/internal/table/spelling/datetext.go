@@ -1,6 +1,8 @@
-package table
+package spelling
 
 import (
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -8,12 +10,12 @@ import (
 	"unicode/utf8"
 )
 
-// stamp is a date as written. If open, its three numbers are in the order of
+// Stamp is a date as written. If open, its three numbers are in the order of
 // the text, and the column must settle which is which.
-type stamp struct {
-	year, month, day int
-	open             bool
-	shortYear        bool // the year has two digits
+type Stamp struct {
+	Year, Month, Day int
+	Open             bool
+	ShortYear        bool // the year has two digits
 	clock            time.Duration
 }
 
@@ -35,7 +37,7 @@ var monthNames = [12][]string{
 }
 
 // dateFillers are the words of a date that say nothing about it.
-var dateFillers = vocabularyOf(`mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
+var dateFillers = strings.Fields(`mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
 	st nd rd th de of 年 月 日`)
 
 func monthNamed(word string) int {
@@ -49,9 +51,9 @@ func monthNamed(word string) int {
 	return 0
 }
 
-// scanDate reads a date that is more than digits, with any time of day. A time
+// ScanDate reads a date that is more than digits, with any time of day. A time
 // zone is dropped: a price belongs to the day on its exchange's clock.
-func scanDate(s string) (d stamp, ok bool) {
+func ScanDate(s string) (d Stamp, ok bool) {
 	if len(s) < 6 || len(s) > 60 {
 		return d, false
 	}
@@ -115,8 +117,8 @@ func (p *dateParts) scan(s string) bool {
 	for s != "" {
 		r, n := utf8.DecodeRuneInString(s)
 		switch {
-		case isDigit(s[0]):
-			for n < len(s) && isDigit(s[n]) {
+		case IsDigit(s[0]):
+			for n < len(s) && IsDigit(s[n]) {
 				n++
 			}
 			if p.count == 3 || n > 8 {
@@ -144,7 +146,7 @@ func (p *dateParts) addWord(word string) bool {
 		p.marker = word[0]
 		return true
 	}
-	if dateFillers[word] {
+	if slices.Contains(dateFillers, word) {
 		return true
 	}
 	if p.month != 0 {
@@ -154,66 +156,117 @@ func (p *dateParts) addWord(word string) bool {
 	return p.month != 0
 }
 
-func (p dateParts) stamp(timed bool) (stamp, bool) {
+func (p dateParts) stamp(timed bool) (Stamp, bool) {
 	n, length := p.numbers, p.lengths
-	var d stamp
+	var d Stamp
 	switch {
 	case p.month != 0:
 		d = p.withMonthName()
 	case p.spaced && p.marker == 0:
 		return d, false
 	case p.count == 1 && length[0] == 8 && timed:
-		d = stamp{year: n[0] / 10000, month: n[0] / 100 % 100, day: n[0] % 100}
+		d = Stamp{Year: n[0] / 10000, Month: n[0] / 100 % 100, Day: n[0] % 100}
 	case p.count == 2 && (length[0] == 4 && length[1] <= 2 || length[0] <= 2 && length[1] == 4):
-		d = stamp{year: max(n[0], n[1]), month: min(n[0], n[1]), day: 1}
+		d = Stamp{Year: max(n[0], n[1]), Month: min(n[0], n[1]), Day: 1}
 		if p.marker == 'q' {
-			d.month *= 3
+			d.Month *= 3
 		}
 	case p.count != 3 || p.marker != 0 || length[1] > 2:
 		return d, false
 	case length[0] == 4 && length[2] <= 2:
-		d = stamp{year: n[0], month: n[1], day: n[2]}
+		d = Stamp{Year: n[0], Month: n[1], Day: n[2]}
 	case length[0] <= 2 && (length[2] == 4 || length[2] == 2):
-		return stamp{year: n[0], month: n[1], day: n[2], open: true, shortYear: length[2] == 2}, true
+		return Stamp{Year: n[0], Month: n[1], Day: n[2], Open: true, ShortYear: length[2] == 2}, true
 	default:
 		return d, false
 	}
-	return d, d.shortYear || d.year >= firstYear && d.year <= lastYear
+	return d, d.ShortYear || d.Year >= firstYear && d.Year <= lastYear
 }
 
 // withMonthName reads Jan 2024, 2024 Jan 31 and 31 Jan 24, or gives the year 0.
-func (p dateParts) withMonthName() stamp {
+func (p dateParts) withMonthName() Stamp {
 	n, length := p.numbers, p.lengths
 	switch {
 	case p.count == 1:
-		return stamp{year: n[0], month: p.month, day: 1, shortYear: length[0] == 2}
+		return Stamp{Year: n[0], Month: p.month, Day: 1, ShortYear: length[0] == 2}
 	case p.count == 2 && length[0] == 4:
-		return stamp{year: n[0], month: p.month, day: n[1]}
+		return Stamp{Year: n[0], Month: p.month, Day: n[1]}
 	case p.count == 2:
-		return stamp{year: n[1], month: p.month, day: n[0], shortYear: length[1] == 2}
+		return Stamp{Year: n[1], Month: p.month, Day: n[0], ShortYear: length[1] == 2}
 	}
-	return stamp{}
+	return Stamp{}
 }
 
 // The years that a date may have.
 const firstYear, lastYear = 1600, 2400
 
-// in returns the date that d is in the given order, and whether there is one.
+// In returns the date that d is in the given order, and whether there is one.
 // A short year is put in 1969 to 2068, as POSIX has it.
-func (d stamp) in(order string) (time.Time, bool) {
-	year, month, day := d.year, d.month, d.day
+func (d Stamp) In(order string) (time.Time, bool) {
+	year, month, day := d.Year, d.Month, d.Day
 	switch {
-	case !d.open:
-	case order == dayFirst:
+	case !d.Open:
+	case order == DayFirst:
 		day, year = year, day
-	case order == monthFirst:
+	case order == MonthFirst:
 		month, day, year = year, month, day
-	case !d.shortYear:
+	case !d.ShortYear:
 		return time.Time{}, false
 	}
-	if d.shortYear {
+	if d.ShortYear {
 		year = 1969 + (year+31)%100
 	}
 	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
 	return t.Add(d.clock), year >= firstYear && year <= lastYear && int(t.Month()) == month && t.Day() == day
+}
+
+// The orders of the numbers in a date such as 01/02/03.
+const (
+	DayFirst   = "dmy"
+	MonthFirst = "mdy"
+	YearFirst  = "ymd"
+)
+
+// DigitsDate reads 2024, 202401 and 20240131.
+func DigitsDate(s string) (Stamp, bool) {
+	n, err := strconv.Atoi(s)
+	d := Stamp{Year: n, Month: 1, Day: 1}
+	switch len(s) {
+	case 4:
+	case 6:
+		d.Year, d.Month = n/100, n%100
+	case 8:
+		d.Year, d.Month, d.Day = n/10000, n/100%100, n%100
+	default:
+		return d, false
+	}
+	_, ok := d.In(YearFirst)
+	return d, ok && err == nil
+}
+
+// NumericDate reads a number in a column of dates: digits that spell one, a
+// spreadsheet's serial number, or Unix time in seconds or milliseconds.
+func NumericDate(cell string, comma bool) (d Stamp, how string, ok bool) {
+	n, _ := ScanNumber(cell)
+	v, ok := n.Value(comma)
+	var when time.Time
+	switch {
+	case !ok:
+		return d, "", false
+	case v >= 1e4 && v < 1e5:
+		when, how = time.Date(1899, 12, 30+int(v), 0, 0, int(math.Round(86400*(v-math.Floor(v)))), 0, time.UTC), "spreadsheet serial numbers"
+	case v >= 1e8 && v < 1e10:
+		when, how = time.Unix(int64(v), 0).UTC(), "Unix time"
+	case v >= 1e11 && v < 1e13:
+		when, how = time.UnixMilli(int64(v)).UTC(), "Unix time in milliseconds"
+	default:
+		d, ok = DigitsDate(strconv.FormatFloat(v, 'f', -1, 64))
+		return d, "", ok
+	}
+	return Stamp{Year: when.Year(), Month: int(when.Month()), Day: when.Day(), clock: when.Sub(when.Truncate(24 * time.Hour))}, how, true
+}
+
+func IsYear(cell string) bool {
+	cell = strings.TrimSuffix(cell, ".0")
+	return len(cell) == 4 && AllDigits(cell)
 }

@@ -1,4 +1,4 @@
-package table
+package history
 
 import (
 	"fmt"
@@ -8,10 +8,14 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 )
 
 // warn points at likely errors in a panel of returns.
-func (p *panel) warn(units string, account *Account) {
+func (p *panel) warn(units string, account *table.Account) {
 	var jumps []string
 	for a := range p.assets {
 		if jump := p.falseJumps(a); jump != "" {
@@ -21,18 +25,18 @@ func (p *panel) warn(units string, account *Account) {
 	const mostWarnings = 10
 	account.Warnings = append(account.Warnings, jumps[:min(len(jumps), mostWarnings)]...)
 	if len(jumps) > mostWarnings {
-		account.warnf("%s with such jumps", counted(len(jumps)-mostWarnings, "more asset"))
+		account.Warnf("%s with such jumps", phrase.Counted(len(jumps)-mostWarnings, "more asset"))
 	}
-	if units != unitPrices {
+	if units != table.Prices {
 		p.warnOfReturns(account)
 	}
 	p.warnOfGap(account)
 }
 
 // warnOfReturns points at values that were given as returns, and may be something else.
-func (p *panel) warnOfReturns(account *Account) {
-	if heading := key(p.table.title + p.field + p.assets[0]); strings.Contains(heading, "logret") {
-		account.warnf("the heading speaks of logarithmic returns, but they are read as simple ones; convert them with exp(r) - 1")
+func (p *panel) warnOfReturns(account *table.Account) {
+	if heading := heading.Key(p.table.Title + p.field + p.assets[0]); strings.Contains(heading, "logret") {
+		account.Warnf("the heading speaks of logarithmic returns, but they are read as simple ones; convert them with exp(r) - 1")
 	}
 	var x, sizes []float64
 	var running, large, small []string
@@ -53,20 +57,20 @@ func (p *panel) warnOfReturns(account *Account) {
 		}
 	}
 	if running != nil {
-		account.warnf("read as the return of each period, but moving like cumulative returns or yields: %s", listed(running))
+		account.Warnf("read as the return of each period, but moving like cumulative returns or yields: %s", phrase.Listed(running))
 	}
 	if large != nil {
-		account.warnf("far larger than the other returns, and perhaps in other units: %s", listed(large))
+		account.Warnf("far larger than the other returns, and perhaps in other units: %s", phrase.Listed(large))
 	}
 	if small != nil {
-		account.warnf("far smaller than the other returns, and perhaps in other units: %s", listed(small))
+		account.Warnf("far smaller than the other returns, and perhaps in other units: %s", phrase.Listed(small))
 	}
 }
 
 // warnOfQuote points at a few columns that behave as the open, high, low and
 // close of one asset, under names that are not known as such: two that cross
 // each other, always between two others that are near them.
-func (p *panel) warnOfQuote(account *Account) {
+func (p *panel) warnOfQuote(account *table.Account) {
 	n := len(p.assets)
 	if p.field != "" || n > 8 || len(p.dates) < enoughValues {
 		return
@@ -92,8 +96,8 @@ func (p *panel) warnOfQuote(account *Account) {
 				}
 			}
 			if len(between) >= 2 && above(between[0], between[1], 1) && above(between[1], between[0], 1) {
-				account.warnf("%s and %s are read as assets, but look like the high and low of one; if so, name the columns Open, High, Low and Close",
-					quoted(p.assets[high]), quoted(p.assets[low]))
+				account.Warnf("%s and %s are read as assets, but look like the high and low of one; if so, name the columns Open, High, Low and Close",
+					phrase.Quoted(p.assets[high]), phrase.Quoted(p.assets[low]))
 				return
 			}
 		}
@@ -129,7 +133,7 @@ func (p *panel) falseJumps(a int) string {
 		cause = "and soon back"
 	}
 	text := fmt.Sprintf("%s moves ×%.3g on %s (line %d) %s", p.assets[a], math.Exp(move(first)),
-		p.dates[first].Format(time.DateOnly), p.table.rows[max(p.source[first*n+a]-1, 0)].line, cause)
+		p.dates[first].Format(time.DateOnly), p.table.Rows[max(p.source[first*n+a]-1, 0)].Line, cause)
 	if count > 1 {
 		text += fmt.Sprintf(", the first of %d such jumps", count)
 	}
@@ -158,7 +162,7 @@ func isSplitRatio(ratio float64) bool {
 }
 
 // warnOfGap points at the longest run of absent dates, if it is out of step.
-func (p *panel) warnOfGap(account *Account) {
+func (p *panel) warnOfGap(account *table.Account) {
 	at, longest := 0, time.Duration(0)
 	for i := 1; i < len(p.dates); i++ {
 		if gap := p.dates[i].Sub(p.dates[i-1]); gap > longest {
@@ -166,19 +170,7 @@ func (p *panel) warnOfGap(account *Account) {
 		}
 	}
 	if days := longest.Hours() / 24; days > max(1.8*p.step(), 21) {
-		account.warnf("there is no row between %s and %s, although the dates are %s",
+		account.Warnf("there is no row between %s and %s, although the dates are %s",
 			p.dates[at-1].Format(time.DateOnly), p.dates[at].Format(time.DateOnly), p.frequency())
-	}
-}
-
-// warnOfOddValues points at codes for no value, and at a last row that is a
-// total, in a column of a signal or a regression.
-func (t *Table) warnOfOddValues(values []float64, j int, account *Account) {
-	if i := slices.IndexFunc(values, isMissingCode); i >= 0 {
-		account.warnf("%v", t.cellError(i, j, "%v is read as a number, but often stands for a missing value", values[i]))
-	}
-	if n := len(values) - 1; n >= 5 && values[n] != 0 && !slices.Contains(values[:n], values[n]) &&
-		math.Abs(floats.Sum(values[:n])-values[n]) <= 1e-6*math.Abs(values[n]) {
-		account.warnf("%v", t.cellError(n, j, "%v is the sum of the rows above; remove the line if it is a total", values[n]))
 	}
 }

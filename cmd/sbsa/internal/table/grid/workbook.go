@@ -1,4 +1,4 @@
-package table
+package grid
 
 import (
 	"archive/zip"
@@ -12,53 +12,50 @@ import (
 	"time"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 func isWorkbook(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
 
 // readWorkbook returns the rows of one sheet. Numbers keep every stored digit,
 // whatever their display format, and cells formatted as dates become ISO dates.
-func readWorkbook(data []byte, opts Options, account *Account) (records []record, err error) {
+func readWorkbook(data []byte, opts Options, wanted func([]Record) bool) (g Grid, err error) {
 	if err := checkArchive(data); err != nil {
-		return nil, err
+		return Grid{}, err
 	}
 	defer func() {
 		// excelize indexes by numbers in the file, and not all are checked.
 		if r := recover(); r != nil {
-			records, err = nil, fmt.Errorf("the workbook is damaged: %v", r)
+			g, err = Grid{}, fmt.Errorf("the workbook is damaged: %v", r)
 		}
 	}()
 	// With both limits equal, nothing is unpacked to a temporary file.
 	f, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxUnpacked, UnzipXMLSizeLimit: MaxUnpacked})
 	if err != nil {
-		return nil, fmt.Errorf("the workbook is damaged: %w", err)
+		return Grid{}, fmt.Errorf("the workbook is damaged: %w", err)
 	}
 	defer func() { _ = f.Close() }() // it holds no file
 	sheets, err := candidateSheets(f, opts.Sheet)
 	if err != nil {
-		return nil, err
+		return Grid{}, err
 	}
 	for _, sheet := range sheets {
-		if records, err = readSheet(f, sheet, opts); err != nil {
-			return nil, fmt.Errorf("sheet %s: %w", quoted(sheet), err)
+		if g.Records, err = readSheet(f, sheet, opts); err != nil {
+			return Grid{}, fmt.Errorf("sheet %s: %w", phrase.Quoted(sheet), err)
 		}
-		if len(sheets) > 1 && !hasTable(records) {
+		if len(sheets) > 1 && !wanted(g.Records) {
 			continue
 		}
 		if all := f.GetSheetList(); len(all) > 1 {
-			account.notef("xlsx workbook, sheet %s of %s (--sheet chooses)", quoted(sheet), listed(all))
+			g.Format = fmt.Sprintf("xlsx workbook, sheet %s of %s (--sheet chooses)", phrase.Quoted(sheet), phrase.Listed(all))
 		} else {
-			account.notef("xlsx workbook, sheet %s", quoted(sheet))
+			g.Format = fmt.Sprintf("xlsx workbook, sheet %s", phrase.Quoted(sheet))
 		}
-		return records, nil
+		return g, nil
 	}
-	return nil, fmt.Errorf("no visible sheet has a table of numbers; name one of %s with --sheet", listed(f.GetSheetList()))
-}
-
-// hasTable tells a sheet of data from a cover or notes.
-func hasTable(records []record) bool {
-	blocks, _ := findBlocks(slices.Clone(records))
-	return slices.ContainsFunc(blocks, func(b block) bool { return !b.isDetails() || b.hasFullHeader() })
+	return Grid{}, fmt.Errorf("no visible sheet has a table of numbers; name one of %s with --sheet", phrase.Listed(f.GetSheetList()))
 }
 
 // checkArchive refuses from its directory alone an archive that is too large
@@ -91,12 +88,12 @@ func candidateSheets(f *excelize.File, name string) ([]string, error) {
 		i = n - 1
 	}
 	if i < 0 || i >= len(sheets) {
-		return nil, fmt.Errorf("--sheet %s: there is no such sheet; the sheets are %s", quoted(name), listed(sheets))
+		return nil, fmt.Errorf("--sheet %s: there is no such sheet; the sheets are %s", phrase.Quoted(name), phrase.Listed(sheets))
 	}
 	return sheets[i : i+1], nil
 }
 
-func readSheet(f *excelize.File, sheet string, opts Options) ([]record, error) {
+func readSheet(f *excelize.File, sheet string, opts Options) ([]Record, error) {
 	s, err := surveySheet(f, sheet)
 	if err != nil || s.used == 0 {
 		return nil, err
@@ -110,7 +107,7 @@ func readSheet(f *excelize.File, sheet string, opts Options) ([]record, error) {
 	if err != nil {
 		return nil, err
 	}
-	records := make([]record, 0, s.used)
+	records := make([]Record, 0, s.used)
 	for i := 0; i < len(s.rows) && rows.Next(); i++ {
 		values, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -119,11 +116,11 @@ func readSheet(f *excelize.File, sheet string, opts Options) ([]record, error) {
 		if len(s.rows[i]) == 0 {
 			continue
 		}
-		r := record{i + 1, make([]string, s.width)}
+		r := Record{i + 1, make([]string, s.width)}
 		for j, stored := range s.rows[i] {
-			r.cells[j] = stored.spell(trim(record{cells: values}.cell(j)), props.Date1904 != nil && *props.Date1904)
+			r.Cells[j] = stored.spell(spelling.Trim(Record{Cells: values}.Cell(j)), props.Date1904 != nil && *props.Date1904)
 		}
-		if r.filled() > 0 {
+		if r.Filled() > 0 {
 			records = append(records, r)
 		}
 	}
@@ -137,7 +134,7 @@ func readSheet(f *excelize.File, sheet string, opts Options) ([]record, error) {
 // spell returns a cell as a text file would have it.
 func (s storage) spell(cell string, date1904 bool) string {
 	if s == asFormula {
-		return unsavedFormula
+		return spelling.UnsavedFormula
 	}
 	if s == asDate {
 		serial, _ := strconv.ParseFloat(cell, 64)
@@ -150,17 +147,17 @@ func (s storage) spell(cell string, date1904 bool) string {
 
 // protectNumbers rewrites a stored 1.125 as 1125e-3, which is the same under
 // either decimal mark, if numbers typed as text may have a decimal comma.
-func (s *survey) protectNumbers(records []record, opts Options) {
-	hasComma := func(cell string) bool { return strings.Contains(cell, ",") && kindOf(cell) == numberCell }
-	if opts.Decimal != "comma" && !slices.ContainsFunc(records, func(r record) bool { return slices.ContainsFunc(r.cells, hasComma) }) {
+func (s *survey) protectNumbers(records []Record, opts Options) {
+	hasComma := func(cell string) bool { return strings.Contains(cell, ",") && spelling.KindOf(cell) == spelling.Number }
+	if opts.Decimal != "comma" && !slices.ContainsFunc(records, func(r Record) bool { return slices.ContainsFunc(r.Cells, hasComma) }) {
 		return
 	}
 	for _, r := range records {
-		for j, stored := range s.rows[r.line-1] {
-			mantissa, exponent, _ := strings.Cut(strings.ToLower(r.cells[j]), "e")
+		for j, stored := range s.rows[r.Line-1] {
+			mantissa, exponent, _ := strings.Cut(strings.ToLower(r.Cells[j]), "e")
 			if whole, fraction, ok := strings.Cut(mantissa, "."); ok && stored == asNumber {
 				power, _ := strconv.Atoi(exponent)
-				r.cells[j] = fmt.Sprintf("%s%se%d", whole, fraction, power-len(fraction))
+				r.Cells[j] = fmt.Sprintf("%s%se%d", whole, fraction, power-len(fraction))
 			}
 		}
 	}

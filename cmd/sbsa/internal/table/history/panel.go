@@ -1,15 +1,20 @@
-package table
+package history
 
 import (
 	"fmt"
 	"math"
 	"slices"
 	"time"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // panel is the values of a table by date and asset.
 type panel struct {
-	table *Table
+	table *table.Table
 	layout
 	dates    []time.Time
 	values   []float64 // dates × assets, NaN where missing
@@ -18,27 +23,23 @@ type panel struct {
 	currency bool      // whether any had a currency sign
 }
 
-// isMissingCode recognises the numbers that Ken French's and other research
-// files write for no value.
-func isMissingCode(v float64) bool { return v == -99.99 || v == -999 || v == -9999 }
-
 // gather reads the values that l points at, in order of date.
-func (t *Table) gather(d dating, l layout, account *Account) (*panel, error) {
+func gather(t *table.Table, d table.Dating, l layout, account *table.Account) (*panel, error) {
 	p := &panel{table: t, layout: l}
 	sorting := account
 	if l.assetOf != nil {
-		sorting = &Account{} // a long table is rarely in order of date
+		sorting = &table.Account{} // a long table is rarely in order of date
 	}
-	order, dateOf := d.chronological(sorting), make([]int, len(t.rows))
+	order, dateOf := d.Chronological(sorting), make([]int, len(t.Rows))
 	for _, i := range order {
-		if date := d.times[i].Truncate(day); len(p.dates) == 0 || date.After(p.dates[len(p.dates)-1]) {
+		if date := d.Times[i].Truncate(table.Day); len(p.dates) == 0 || date.After(p.dates[len(p.dates)-1]) {
 			p.dates = append(p.dates, date)
 		}
 		dateOf[i] = len(p.dates) - 1
 	}
 	n := len(l.assets)
-	if len(p.dates)*n > MaxCells {
-		return nil, overLimit("dates × assets", MaxCells)
+	if len(p.dates)*n > grid.MaxCells {
+		return nil, grid.OverLimit("dates × assets", grid.MaxCells)
 	}
 	p.values = slices.Repeat([]float64{math.NaN()}, len(p.dates)*n)
 	p.source, p.percent = make([]int32, len(p.values)), make([]bool, len(p.values))
@@ -57,10 +58,10 @@ func (t *Table) gather(d dating, l layout, account *Account) (*panel, error) {
 			}
 		}
 	}
-	if repeats > 0 && t.opts.Duplicates != "" {
-		account.notef("left out %s with a repeated date, keeping the %s", counted(repeats, "row"), t.opts.Duplicates)
+	if repeats > 0 && t.Options.Duplicates != "" {
+		account.Notef("left out %s with a repeated date, keeping the %s", phrase.Counted(repeats, "row"), t.Options.Duplicates)
 	} else if repeats > 0 {
-		account.notef("left out %s with the date and values of another", counted(repeats, "row"))
+		account.Notef("left out %s with the date and values of another", phrase.Counted(repeats, "row"))
 	}
 	p.clearMissingCodes(account)
 	return p, nil
@@ -69,30 +70,30 @@ func (t *Table) gather(d dating, l layout, account *Account) (*panel, error) {
 // set reads the cell in row i and column j into values[k].
 func (p *panel) set(k, i, j int) error {
 	t := p.table
-	v, n, err := t.number(i, j)
+	v, n, err := t.Number(i, j)
 	if err != nil {
 		return err
 	}
-	if other := int(p.source[k]) - 1; other >= 0 && t.opts.Duplicates != "last" {
-		if same := v == p.values[k] || math.IsNaN(v) && math.IsNaN(p.values[k]); same || t.opts.Duplicates == "first" {
+	if other := int(p.source[k]) - 1; other >= 0 && t.Options.Duplicates != "last" {
+		if same := v == p.values[k] || math.IsNaN(v) && math.IsNaN(p.values[k]); same || t.Options.Duplicates == "first" {
 			return nil
 		}
 		hint := ""
-		if p.assetOf == nil && 2*len(p.dates) <= len(t.rows) {
+		if p.assetOf == nil && 2*len(p.dates) <= len(t.Rows) {
 			hint = ", or --asset-column if they are different assets"
 		}
 		return fmt.Errorf("lines %d and %d have the same date, %s, but different values for %s; give --duplicates first or --duplicates last%s",
-			t.rows[other].line, t.rows[i].line, p.dates[k/len(p.assets)].Format(time.DateOnly), quoted(p.assets[k%len(p.assets)]), hint)
+			t.Rows[other].Line, t.Rows[i].Line, p.dates[k/len(p.assets)].Format(time.DateOnly), phrase.Quoted(p.assets[k%len(p.assets)]), hint)
 	}
-	p.values[k], p.source[k], p.percent[k] = v, int32(i+1), n.percent
-	p.currency = p.currency || n.currency
+	p.values[k], p.source[k], p.percent[k] = v, int32(i+1), n.Percent
+	p.currency = p.currency || n.Currency
 	return nil
 }
 
-func (p *panel) clearMissingCodes(account *Account) {
+func (p *panel) clearMissingCodes(account *table.Account) {
 	codes, missing := 0, 0
 	for k, v := range p.values {
-		if isMissingCode(v) {
+		if spelling.IsMissingCode(v) {
 			p.values[k] = math.NaN()
 			codes++
 		} else if math.IsNaN(v) {
@@ -100,16 +101,16 @@ func (p *panel) clearMissingCodes(account *Account) {
 		}
 	}
 	if codes > 0 {
-		account.notef("%s missing, %d of them written as -99.99, -999 or -9999", counted(codes+missing, "value"), codes)
+		account.Notef("%s missing, %d of them written as -99.99, -999 or -9999", phrase.Counted(codes+missing, "value"), codes)
 	} else if missing > 0 {
-		account.notef("%s missing", counted(missing, "value"))
+		account.Notef("%s missing", phrase.Counted(missing, "value"))
 	}
 }
 
 // errorAt is an error at the cell that values[k] came from.
 func (p *panel) errorAt(k int, format string, args ...any) error {
 	j := p.columns[k%len(p.assets)%len(p.columns)]
-	return p.table.cellError(max(int(p.source[k])-1, 0), j, format, args...)
+	return p.table.CellError(max(int(p.source[k])-1, 0), j, format, args...)
 }
 
 // series returns the values of asset a that are not missing, in buffer.

@@ -1,4 +1,4 @@
-package table
+package grid
 
 import (
 	"bytes"
@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 )
 
 // storage is how a sheet stores a cell.
@@ -124,9 +126,9 @@ func (s *survey) open(e xml.StartElement) (err error) {
 			line, _ = strconv.Atoi(place)
 		}
 		if line > excelize.TotalRows {
-			return overLimit("rows", excelize.TotalRows)
+			return OverLimit("rows", excelize.TotalRows)
 		} else if line <= len(s.rows) {
-			return fmt.Errorf("the workbook is damaged: row %s follows row %d", quoted(place), len(s.rows))
+			return fmt.Errorf("the workbook is damaged: row %s follows row %d", phrase.Quoted(place), len(s.rows))
 		}
 		s.rows, s.column = append(s.rows, make([][]storage, line-len(s.rows))...), 0
 	case "c":
@@ -135,7 +137,7 @@ func (s *survey) open(e xml.StartElement) (err error) {
 			column, _, err = excelize.CellNameToCoordinates(place)
 		}
 		if err != nil || column <= s.column || len(s.rows) == 0 {
-			return fmt.Errorf("the workbook is damaged: cell %s of row %d is out of place", quoted(place), len(s.rows))
+			return fmt.Errorf("the workbook is damaged: cell %s of row %d is out of place", phrase.Quoted(place), len(s.rows))
 		}
 		s.column, s.kind, s.style = column, attribute(e, "t"), attribute(e, "s")
 		s.formula, s.inlineString, s.value = false, false, s.value[:0]
@@ -176,7 +178,7 @@ func (s *survey) closeCell() error {
 		s.used++
 	}
 	if s.width = max(s.width, s.column); s.width*s.used > MaxCells {
-		return overLimit("cells", MaxCells)
+		return OverLimit("cells", MaxCells)
 	}
 	if len(*row) >= s.column {
 		return fmt.Errorf("the workbook is damaged: the cells of row %d overlap", len(s.rows))

@@ -1,56 +1,57 @@
-package table
+package grid
 
 import (
 	"errors"
 	"fmt"
 	"strings"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
-// separator is what divides a line into cells.
-type separator struct {
+// Separator is what divides a line into cells.
+type Separator struct {
 	name        string // the value of --separator
 	char        byte
 	description string
 }
 
 var (
-	tabs          = separator{"tab", '\t', "tab-separated"}
-	semicolons    = separator{"semicolon", ';', "semicolon-separated"}
-	pipes         = separator{"pipe", '|', "pipe-separated"}
-	commas        = separator{"comma", ',', "comma-separated"}
-	spaces        = separator{"space", ' ', "fixed-width or space-separated"}
-	oneColumn     = separator{"none", '\n', "one value a line"}
-	workbookCells = separator{}
+	tabs          = Separator{"tab", '\t', "tab-separated"}
+	Semicolons    = Separator{"semicolon", ';', "semicolon-separated"}
+	pipes         = Separator{"pipe", '|', "pipe-separated"}
+	Commas        = Separator{"comma", ',', "comma-separated"}
+	Spaces        = Separator{"space", ' ', "fixed-width or space-separated"}
+	oneColumn     = Separator{"none", '\n', "one value a line"}
+	WorkbookCells = Separator{}
 
 	// separators is in order of preference: the later ones also occur in numbers.
-	separators = []separator{tabs, semicolons, pipes, commas, spaces, oneColumn}
+	separators = []Separator{tabs, Semicolons, pipes, Commas, Spaces, oneColumn}
 )
 
 // readText decodes a text file and splits it into records.
-func readText(data []byte, opts Options, account *Account) ([]record, separator, error) {
+func readText(data []byte, opts Options) (Grid, error) {
 	if opts.Sheet != "" {
-		return nil, separator{}, errors.New("--sheet was given, but the file is not a workbook")
+		return Grid{}, errors.New("--sheet was given, but the file is not a workbook")
 	}
 	if err := checkUndecoded(data, opts); err != nil {
-		return nil, separator{}, err
+		return Grid{}, err
 	}
 	text, encoding, err := textfile.Decode(data, opts.Encoding)
 	if err != nil {
-		return nil, separator{}, err
+		return Grid{}, err
 	}
 	if strings.Count(text, "\n") > MaxRows {
-		return nil, separator{}, overLimit("lines", MaxRows)
+		return Grid{}, OverLimit("lines", MaxRows)
 	}
 	text, declared := cutDeclaration(text)
 	sep, err := chooseSeparator(text, declared, opts)
 	if err != nil {
-		return nil, sep, err
+		return Grid{}, err
 	}
-	account.notef("%s text, %s", encoding, sep.description)
 	records, err := split(text, sep)
-	return records, sep, err
+	return Grid{records, sep, encoding + " text, " + sep.description}, err
 }
 
 // cutDeclaration blanks a first line such as "sep=;", which is meant for
@@ -65,7 +66,7 @@ func cutDeclaration(text string) (rest string, char byte) {
 
 // chooseSeparator takes the separator under which most of the file's digits
 // fall in cells that are numbers or dates.
-func chooseSeparator(text string, declared byte, opts Options) (separator, error) {
+func chooseSeparator(text string, declared byte, opts Options) (Separator, error) {
 	for _, s := range separators {
 		if s.name == opts.Separator || opts.Separator == "" && s.char == declared {
 			return s, nil
@@ -84,7 +85,7 @@ func chooseSeparator(text string, declared byte, opts Options) (separator, error
 	switch {
 	case best.widest == 0 || whole.digits > best.digits:
 		return oneColumn, nil
-	case whole.digits < best.digits || best.sep != commas && best.sep != spaces:
+	case whole.digits < best.digits || best.sep != Commas && best.sep != Spaces:
 		return best.sep, nil
 	}
 	return best.orOneColumn(opts)
@@ -111,15 +112,15 @@ func sample(text string) string {
 
 // trial is the outcome of splitting the sample by one separator.
 type trial struct {
-	sep               separator
+	sep               Separator
 	digits            int    // in cells that are numbers or dates
 	divided           int    // records with such a cell that it divides, less those it does not
 	narrowest, widest int    // over the records that hold such a cell
 	header            int    // cells of the last record above those
-	first             record // the first of those
+	first             Record // the first of those
 }
 
-func try(text string, sep separator) trial {
+func try(text string, sep Separator) trial {
 	t := trial{sep: sep}
 	records, err := split(text, sep)
 	if err != nil {
@@ -128,27 +129,27 @@ func try(text string, sep separator) trial {
 	}
 	for _, r := range records {
 		digits := 0
-		for _, cell := range r.cells {
-			if kindOf(cell).isValue() {
-				digits += countDigits(cell)
+		for _, cell := range r.Cells {
+			if spelling.KindOf(cell).IsValue() {
+				digits += spelling.CountDigits(cell)
 			}
 		}
-		if r.isRemark() {
+		if r.IsRemark() {
 			continue
 		}
-		if digits > 0 && len(r.cells) > 1 && (sep != spaces || r.filled() > 1) {
+		if digits > 0 && len(r.Cells) > 1 && (sep != Spaces || r.Filled() > 1) {
 			t.divided++
 		} else if digits > 0 {
 			t.divided--
 		}
 		switch {
 		case digits > 0 && t.digits == 0:
-			t.digits, t.first, t.narrowest, t.widest = digits, r, len(r.cells), len(r.cells)
+			t.digits, t.first, t.narrowest, t.widest = digits, r, len(r.Cells), len(r.Cells)
 		case digits > 0:
 			t.digits += digits
-			t.narrowest, t.widest = min(t.narrowest, len(r.cells)), max(t.widest, len(r.cells))
-		case t.digits == 0 && r.filled() > 0:
-			t.header = len(r.cells)
+			t.narrowest, t.widest = min(t.narrowest, len(r.Cells)), max(t.widest, len(r.Cells))
+		case t.digits == 0 && r.Filled() > 0:
+			t.header = len(r.Cells)
 		}
 	}
 	return t
@@ -156,22 +157,13 @@ func try(text string, sep separator) trial {
 
 // orOneColumn settles lines such as "1,5" or "1 200", which are two cells or
 // one number.
-func (t trial) orOneColumn(opts Options) (separator, error) {
+func (t trial) orOneColumn(opts Options) (Separator, error) {
 	switch {
-	case t.narrowest != t.widest, t.header == 1, t.sep == commas && opts.Decimal == "comma":
+	case t.narrowest != t.widest, t.header == 1, t.sep == Commas && opts.Decimal == "comma":
 		return oneColumn, nil
 	case t.header == t.widest, opts.Decimal == "point":
 		return t.sep, nil
 	}
 	return t.sep, fmt.Errorf("line %d: %s may be one number or several; give --separator %s or --separator none",
-		t.first.line, quoted(strings.Join(t.first.cells, string(t.sep.char))), t.sep.name)
-}
-
-func countDigits(s string) (n int) {
-	for i := range len(s) {
-		if isDigit(s[i]) {
-			n++
-		}
-	}
-	return n
+		t.first.Line, phrase.Quoted(strings.Join(t.first.Cells, string(t.sep.char))), t.sep.name)
 }

@@ -1,22 +1,19 @@
-package table
+package grid
 
 import (
 	"fmt"
 	"strings"
-	"unicode"
-)
 
-// emptyQuotes stands for the empty cell of a one-column file, which writers
-// quote so that it differs from a blank line.
-const emptyQuotes = `""`
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+)
 
 // split divides text into records, leaving out empty lines.
 //
 // Quoting follows RFC 4180, except that a quote which does not enclose a whole
 // cell is an ordinary character. encoding/csv would either refuse a title such
 // as `"Big" report` or, with LazyQuotes, let it swallow the lines below.
-func split(text string, sep separator) ([]record, error) {
-	if sep == spaces {
+func split(text string, sep Separator) ([]Record, error) {
+	if sep == Spaces {
 		return splitFixed(text)
 	}
 	lines := strings.Count(text, "\n") + 1
@@ -25,9 +22,9 @@ func split(text string, sep separator) ([]record, error) {
 		most += strings.Count(text, string(sep.char))
 	}
 	if most > MaxCells {
-		return nil, overLimit("cells", MaxCells)
+		return nil, OverLimit("cells", MaxCells)
 	}
-	records := make([]record, 0, lines)
+	records := make([]Record, 0, lines)
 	cells := make([]string, 0, most)
 	for line := 1; text != ""; {
 		start, rest := len(cells), text
@@ -35,14 +32,14 @@ func split(text string, sep separator) ([]record, error) {
 			var cell string
 			cell, rest, more = cutCell(rest, sep.char)
 			if cells = append(cells, cell); len(cells)-start > MaxColumns {
-				return nil, fmt.Errorf("line %d: %w", line, overLimit("columns", MaxColumns))
+				return nil, fmt.Errorf("line %d: %w", line, OverLimit("columns", MaxColumns))
 			}
 		}
 		raw := text[:len(text)-len(rest)]
-		if trim(raw) == emptyQuotes {
-			cells[start] = emptyQuotes
+		if spelling.Trim(raw) == spelling.EmptyQuotes {
+			cells[start] = spelling.EmptyQuotes
 		}
-		if r := (record{line, cells[start:len(cells):len(cells)]}); r.filled() > 0 {
+		if r := (Record{line, cells[start:len(cells):len(cells)]}); r.Filled() > 0 {
 			records = append(records, r)
 		}
 		line += strings.Count(raw, "\n")
@@ -60,7 +57,7 @@ func cutCell(text string, sep byte) (cell, rest string, more bool) {
 	for end < len(text) && text[end] != sep && text[end] != '\n' {
 		end++
 	}
-	return trim(text[:end]), text[min(end+1, len(text)):], end < len(text) && text[end] != '\n'
+	return spelling.Trim(text[:end]), text[min(end+1, len(text)):], end < len(text) && text[end] != '\n'
 }
 
 // cutQuoted returns the quoted cell that starts text, and its length in text.
@@ -89,15 +86,5 @@ func cutQuoted(text string, sep byte) (cell string, n int, ok bool) {
 	if n < len(text) && text[n] != sep && text[n] != '\n' {
 		return "", 0, false
 	}
-	return trim(strings.ReplaceAll(cell, `""`, `"`)), n, true
-}
-
-// trim removes blanks and the invisible marks that web pages leave in cells.
-func trim(s string) string {
-	if s == "" || s[0] > ' ' && s[0] < 0x80 && s[len(s)-1] > ' ' && s[len(s)-1] < 0x80 {
-		return s
-	}
-	return strings.TrimFunc(s, func(r rune) bool {
-		return unicode.IsSpace(r) || r >= 0x80 && unicode.Is(unicode.Cf, r)
-	})
+	return spelling.Trim(strings.ReplaceAll(cell, `""`, `"`)), n, true
 }

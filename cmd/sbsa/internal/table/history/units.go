@@ -1,4 +1,4 @@
-package table
+package history
 
 import (
 	"fmt"
@@ -7,6 +7,10 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 )
 
 // Returns are told apart by the yearly volatility that they would have as
@@ -22,8 +26,8 @@ const (
 )
 
 // units returns what the panel holds, and notes why.
-func (p *panel) units(account *Account) (string, error) {
-	units, why := p.table.opts.Units, "as --units says"
+func (p *panel) units(account *table.Account) (string, error) {
+	units, why := p.table.Options.Units, "as --units says"
 	if units == "" {
 		var err error
 		if units, why, err = p.detectUnits(account); err != nil {
@@ -31,18 +35,18 @@ func (p *panel) units(account *Account) (string, error) {
 		}
 		why += "; --units overrides"
 	}
-	if k := slices.Index(p.percent, true); k >= 0 && units == unitPrices {
+	if k := slices.Index(p.percent, true); k >= 0 && units == table.Prices {
 		return "", p.errorAt(k, "a price cannot have a percent sign; give --units percent")
 	}
-	what := map[string]string{unitPrices: "prices", unitFractions: "returns as fractions", unitPercent: "returns in percent"}
-	account.notef("the values are %s (%s)", what[units], why)
+	what := map[string]string{table.Prices: "prices", table.Fractions: "returns as fractions", table.Percent: "returns in percent"}
+	account.Notef("the values are %s (%s)", what[units], why)
 	return units, nil
 }
 
-func (p *panel) detectUnits(account *Account) (units, why string, err error) {
+func (p *panel) detectUnits(account *table.Account) (units, why string, err error) {
 	first := slices.IndexFunc(p.values, func(v float64) bool { return !math.IsNaN(v) })
 	if first < 0 {
-		return "", "", fmt.Errorf("every value from line %d on is missing", p.table.rows[0].line)
+		return "", "", fmt.Errorf("every value from line %d on is missing", p.table.Rows[0].Line)
 	}
 	doubt := func(k int, reason string) (string, string, error) {
 		return "", "", p.errorAt(k, "the units of %v are unclear, as %s; give --units prices, --units fractions or --units percent", p.values[k], reason)
@@ -53,14 +57,14 @@ func (p *panel) detectUnits(account *Account) (units, why string, err error) {
 				return doubt(k, "other values have a percent sign and it has none")
 			}
 		}
-		return unitPercent, "they have percent signs", nil
+		return table.Percent, "they have percent signs", nil
 	}
 	s := p.measure()
 	switch {
 	case p.currency:
-		return unitPrices, "they have currency signs", nil
+		return table.Prices, "they have currency signs", nil
 	case s.signed == 0 && p.namedAsPrices():
-		return unitPrices, "they are named " + quoted(p.field), nil
+		return table.Prices, "they are named " + phrase.Quoted(p.field), nil
 	case p.namedAsReturns():
 	case s.signed > 0 && s.priced > 0:
 		return doubt(slices.IndexFunc(p.values, func(v float64) bool { return v < 0 }), "other values look like prices")
@@ -73,16 +77,16 @@ func (p *panel) detectUnits(account *Account) (units, why string, err error) {
 		return doubt(first, "the values are positive like prices, but scatter about a level like the returns of bills")
 	case s.most(s.levels):
 		s.warnOfPrices(account)
-		return unitPrices, "they are positive and change little from row to row", nil
+		return table.Prices, "they are positive and change little from row to row", nil
 	default:
 		return doubt(first, "no value is negative, yet they do not move like prices")
 	}
 	least := floats.MinIdx(p.values)
 	switch ruin := p.values[least] < -1; {
 	case s.volatility >= leastForPercent, s.volatility > mostForFractions && ruin:
-		return unitPercent, fmt.Sprintf("a yearly volatility of about %.0f%%", s.volatility), nil
+		return table.Percent, fmt.Sprintf("a yearly volatility of about %.0f%%", s.volatility), nil
 	case p.saysPercent() && s.volatility > mostForFractions:
-		return unitPercent, "the heading says so", nil
+		return table.Percent, "the heading says so", nil
 	case p.saysPercent():
 		return doubt(first, "the heading says percent, but the values are as small as fractions")
 	case ruin:
@@ -93,40 +97,40 @@ func (p *panel) detectUnits(account *Account) (units, why string, err error) {
 		return doubt(first, "each value is near the one before, like the percent returns of bills or like cumulative returns")
 	case s.volatility <= mostForFractions:
 		s.warnOfFractions(account)
-		return unitFractions, fmt.Sprintf("a yearly volatility of about %.0f%%", 100*s.volatility), nil
+		return table.Fractions, fmt.Sprintf("a yearly volatility of about %.0f%%", 100*s.volatility), nil
 	}
 	return doubt(first, fmt.Sprintf("the yearly volatility would be %.0f%% for fractions and %.1f%% for percent", 100*s.volatility, s.volatility))
 }
 
 // warnOfPrices tells when values that are read as prices fit another reading too.
-func (s measures) warnOfPrices(account *Account) {
+func (s measures) warnOfPrices(account *table.Account) {
 	switch {
 	case s.most(s.scattered):
-		account.warnf("the values are read as prices, but scatter about a level as prices seldom do; if they are returns, give --units")
+		account.Warnf("the values are read as prices, but scatter about a level as prices seldom do; if they are returns, give --units")
 	case s.most(s.small):
-		account.warnf("the values are read as prices, but are as small as the percent returns of bills; give --units prices or --units percent")
+		account.Warnf("the values are read as prices, but are as small as the percent returns of bills; give --units prices or --units percent")
 	}
 }
 
 // warnOfFractions tells when values that are read as fractions may be quiet returns in percent.
-func (s measures) warnOfFractions(account *Account) {
+func (s measures) warnOfFractions(account *table.Account) {
 	if s.volatility > usualForFractions || s.most(s.coarse) {
-		account.warnf("the values are read as fractions, with a yearly volatility of %.0f%%, but may be percent, with %.2f%%; give --units fractions or --units percent",
+		account.Warnf("the values are read as fractions, with a yearly volatility of %.0f%%, but may be percent, with %.2f%%; give --units fractions or --units percent",
 			100*s.volatility, s.volatility)
 	}
 }
 
 // namedAsReturns reports whether the values are a field such as Return, or every asset is named like "AAA return".
 func (p *panel) namedAsReturns() bool {
-	return returnFields.has(p.field) || !slices.ContainsFunc(p.assets, func(name string) bool {
-		_, field := splitField(name)
-		return p.field != "" || !returnFields.has(field)
+	return heading.ReturnFields.Has(p.field) || !slices.ContainsFunc(p.assets, func(name string) bool {
+		_, field := heading.SplitField(name)
+		return p.field != "" || !heading.ReturnFields.Has(field)
 	})
 }
 
 // namedAsPrices reports whether the values are a field such as Close.
 func (p *panel) namedAsPrices() bool {
-	return isField(p.field) && !returnFields.has(p.field) && key(p.field) != "value"
+	return heading.IsField(p.field) && !heading.ReturnFields.Has(p.field) && heading.Key(p.field) != "value"
 }
 
 func (p *panel) saysPercent() bool {
@@ -134,6 +138,6 @@ func (p *panel) saysPercent() bool {
 		s = strings.ToLower(s)
 		return strings.Contains(s, "percent") || strings.Contains(s, "in %") || strings.Contains(s, "(%)") || s == "%"
 	}
-	c := p.table.columns[p.columns[0]]
-	return says(p.table.title) || says(c.name) || says(c.unit)
+	c := p.table.Columns[p.columns[0]]
+	return says(p.table.Title) || says(c.Name) || says(c.Unit)
 }

@@ -1,10 +1,12 @@
-package table
+package grid
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
 // word is a run of characters between blanks, at columns [from, to) of its line.
@@ -16,18 +18,18 @@ type word struct {
 // splitFixed divides text whose cells are separated by blanks. While every row
 // of a table has as many words, those are its cells. Otherwise some cell is
 // empty or has a blank in it, and the words are placed by their columns.
-func splitFixed(text string) ([]record, error) {
+func splitFixed(text string) ([]Record, error) {
 	text = plainBlanks(text)
 	if err := checkWordCount(text); err != nil {
 		return nil, err
 	}
-	var records []record
+	var records []Record
 	var lines []string
 	number := 0
 	for line := range strings.SplitSeq(text, "\n") {
 		number++
 		if words := wordsOf(line); len(words) > 0 {
-			records = append(records, record{number, textsOf(words)})
+			records = append(records, Record{number, textsOf(words)})
 			lines = append(lines, line)
 		}
 	}
@@ -60,7 +62,7 @@ func plainBlanks(text string) string {
 		switch text = after; {
 		case !found:
 			return out.String()
-		case before != "" && after != "" && isDigit(before[len(before)-1]) && isDigit(after[0]):
+		case before != "" && after != "" && spelling.IsDigit(before[len(before)-1]) && spelling.IsDigit(after[0]):
 			out.WriteString(noBreak)
 		default:
 			out.WriteByte(' ')
@@ -80,24 +82,24 @@ func checkWordCount(text string) error {
 		}
 		blank = c <= ' '
 		if inLine > MaxColumns {
-			return fmt.Errorf("line %d: %w", line, overLimit("columns", MaxColumns))
+			return fmt.Errorf("line %d: %w", line, OverLimit("columns", MaxColumns))
 		}
 		if total > MaxCells {
-			return overLimit("cells", MaxCells)
+			return OverLimit("cells", MaxCells)
 		}
 	}
 	return nil
 }
 
 // isFixedData tells a row of data from prose, where a year is a word too.
-func (r record) isFixedData() bool {
+func (r Record) isFixedData() bool {
 	values := 0
-	for _, cell := range r.cells {
-		if kindOf(cell) != textCell {
+	for _, cell := range r.Cells {
+		if spelling.KindOf(cell) != spelling.Text {
 			values++
 		}
 	}
-	return r.isData() && (kindOf(r.cells[0]).isValue() || 2*values >= len(r.cells))
+	return r.IsData() && (spelling.KindOf(r.Cells[0]).IsValue() || 2*values >= len(r.Cells))
 }
 
 // wordsOf splits a line at blanks, but not within quotes or a date.
@@ -130,7 +132,7 @@ func wordLength(s string) int {
 	}
 	n := next(0)
 	for k, end := 0, n; k < 4 && end+1 < len(s) && s[end] == ' ' && s[end+1] > ' '; k++ {
-		if end = next(end + 1); kindOf(s[:end]) == dateCell {
+		if end = next(end + 1); spelling.KindOf(s[:end]) == spelling.Date {
 			n = end
 		}
 	}
@@ -147,11 +149,11 @@ func textsOf(words []word) []string {
 
 // alignTable corrects the cells of the data in records[first:] and of the
 // header above them, and makes each other line above a single cell.
-func alignTable(records []record, lines []string, first int) {
+func alignTable(records []Record, lines []string, first int) {
 	data := records[first:]
-	width := len(data[0].cells)
+	width := len(data[0].Cells)
 	var spans []word
-	if slices.ContainsFunc(data, func(r record) bool { return len(r.cells) != width }) {
+	if slices.ContainsFunc(data, func(r Record) bool { return len(r.Cells) != width }) {
 		spans = spansOf(lines[first:])
 		if placeAll(data, lines[first:], spans) {
 			width = len(spans)
@@ -159,17 +161,17 @@ func alignTable(records []record, lines []string, first int) {
 	}
 	for i := first - 1; i >= 0; i-- {
 		r := &records[i]
-		if r.isRemark() {
+		if r.IsRemark() {
 			continue
 		}
 		// A word for each column is a coincidence if none is over the first.
-		n := len(r.cells)
+		n := len(r.Cells)
 		indented := n == width && wordsOf(lines[i])[0].from > wordsOf(lines[first])[0].to
-		if i < first-3 || n != width && n != width-1 || r.isData() || indented {
+		if i < first-3 || n != width && n != width-1 || r.IsData() || indented {
 			if spans == nil {
 				spans = spansOf(lines[first:])
 			}
-			r.cells = headerCells(lines[i], spans, width, i >= first-3)
+			r.Cells = headerCells(lines[i], spans, width, i >= first-3)
 		}
 	}
 }
@@ -196,7 +198,7 @@ func headerCells(line string, spans []word, width int, near bool) []string {
 			return cells
 		}
 	}
-	return []string{trim(line)}
+	return []string{spelling.Trim(line)}
 }
 
 // spansOf returns the runs of columns that hold a character on some line.
@@ -223,7 +225,7 @@ func spansOf(lines []string) []word {
 }
 
 // placeAll gives each record a cell per span, if the lines are aligned.
-func placeAll(data []record, lines []string, spans []word) bool {
+func placeAll(data []Record, lines []string, spans []word) bool {
 	if len(data)*len(spans) > MaxCells {
 		return false
 	}
@@ -235,7 +237,7 @@ func placeAll(data []record, lines []string, spans []word) bool {
 		}
 	}
 	for i := range data {
-		data[i].cells = placed[i]
+		data[i].Cells = placed[i]
 	}
 	return true
 }
@@ -257,7 +259,7 @@ func place(words, spans []word) (cells []string, ok bool) {
 			cells[j] = w.text
 			continue
 		}
-		if kindOf(cells[j]) != textCell && kindOf(w.text) != textCell {
+		if spelling.KindOf(cells[j]) != spelling.Text && spelling.KindOf(w.text) != spelling.Text {
 			return nil, false
 		}
 		cells[j] += " " + w.text

@@ -1,4 +1,4 @@
-package table
+package spelling
 
 import (
 	"math"
@@ -10,15 +10,15 @@ import (
 	"golang.org/x/text/width"
 )
 
-// numeral is a number as written, before the decimal mark is known.
-type numeral struct {
-	body              string // digits, marks and exponent
+// Numeral is a number as written, before the decimal mark is known.
+type Numeral struct {
+	Body              string // digits, marks and exponent
 	negative          bool
-	percent, currency bool
-	// point and comma say under which decimal marks body is well formed.
-	point, comma bool
-	// marked says that body has a point or a comma, so that the mark matters.
-	marked bool
+	Percent, Currency bool
+	// Point and comma say under which decimal marks body is well formed.
+	Point, Comma bool
+	// Marked says that body has a point or a comma, so that the mark matters.
+	Marked bool
 }
 
 // typography maps the signs and blanks of typeset numbers to ASCII.
@@ -29,9 +29,9 @@ var typography = strings.NewReplacer(
 
 var currencies = strings.Fields("US$ AU$ CA$ HK$ NZ$ R$ A$ C$ S$ USD EUR GBP CHF JPY CAD AUD CNY INR BRL SEK NOK DKK PLN CZK kr zł Kč")
 
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+func IsDigit(c byte) bool { return '0' <= c && c <= '9' }
 
-func allDigits(s string) bool { return countDigits(s) == len(s) }
+func AllDigits(s string) bool { return CountDigits(s) == len(s) }
 
 func toASCII(s string) string {
 	for i := range len(s) {
@@ -42,24 +42,24 @@ func toASCII(s string) string {
 	return s
 }
 
-// scanNumber reads a number with its sign (before it, after it, or as
+// ScanNumber reads a number with its sign (before it, after it, or as
 // brackets), a percent or currency sign, and thousands separators.
-func scanNumber(s string) (n numeral, ok bool) {
+func ScanNumber(s string) (n Numeral, ok bool) {
 	const longest = 400 // the largest float64 written out in full
 	if s == "" || len(s) > longest {
 		return n, false
 	}
-	n.body = strings.TrimPrefix(s, "-")
-	n.negative = len(n.body) < len(s)
+	n.Body = strings.TrimPrefix(s, "-")
+	n.negative = len(n.Body) < len(s)
 	if n.checkBody() {
 		return n, true
 	}
-	n = numeral{}
+	n = Numeral{}
 	return n, n.stripSigns(toASCII(s)) && n.checkBody()
 }
 
 // stripSigns sets body to s without the signs around it.
-func (n *numeral) stripSigns(s string) bool {
+func (n *Numeral) stripSigns(s string) bool {
 	signs, units := 0, 0
 	for {
 		s = strings.Trim(s, " ")
@@ -75,20 +75,20 @@ func (n *numeral) stripSigns(s string) bool {
 		case last == '-':
 			s, n.negative, signs = s[:len(s)-1], true, signs+1
 		case last == '%':
-			s, n.percent, units = s[:len(s)-1], true, units+1
+			s, n.Percent, units = s[:len(s)-1], true, units+1
 		default:
 			rest := trimCurrency(s)
 			if rest == s {
-				n.body = s
+				n.Body = s
 				return signs <= 1 && units <= 1
 			}
-			s, n.currency, units = rest, true, units+1
+			s, n.Currency, units = rest, true, units+1
 		}
 	}
 }
 
 func trimCurrency(s string) string {
-	if isDigit(s[0]) && isDigit(s[len(s)-1]) {
+	if IsDigit(s[0]) && IsDigit(s[len(s)-1]) {
 		return s
 	}
 	for _, c := range currencies {
@@ -103,18 +103,18 @@ func trimCurrency(s string) string {
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.Is(unicode.Sc, r) })
 }
 
-func (n *numeral) checkBody() bool {
-	mantissa, points, others := n.body, 0, 0
+func (n *Numeral) checkBody() bool {
+	mantissa, points, others := n.Body, 0, 0
 scan:
-	for i := range len(n.body) {
-		switch c := n.body[i]; {
-		case isDigit(c):
+	for i := range len(n.Body) {
+		switch c := n.Body[i]; {
+		case IsDigit(c):
 		case c == '.':
 			points++
 		case c == ',' || c == ' ' || c == '\'':
 			others++
-		case (c == 'e' || c == 'E') && isExponent(n.body[i+1:]):
-			mantissa = n.body[:i]
+		case (c == 'e' || c == 'E') && isExponent(n.Body[i+1:]):
+			mantissa = n.Body[:i]
 			break scan
 		default:
 			return false
@@ -123,33 +123,33 @@ scan:
 	if len(mantissa) == points+others {
 		return false
 	}
-	n.marked = points > 0 || others > 0 && strings.Contains(mantissa, ",")
-	n.point = others == 0 && points <= 1 || wellFormed(mantissa, '.')
-	n.comma = wellFormed(mantissa, ',')
-	if len(mantissa) < len(n.body) && n.marked && points+others == 1 {
-		n.point, n.comma = points == 1, points == 0 // 1.234e5 has no thousands
+	n.Marked = points > 0 || others > 0 && strings.Contains(mantissa, ",")
+	n.Point = others == 0 && points <= 1 || wellFormed(mantissa, '.')
+	n.Comma = wellFormed(mantissa, ',')
+	if len(mantissa) < len(n.Body) && n.Marked && points+others == 1 {
+		n.Point, n.Comma = points == 1, points == 0 // 1.234e5 has no thousands
 	}
-	return n.point || n.comma
+	return n.Point || n.Comma
 }
 
 func isExponent(s string) bool {
 	if s != "" && (s[0] == '+' || s[0] == '-') {
 		s = s[1:]
 	}
-	return s != "" && allDigits(s)
+	return s != "" && AllDigits(s)
 }
 
 // wellFormed reports whether s is a number with the given decimal mark, and
 // any other mark in it groups thousands: 1,234,567 or the Indian 12,34,567.
 func wellFormed(s string, mark byte) bool {
 	if i := strings.IndexByte(s, mark); i >= 0 {
-		if !allDigits(s[i+1:]) {
+		if !AllDigits(s[i+1:]) {
 			return false
 		}
 		s = s[:i]
 	}
 	lead := 0
-	for lead < len(s) && isDigit(s[lead]) {
+	for lead < len(s) && IsDigit(s[lead]) {
 		lead++
 	}
 	if lead == len(s) {
@@ -161,7 +161,7 @@ func wellFormed(s string, mark byte) bool {
 	between := s[lead : lead+1]
 	for rest := s[lead+1:]; ; {
 		group, after, more := strings.Cut(rest, between)
-		if !allDigits(group) || len(group) != 3 && !(more && len(group) == 2 && between == ",") {
+		if !AllDigits(group) || len(group) != 3 && !(more && len(group) == 2 && between == ",") {
 			return false
 		}
 		if !more {
@@ -171,13 +171,13 @@ func wellFormed(s string, mark byte) bool {
 	}
 }
 
-// value returns the number as written, so 5 for "5%". It fails if the numeral
+// Value returns the number as written, so 5 for "5%". It fails if the numeral
 // does not fit the decimal mark, or overflows.
-func (n numeral) value(comma bool) (float64, bool) {
-	if comma && !n.comma || !comma && !n.point {
+func (n Numeral) Value(comma bool) (float64, bool) {
+	if comma && !n.Comma || !comma && !n.Point {
 		return 0, false
 	}
-	s := n.body
+	s := n.Body
 	if comma || strings.ContainsAny(s, ", '") {
 		s = strings.Map(func(r rune) rune {
 			switch {

@@ -1,4 +1,5 @@
-package table
+// Package history reads tables as a market: the dated returns of named assets.
+package history
 
 import (
 	"fmt"
@@ -6,6 +7,9 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
 // Returns are simple returns, as fractions, oldest first.
@@ -25,44 +29,44 @@ type Returns struct {
 	Values *mat.Dense
 	// Units is what the file held: "prices", "fractions" or "percent".
 	Units string
-	Account
+	table.Account
 }
 
-// Returns reads the table as dated prices or returns, wide or long.
-func (t *Table) Returns() (*Returns, error) {
-	if u, ok := t.transposed(); ok {
+// Read reads the table as dated prices or returns, wide or long.
+func Read(t *table.Table) (*Returns, error) {
+	if u, ok := t.Transposed(); ok {
 		t = u
 	}
-	r, err := t.returns()
-	return r, t.named(err)
+	r, err := returnsOf(t)
+	return r, t.Named(err)
 }
 
-func (t *Table) returns() (*Returns, error) {
-	account := t.account.clone()
-	d, err := t.dates()
+func returnsOf(t *table.Table) (*Returns, error) {
+	account := t.Account.Clone()
+	d, err := t.Dates()
 	if err != nil {
 		return nil, err
 	}
-	l, err := t.layoutOf(d, &account)
+	l, err := layoutOf(t, d, &account)
 	if err != nil {
 		return nil, err
 	}
-	p, err := t.gather(d, l, &account)
+	p, err := gather(t, d, l, &account)
 	if err != nil {
 		return nil, err
 	}
-	if d.how != "" {
-		d.how = " (" + d.how + ")"
+	if d.How != "" {
+		d.How = " (" + d.How + ")"
 	}
-	account.notef("%s, %s, from %s to %s%s", counted(len(p.dates), "date"), p.frequency(),
-		p.dates[0].Format(time.DateOnly), p.dates[len(p.dates)-1].Format(time.DateOnly), d.how)
+	account.Notef("%s, %s, from %s to %s%s", phrase.Counted(len(p.dates), "date"), p.frequency(),
+		p.dates[0].Format(time.DateOnly), p.dates[len(p.dates)-1].Format(time.DateOnly), d.How)
 	units, err := p.units(&account)
 	if err != nil {
 		return nil, err
 	}
 	p.warnOfQuote(&account)
 	first := p.dates[0]
-	if units != unitPrices {
+	if units != table.Prices {
 		p.fromReturns(units, &account)
 	} else if err := p.fromPrices(&account); err != nil {
 		return nil, err
@@ -72,10 +76,10 @@ func (t *Table) returns() (*Returns, error) {
 }
 
 // fromPrices replaces the panel's prices by returns.
-func (p *panel) fromPrices(account *Account) error {
-	const longestGap = 31 * day
+func (p *panel) fromPrices(account *table.Account) error {
+	const longestGap = 31 * table.Day
 	if len(p.dates) < 2 {
-		return fmt.Errorf("line %d is the only date, and a return needs two prices", p.table.rows[0].line)
+		return fmt.Errorf("line %d is the only date, and a return needs two prices", p.table.Rows[0].Line)
 	}
 	n, carried, zeros := len(p.assets), 0, 0
 	last, before, seen := make([]float64, n), make([]float64, n), make([]time.Time, n)
@@ -87,7 +91,7 @@ func (p *panel) fromPrices(account *Account) error {
 			}
 			if price == 0 {
 				if zeros++; zeros == 1 {
-					account.warnf("%v", p.errorAt(i*n+a, "a price of 0 is read as missing, here and wherever else it occurs"))
+					account.Warnf("%v", p.errorAt(i*n+a, "a price of 0 is read as missing, here and wherever else it occurs"))
 				}
 			}
 			switch {
@@ -106,21 +110,21 @@ func (p *panel) fromPrices(account *Account) error {
 		}
 	}
 	if carried > 0 {
-		account.notef("%s carried forward, by at most 31 days", counted(carried, "missing price"))
+		account.Notef("%s carried forward, by at most 31 days", phrase.Counted(carried, "missing price"))
 	}
 	p.dates, p.values, p.source = p.dates[1:], p.values[n:], p.source[n:]
 	return nil
 }
 
 // fromReturns scales the panel's returns to fractions.
-func (p *panel) fromReturns(units string, account *Account) {
+func (p *panel) fromReturns(units string, account *table.Account) {
 	warned := false
 	for k, v := range p.values {
-		if units == unitPercent || p.percent[k] {
+		if units == table.Percent || p.percent[k] {
 			p.values[k] = v / 100
 		}
 		if p.values[k] < -1 && !warned {
-			account.warnf("%v", p.errorAt(k, "%v is a loss of more than 100%%; check it and --units", v))
+			account.Warnf("%v", p.errorAt(k, "%v is a loss of more than 100%%; check it and --units", v))
 			warned = true
 		}
 	}

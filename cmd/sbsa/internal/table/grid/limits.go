@@ -1,4 +1,4 @@
-package table
+package grid
 
 import (
 	"bytes"
@@ -16,7 +16,7 @@ const (
 	MaxUnpacked = 512 << 20  // size of a workbook once unpacked
 )
 
-func overLimit(what string, limit int) error {
+func OverLimit(what string, limit int) error {
 	return fmt.Errorf("too many %s: the limit is %d", what, limit)
 }
 
@@ -29,21 +29,21 @@ func checkUndecoded(data []byte, opts Options) error {
 	}
 	lines := bytes.Count(data, []byte{'\n'})
 	if lines > MaxRows {
-		return overLimit("lines", MaxRows)
+		return OverLimit("lines", MaxRows)
 	}
 	if sep, ok := separatorOfHead(data[:1<<20], opts); ok && lines+bytes.Count(data, []byte{sep.char}) > MaxCells {
-		return overLimit("cells", MaxCells)
+		return OverLimit("cells", MaxCells)
 	}
 	return nil
 }
 
 // separatorOfHead returns the character that delimits a file's cells, if its start settles that.
-func separatorOfHead(head []byte, opts Options) (separator, bool) {
+func separatorOfHead(head []byte, opts Options) (Separator, bool) {
 	text, _, err := textfile.Decode(bytes.Clone(head), opts.Encoding)
 	if err != nil || len(sample(text)) == len(text) {
-		return separator{}, false
+		return Separator{}, false
 	}
 	text, declared := cutDeclaration(text)
 	sep, err := chooseSeparator(text, declared, opts)
-	return sep, err == nil && sep != spaces && sep != oneColumn
+	return sep, err == nil && sep != Spaces && sep != oneColumn
 }

@@ -1,0 +1,56 @@
+// Package heading knows what the names of columns mean, in several languages and
+// in the exports of data vendors. Its knowledge is in tables of words.
+package heading
+
+import (
+	"strings"
+	"unicode"
+)
+
+// Vocabulary is a set of words in the form that key gives.
+type Vocabulary map[string]bool
+
+func vocabularyOf(words string) Vocabulary {
+	v := Vocabulary{}
+	for w := range strings.FieldsSeq(words) {
+		v[w] = true
+	}
+	return v
+}
+
+func (v Vocabulary) Has(s string) bool { return len(s) <= 40 && v[Key(s)] }
+
+// Key keeps the letters and digits of a name, in lower case, so that
+// "Adj Close", "adj_close" and "Adj. Close**" are one word.
+func Key(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, s)
+}
+
+var (
+	Dates = vocabularyOf(`date dates datetime timestamp time day week month year period yearmonth yyyymm yyyymmdd
+		tradedate pricedate refdate observationdate caldt datadate asof asofdate
+		datum fecha jahr monat année annee mois ano año 日付 日期 дата`)
+	Calendar = vocabularyOf(`quarter qtr weekday dayofweek quartal trimestre woche semaine tag jour mes`)
+	Assets   = vocabularyOf(`symbol ticker tickers symbols asset assets security instrument stock fund permno isin cusip sedol ric
+		tic secid code id name company series variable ativo titre`)
+	Worth    = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
+	Quantity = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
+	// cornerWords start a header even if the names after them are numbers.
+	Corner  = vocabularyOf(`date dates datum fecha ticker tickers symbol symbols`)
+	Index   = vocabularyOf(`index idx id row rownames obs no nr`)
+	Summary = vocabularyOf(`total totals grandtotal sum average avg mean median min max minimum maximum
+		stdev std stddev count summe gesamt mittelwert moyenne somme suma totale totaal`)
+	Footer = vocabularyOf(`source sources copyright note notes disclaimer generated exported downloaded created end quelle fonte fuente`)
+	Units  = vocabularyOf(`unit units usd eur gbp chf jpy cad aud pct percent bp bps yyyymmdd ddmmyyyy mmddyyyy
+		kg mg mm cm km nm ms mv hz db`)
+)
+
+func IsDateName(name string) bool {
+	first, _, _ := strings.Cut(name, " ")
+	return Dates.Has(name) || Corner.Has(first) && Dates.Has(first)
+}
