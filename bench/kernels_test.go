@@ -161,7 +161,7 @@ func BenchmarkKernelEliminate(b *testing.B) {
 }
 
 func BenchmarkKernelSyrk(b *testing.B) {
-	for _, size := range [][2]int{{12, 4}, {50, 1}, {50, 200}, {451, 104}} {
+	for _, size := range [][2]int{{12, 4}, {50, 1}, {50, 200}, {451, 104}, {200, 10_000}, {1000, 2000}} {
 		for _, t := range kernelTransposes {
 			n, k := size[0], size[1]
 			b.Run(fmt.Sprintf("%c/n=%d/k=%d", t, n, k), func(b *testing.B) {
@@ -174,6 +174,31 @@ func BenchmarkKernelSyrk(b *testing.B) {
 				}
 				reportArithmetic(b, n*(n+1)*k)
 			})
+		}
+	}
+}
+
+// BenchmarkKernelGemm has the shapes of a path's check: tall and wide samples, by
+// a hundred points.
+func BenchmarkKernelGemm(b *testing.B) {
+	operand := func(t blas.Transpose, rows, cols int) blas64.General {
+		if t == blas.Trans {
+			return kernelMatrix(cols, rows)
+		}
+		return kernelMatrix(rows, cols)
+	}
+	for _, size := range [][3]int{{100, 10_000, 200}, {100, 200, 10_000}, {10_000, 100, 200}} {
+		for _, tA := range kernelTransposes {
+			for _, tB := range kernelTransposes {
+				m, n, k := size[0], size[1], size[2]
+				b.Run(fmt.Sprintf("%c%c/m=%d/n=%d/k=%d", tA, tB, m, n, k), func(b *testing.B) {
+					x, y, c := operand(tA, m, k), operand(tB, k, n), kernelMatrix(m, n)
+					for b.Loop() {
+						cblas.Gemm(tA, tB, 1, x, y, 0, c)
+					}
+					reportArithmetic(b, 2*m*n*k)
+				})
+			}
 		}
 	}
 }

@@ -16,6 +16,9 @@ func TestMain(m *testing.M) {
 	flag.Parse()
 	if flag.Lookup("test.bench").Value.String() != "" {
 		fmt.Printf("backend: %s\nsimd: %s\n", cblas.Name(), simd.Name())
+		if library := cblas.Library(); library != "" {
+			fmt.Printf("library: %s\n", library)
+		}
 	}
 	m.Run()
 }

@@ -62,7 +62,7 @@ type problem struct {
 // outcome is what one attempt achieved.
 type outcome struct {
 	solver, attempt string
-	time            time.Duration
+	time, wall      time.Duration // a solver that stops at a limit goes by the wall
 	u               []float64
 	err             error
 
@@ -150,7 +150,7 @@ func (c contest) best(p *problem, e *entrant) outcome {
 		}
 		l.climb(func(k int) (accurate, hopeless bool) {
 			o := try(k)
-			return o.accurate, o.time >= c.limit || errors.Is(o.err, errUnsuited)
+			return o.accurate, max(o.time, o.wall) >= c.limit || errors.Is(o.err, errUnsuited)
 		})
 	}
 	return best
@@ -219,9 +219,9 @@ func (e *entrant) timeOnce(solve run, limit time.Duration) outcome {
 }
 
 func timeRun(solve run, limit time.Duration, clock func() time.Duration) outcome {
-	start := clock()
+	began, start := time.Now(), clock()
 	u, err := solve(limit)
-	return outcome{time: max(clock()-start, 1), u: u, err: err}
+	return outcome{time: max(clock()-start, 1), wall: time.Since(began), u: u, err: err}
 }
 
 func (o outcome) beats(other outcome) bool {

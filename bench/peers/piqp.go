@@ -17,8 +17,9 @@ static void adjust(piqp_settings *settings, int equilibrate, double scale) {
 }
 
 static void finish(piqp_workspace *work, int n, double *x) {
-	piqp_solve(work);
-	memcpy(x, work->result->x, n * sizeof(double));
+	// A backend that PIQP was built without leaves no result.
+	piqp_status status = piqp_solve(work);
+	if (status != PIQP_UNSOLVED && status != PIQP_INVALID_SETTINGS) memcpy(x, work->result->x, n * sizeof(double));
 	piqp_cleanup(work);
 }
 

@@ -98,7 +98,11 @@ func version() string {
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		release = info.Main.Version
 	}
-	return fmt.Sprintf("sbsa %s, backend %s, %s %s/%s\n", release, bregman.Backend(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	backend := bregman.Backend()
+	if library := cblas.Library(); library != "" {
+		backend += " (" + library + ")"
+	}
+	return fmt.Sprintf("sbsa %s, backend %s, %s %s/%s\n", release, backend, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 // message returns an error as one line, without the name of the package that it came from.

@@ -1,4 +1,4 @@
-//go:build !openblas || !cgo
+//go:build !(openblas || openblas_all) || !cgo
 
 package cblas
 
@@ -9,8 +9,11 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// Name reports the backend: "go" or "openblas".
+// Name reports the backend by its build tag: "go", "openblas" or "openblas_all".
 func Name() string { return "go" }
+
+// Library describes the linked OpenBLAS, of which this build has none.
+func Library() string { return "" }
 
 // Threads returns the number of threads that one call may use, which for this
 // backend is always one.
@@ -21,6 +24,7 @@ func SetThreads(int) {}
 
 func dot(x, y []float64) float64                    { return simd.Dot(x, y) }
 func axpy(alpha float64, x, y []float64)            { simd.Axpy(alpha, x, y) }
+func scal(alpha float64, x []float64)               { simd.Scale(alpha, x) }
 func eliminate(n, k int, a []float64, lda int) bool { return nativeEliminate(n, k, a, lda) }
 func invert(n int, u []float64, ldu int)            { nativeInvert(n, u, ldu) }
 

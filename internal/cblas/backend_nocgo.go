@@ -1,4 +1,4 @@
-//go:build openblas && !cgo
+//go:build (openblas || openblas_all) && !cgo
 
 package cblas
 

@@ -18,6 +18,9 @@ func Dot(x, y []float64) float64 { return dot(x, y) }
 // Axpy sets y += alpha·x, for vectors of equal length.
 func Axpy(alpha float64, x, y []float64) { axpy(alpha, x, y) }
 
+// Scale sets x *= alpha.
+func Scale(alpha float64, x []float64) { scal(alpha, x) }
+
 // Norm returns ‖x‖₂, without overflow or underflow on the way.
 func Norm(x []float64) float64 {
 	// Above this, whatever underflowed was below the sum's rounding error.

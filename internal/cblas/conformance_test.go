@@ -220,5 +220,9 @@ func TestConformanceVectors(t *testing.T) {
 		reference.Daxpy(n, -0.3, x.Data, 1, want.Data, 1)
 		Axpy(-0.3, x.Data, y.Data)
 		simdtest.Check(t, "Axpy", simdtest.Whole, y, want, tolerance(1))
+		copy(want.Data, y.Data)
+		reference.Dscal(n, 1.7, want.Data, 1)
+		Scale(1.7, y.Data)
+		simdtest.Check(t, "Scale", simdtest.Whole, y, want, 0)
 	}
 }

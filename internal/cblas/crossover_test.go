@@ -1,4 +1,4 @@
-//go:build openblas && cgo
+//go:build (openblas || openblas_all) && cgo
 
 package cblas
 
@@ -28,7 +28,7 @@ func pick[F any](native bool, ours, theirs F) F {
 func BenchmarkCrossover(b *testing.B) {
 	defer SetThreads(Threads())
 	SetThreads(1)
-	for _, n := range []int{8, 16, 32, 48, 64, 96, 128, 192, 256, 451, 1000} {
+	for _, n := range []int{8, 16, 32, 48, 64, 96, 128, 192, 256, 451, 1000, 2000} {
 		u := simdtest.Dominant(simdtest.Source(1), n, n)
 		a := blas64.General{Rows: n, Cols: n, Stride: n, Data: make([]float64, n*n)}
 		copyMatrix(n, n, u.Data, u.Stride, a.Data, n)
@@ -41,10 +41,10 @@ func BenchmarkCrossover(b *testing.B) {
 			})
 		}
 		run("DotOfSquare", 0, func(native bool) {
-			pick(native, simd.Dot, func(x, y []float64) float64 { return library.Ddot(len(x), x, 1, y, 1) })(a.Data, c.Data)
+			pick(native, simd.Dot, libraryDot)(a.Data, c.Data)
 		})
 		run("AxpyOfSquare", 0, func(native bool) {
-			pick(native, simd.Axpy, func(s float64, x, y []float64) { library.Daxpy(len(x), s, x, 1, y, 1) })(1, a.Data, c.Data)
+			pick(native, simd.Axpy, libraryAxpy)(1, a.Data, c.Data)
 		})
 		run("Cholesky", n*n, func(native bool) { pick(native, nativeEliminate, libraryEliminate)(n, n, c.Data, n) })
 		run("EliminateEighth", n*n, func(native bool) { pick(native, nativeEliminate, libraryEliminate)(n, n/8, c.Data, n) })

@@ -1,8 +1,8 @@
 // Package cblas puts BLAS and LAPACK behind one seam.
 //
 // The default backend is native: blocked algorithms over the kernels of package
-// simd, with no cgo. Under the build tag openblas the work goes to OpenBLAS,
-// except for calls too small to repay entering it. Neither backend touches
+// simd, with no cgo. Under the build tag openblas the calls that OpenBLAS does
+// faster go there, and under openblas_all every call does. No backend touches
 // process-wide state, such as blas64.Use or OpenBLAS's thread count, unless a
 // program calls [SetThreads].
 //

@@ -1,101 +1,124 @@
-//go:build openblas && cgo
+//go:build (openblas || openblas_all) && cgo
 
 package cblas
 
 /*
-#cgo pkg-config: openblas lapacke
-#include <cblas.h>
-#include <lapacke.h>
+#cgo pkg-config: openblas
+#cgo linux LDFLAGS: -ldl
+#define _GNU_SOURCE
+#include <stddef.h>
+#ifndef _WIN32
+#include <dlfcn.h>
+#endif
+
+// Distributions disagree on the names and places of the headers, and not all ship
+// LAPACKE, so the few entry points are declared here. Fortran takes the length of
+// each character argument last.
+int openblas_get_num_threads(void);
+void openblas_set_num_threads(int);
+int openblas_get_parallel(void);
+char *openblas_get_corename(void);
+char *openblas_get_config(void);
+void dpotrf_(const char *uplo, const int *n, double *a, const int *lda, int *info, size_t);
+void dpotri_(const char *uplo, const int *n, double *a, const int *lda, int *info, size_t);
+
+// A row-major upper triangle is a column-major lower one.
+static int potrf(int n, double *a, int lda) { int info; dpotrf_("L", &n, a, &lda, &info, 1); return info; }
+static int potri(int n, double *a, int lda) { int info; dpotri_("L", &n, a, &lda, &info, 1); return info; }
+
+// limit_this_thread sets OpenMP's count for the calling thread. The runtime is
+// looked up because only an OpenMP build of OpenBLAS brings one.
+static void limit_this_thread(int n) {
+	static __thread int limit;
+	if (limit == n) return;
+	limit = n;
+#ifdef _WIN32
+	openblas_set_num_threads(n);
+#else
+	void (*set)(int) = (void (*)(int))dlsym(RTLD_DEFAULT, "omp_set_num_threads");
+	if (set) set(n);
+#endif
+}
 */
 import "C"
 
 import (
 	"math"
+	"runtime"
+	"strings"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/netlib/blas/netlib"
-
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// library is OpenBLAS. Every call to it has operands that are not empty and sizes
-// that fit 32 bits.
-var library netlib.Implementation
+// OpenBLAS is the library that this build links.
+type OpenBLAS struct{ netlib.Implementation }
+
+// Dpotrf and Dpotri bypass netlib, which offers only row-major LAPACKE: that
+// allocates a transposed copy and copies it back.
+
+// Dpotrf is LAPACK's, for the upper triangle only.
+func (OpenBLAS) Dpotrf(_ blas.Uplo, n int, a []float64, lda int) bool {
+	return C.potrf(C.int(n), (*C.double)(&a[0]), C.int(lda)) == 0
+}
+
+// Dpotri is LAPACK's, for the upper triangle only.
+func (OpenBLAS) Dpotri(_ blas.Uplo, n int, a []float64, lda int) bool {
+	return C.potri(C.int(n), (*C.double)(&a[0]), C.int(lda)) == 0
+}
+
+// Library describes the linked OpenBLAS: its version, the kernels that it chose for
+// this processor, and its kind of threads.
+func Library() string {
+	config := strings.Fields(C.GoString(C.openblas_get_config()))
+	return strings.Join(config[:min(2, len(config))], " ") + ", " + coreName() + " kernels, " + threading()
+}
+
+func coreName() string { return C.GoString(C.openblas_get_corename()) }
+
+func threading() string {
+	switch C.openblas_get_parallel() {
+	case 0:
+		return "serial"
+	case 1:
+		return "pthreads"
+	default:
+		return "OpenMP"
+	}
+}
 
 // Threads returns the number of threads that one call may use.
 func Threads() int { return int(C.openblas_get_num_threads()) }
 
 // SetThreads sets OpenBLAS's thread count to n, or to one if n is less. The count
 // is process-wide, so only a program may set it, and not during another call.
-func SetThreads(n int) { C.openblas_set_num_threads(C.int(min(max(n, 1), math.MaxInt32))) }
-
-func libraryGemv(t blas.Transpose, alpha float64, a []float64, lda int, x []float64, beta float64, y []float64) {
-	m, n := opDims(t, len(y), len(x))
-	// OpenBLAS applies beta = 0 by its scal kernel, which BLAS allows to keep NaN.
-	scale(beta, y)
-	library.Dgemv(t, m, n, alpha, a, lda, x, 1, 1, y, 1)
+func SetThreads(n int) {
+	n = min(max(n, 1), math.MaxInt32)
+	C.openblas_set_num_threads(C.int(n))
+	if threading() == "OpenMP" {
+		openMPThreads.Store(int32(n))
+	}
 }
 
-func libraryGemm(tA, tB blas.Transpose, alpha float64, a, b *blas64.General, beta float64, c *blas64.General) {
-	_, k := opDims(tA, a.Rows, a.Cols)
-	library.Dgemm(tA, tB, c.Rows, c.Cols, k, alpha, a.Data, a.Stride, b.Data, b.Stride, beta, c.Data, c.Stride)
-}
+// openMPThreads is the count of SetThreads under an OpenMP build, and otherwise
+// zero. Such a build takes its count from the OS thread that calls it, and a
+// goroutine may run on any.
+var openMPThreads atomic.Int32
 
-func librarySyrk(t blas.Transpose, alpha float64, a *blas64.General, beta float64, c *blas64.General) {
-	n, k := opDims(t, a.Rows, a.Cols)
-	scaleMatrix(beta, c, true) // as in libraryGemv
-	library.Dsyrk(blas.Upper, t, n, k, alpha, a.Data, a.Stride, 1, c.Data, c.Stride)
-}
-
-func libraryTrsv(t blas.Transpose, u []float64, ldu int, x []float64) {
-	library.Dtrsv(blas.Upper, t, blas.NonUnit, len(x), u, ldu, x, 1)
-}
-
-func libraryTrsm(t blas.Transpose, u []float64, ldu int, b *blas64.General) {
-	library.Dtrsm(blas.Left, blas.Upper, t, blas.NonUnit, b.Rows, b.Cols, 1, u, ldu, b.Data, b.Stride)
-}
-
-// The LAPACK calls bypass netlib, which offers only row-major LAPACKE: that
-// allocates a transposed copy and copies it back. A row-major upper triangle is
-// already a column-major lower one. The _work entry points skip the scan for NaN.
-
-func libraryEliminate(n, k int, a []float64, lda int) bool {
-	checkSquare(n, a, lda)
-	if C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(k), (*C.double)(&a[0]), C.lapack_int(lda)) != 0 {
+// enter and leave surround every call into the library, as defer leave(enter()).
+func enter() (locked bool) {
+	n := openMPThreads.Load()
+	if n == 0 {
 		return false
 	}
-	// OpenBLAS stops at a pivot ≤ 0, and so lets NaN and infinity through.
-	for i := range k {
-		if pivot := a[i*(lda+1)]; !(pivot > 0 && pivot <= math.MaxFloat64) {
-			return false
-		}
-	}
-	if k < n {
-		library.Dtrsm(blas.Left, blas.Upper, blas.Trans, blas.NonUnit, k, n-k, 1, a, lda, a[k:], lda)
-		library.Dsyrk(blas.Upper, blas.Trans, n-k, k, -1, a[k:], lda, 1, a[k*(lda+1):], lda)
-	}
+	runtime.LockOSThread()
+	C.limit_this_thread(C.int(n))
 	return true
 }
 
-func libraryInvert(n int, u []float64, ldu int) {
-	checkSquare(n, u, ldu)
-	if C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(n), (*C.double)(&u[0]), C.lapack_int(ldu)) != 0 {
-		panic("cblas: Invert needs a factor with no zero on its diagonal")
-	}
-	const block = simd.MaxBlock
-	for i := 0; i < n; i += block {
-		m, corner := min(block, n-i), u[i*(ldu+1):]
-		mirror(m, corner, ldu, corner, ldu)
-		if rest := n - i - m; rest > 0 {
-			simd.Transpose(m, rest, corner[m:], ldu, corner[m*ldu:], ldu)
-		}
-	}
-}
-
-// checkSquare panics unless a holds an n×n matrix, as netlib would have.
-func checkSquare(n int, a []float64, lda int) {
-	if lda < n || len(a) < n || (len(a)-n)/lda < n-1 {
-		panic(badShape)
+func leave(locked bool) {
+	if locked {
+		runtime.UnlockOSThread()
 	}
 }

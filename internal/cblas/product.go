@@ -133,7 +133,7 @@ func scale(beta float64, y []float64) {
 	if beta == 0 {
 		clear(y)
 	} else if beta != 1 {
-		simd.Scale(beta, y)
+		scal(beta, y)
 	}
 }
 

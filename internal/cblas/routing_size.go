@@ -1,0 +1,6 @@
+//go:build openblas && !openblas_all && cgo
+
+package cblas
+
+// Built is the routing that the build tags chose.
+const Built = WhenFaster
