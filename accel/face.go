@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/prox"
 )
 
@@ -60,9 +61,9 @@ func (f *Face) Project(dst, z []float64) {
 		case !f.penalty.smoothAt(i, x):
 			dst[i] = x
 		case f.penalty.Weights[i] == 0:
-			dst[i] = clamp(z[i], lower, upper)
+			dst[i] = simd.Clamp(z[i], lower, upper)
 		default:
-			dst[i] = clamp(dst[i], lower, upper)
+			dst[i] = simd.Clamp(dst[i], lower, upper)
 		}
 	}
 }

@@ -1,6 +1,11 @@
 package accel
 
-import "math"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/simd"
+)
 
 // Penalty is the part of H that is not smooth: Σ δᵢ|xᵢ| and the bounds.
 type Penalty struct {
@@ -24,8 +29,8 @@ func (p *Penalty) Violations(beta, phi, x, grad []float64) {
 	p.mustFit(beta, phi, x, grad)
 	for i, delta := range p.Weights {
 		lower, upper := p.bounds(i)
-		r := clamp(x[i], grad[i]-delta, grad[i]+delta)
-		r = clamp(r, x[i]-upper, x[i]-lower)
+		r := min(max(x[i], grad[i]-delta), grad[i]+delta) // NaN if the gradient is
+		r = simd.Clamp(r, x[i]-upper, x[i]-lower)
 		if p.smoothAt(i, x[i]) {
 			beta[i], phi[i] = 0, r
 		} else {
@@ -37,7 +42,7 @@ func (p *Penalty) Violations(beta, phi, x, grad []float64) {
 // smoothAt reports whether the penalty on entry i is differentiable at x.
 func (p *Penalty) smoothAt(i int, x float64) bool {
 	lower, upper := p.bounds(i)
-	return (x != 0 || p.Weights[i] == 0) && lower < x && x < upper
+	return !face.Fixed(x, p.Weights[i], lower, upper)
 }
 
 func (p *Penalty) bounds(i int) (lower, upper float64) {
@@ -50,9 +55,6 @@ func (p *Penalty) bounds(i int) (lower, upper float64) {
 	}
 	return lower, upper
 }
-
-// clamp returns the point of [lo, hi] nearest to x, or NaN if any of them is NaN.
-func clamp(x, lo, hi float64) float64 { return min(max(x, lo), hi) }
 
 const badLength = "accel: the lengths of the vectors differ"
 

@@ -9,39 +9,37 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/staged"
 )
 
-// newEngine chooses the code that will solve m. It is the one place that
-// matches methods and structures to engines.
-func newEngine(m *model.Model, s *Settings) (model.Engine, error) {
-	if s.Method != Auto {
-		return paperEngine(m, s)
-	}
-	return &auto{structured: structuredEngine(m), general: newton.New(m)}, nil
+// fastPaths lists the engines that need some structure, in the order in which they are
+// offered a problem. A constructor's error says why the problem does not fit.
+var fastPaths = []struct {
+	name      string
+	construct func(*model.Model) (model.Engine, error)
+}{
+	{"staged", port("staged", staged.New)},
+	{"graph", port("graph", graph.New)},
 }
 
-// structuredEngine returns the fast path for m's structure, or nil if it has none.
-func structuredEngine(m *model.Model) model.Engine {
-	if e := staged.New(m); e != nil {
-		return e
-	}
-	return graph.New(m)
-}
-
-// auto tries the structured engine, and has the general one take over from its
-// last point if it stalls.
-type auto struct {
-	structured, general model.Engine
-}
-
-func (a *auto) Solve(run *model.Run, p *model.Point) error {
-	if a.structured != nil {
-		err := a.structured.Solve(run, p)
+// autoEngines returns the first fast path that fits m, if any, and then the general
+// engine. It also says why each fast path before them does not fit.
+func autoEngines(m *model.Model) (engines []model.Engine, declined []EngineNote) {
+	general := model.Port("newton", newton.New(m))
+	for _, path := range fastPaths {
+		engine, err := path.construct(m)
 		if err == nil {
-			return newton.RuleOutSeparation(run, p)
+			return []model.Engine{engine, general}, declined
 		}
-		if !errors.Is(err, model.ErrStalled) {
-			return err
-		}
-		run.Warm = true
+		declined = append(declined, EngineNote{path.name, err.Error()})
 	}
-	return a.general.Solve(run, p)
+	return []model.Engine{general}, declined
+}
+
+func port(name string, construct func(*model.Model) model.OldEngine) func(*model.Model) (model.Engine, error) {
+	return func(m *model.Model) (model.Engine, error) {
+		if m.Inequalities() == 0 {
+			if e := construct(m); e != nil {
+				return model.Port(name, e), nil
+			}
+		}
+		return nil, errors.New("the structure does not fit")
+	}
 }

@@ -2,6 +2,7 @@ package bregman
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -97,18 +98,18 @@ func (s PaperSettings) withDefaults() (PaperSettings, error) {
 
 // paperEngine returns the engine for one of the paper's methods.
 func paperEngine(m *model.Model, s *Settings) (model.Engine, error) {
+	if m.Inequalities() > 0 {
+		return nil, fmt.Errorf("%w: the paper's methods take neither G nor Budgets; the method auto does", ErrUnsupported)
+	}
 	settings := paper.Settings(s.Paper)
-	referee := &paper.Referee{NewEngine: func(m *model.Model) (model.Engine, error) {
-		return newEngine(m, &Settings{Tol: s.Tol, Threads: s.Threads})
-	}}
 	switch s.Method {
 	case ALSOP:
-		return paper.NewALSOP(m, settings, referee)
+		return paper.NewALSOP(m, settings)
 	case SB:
-		return paper.NewBregman(m, paper.SB, settings, referee)
+		return paper.NewBregman(m, paper.SB, settings)
 	case SBSALSA:
-		return paper.NewBregman(m, paper.SBSALSA, settings, referee)
+		return paper.NewBregman(m, paper.SBSALSA, settings)
 	default:
-		return paper.NewBregman(m, paper.SBSA, settings, referee)
+		return paper.NewBregman(m, paper.SBSA, settings)
 	}
 }

@@ -14,25 +14,47 @@ type Result struct {
 	// U is the solution, or the best point found if there is none.
 	U []float64
 	// Y holds the multipliers of Au = b, and Z those of the second penalty, with
-	// |Zₖ| ≤ Tau2·Weights2ₖ. At a solution, -(∇f(u) + c + AᵀY + DᵀZ) is a
+	// |Zₖ| ≤ Tau2·Weights2ₖ. At a solution, -(∇f(u) + c + AᵀY + GᵀV + DᵀZ) is a
 	// subgradient of the first penalty plus the bounds.
 	Y, Z []float64
+	// V holds the multipliers of the rows of G: positive at an upper end, negative
+	// at a lower one, and zero in between. Lambda holds those of the budgets. Each
+	// adds its multiple of the budget's Abs, AbsD and Linear to the weights of the two
+	// penalties and to c, in the conditions above. Easing a limit by a little lowers
+	// the objective by that much times the size of its multiplier.
+	V, Lambda []float64
 	// Objective is the value at U, penalties included.
 	Objective float64
 	Residuals Residuals
 	Counts
-	// Certificate proves that there is no solution. With Infeasible it is a y
-	// for which yᵀ(Au - b) > 0 at every u within the bounds. With Unbounded it is
-	// a direction along which U stays feasible and the objective falls for ever.
-	// Otherwise it is nil.
+	// Certificate proves that there is no solution, and is nil otherwise. With
+	// Unbounded it is a direction along which U stays feasible and the objective falls
+	// for ever. With Infeasible it holds multipliers whose weighted sum of the
+	// constraints is broken at every u within the bounds: a y for which yᵀ(Au - b) > 0,
+	// followed by any v and λ and, if a budget has an AbsD, by a z with
+	// |zₖ| ≤ Σ λ·AbsDₖ, for which zᵀDu stands in for those terms.
 	Certificate []float64
+
+	// Engine names the engine that ended the solve: "paper" for the paper's methods,
+	// or one of those that Auto chooses from. Later versions may have others.
+	Engine string
+	// Handovers lists the engines that ran before it and gave the problem up.
+	// Declined lists the faster ones that do not fit the problem's structure.
+	Handovers, Declined []EngineNote
+}
+
+// An EngineNote says why an engine did not finish a solve.
+type EngineNote struct {
+	Engine string `json:"engine"`
+	Reason string `json:"reason"`
 }
 
 // Residuals say how far a point is from optimal, in the problem's own units.
 type Residuals struct {
-	// Primal is ‖Au - b‖∞. The bounds always hold exactly.
+	// Primal is the largest violation of a row of A or G, or of a budget. The
+	// bounds always hold exactly.
 	Primal float64
-	// Dual is ‖r‖∞, where r is the least sum of ∇f(u) + c + AᵀY + DᵀZ and a
+	// Dual is ‖r‖∞, where r is the least sum of ∇f(u) + c + AᵀY + GᵀV + DᵀZ and a
 	// subgradient of the first penalty plus the bounds.
 	Dual float64
 	// Gap is the duality gap, which estimates the error in the objective.
@@ -77,11 +99,14 @@ const (
 	IterationLimit
 	// Canceled means that the context ended.
 	Canceled
+	// Stalled means that progress ended at a point that cannot be certified, most
+	// often for want of precision. The error says which condition fails, and by how much.
+	Stalled
 )
 
 var statusNames = []string{
 	Failed: "failed", Optimal: "optimal", Approximate: "approximate", Infeasible: "infeasible",
-	Unbounded: "unbounded", IterationLimit: "iteration_limit", Canceled: "canceled",
+	Unbounded: "unbounded", IterationLimit: "iteration_limit", Canceled: "canceled", Stalled: "stalled",
 }
 
 // String returns the status in lower case, such as "iteration_limit".
@@ -104,6 +129,8 @@ var (
 	ErrUnbounded = model.ErrUnbounded
 	// ErrIterationLimit goes with the status IterationLimit.
 	ErrIterationLimit = model.ErrIterationLimit
+	// ErrStalled goes with the status Stalled.
+	ErrStalled = model.ErrStalled
 )
 
 // statusOf returns the status of an engine's last point and error.
@@ -119,6 +146,8 @@ func statusOf(report model.Report, err error) Status {
 		return Unbounded
 	case errors.Is(err, ErrIterationLimit):
 		return IterationLimit
+	case errors.Is(err, ErrStalled):
+		return Stalled
 	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
 		return Canceled
 	}

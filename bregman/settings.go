@@ -34,7 +34,7 @@ type Settings struct {
 	Threads int
 
 	// Start is an earlier result to start from. Its U must fit the problem, and
-	// its Y and Z must fit or be nil, so &Result{U: guess} starts from a guess.
+	// its multipliers must fit or be nil, so &Result{U: guess} starts from a guess.
 	// It affects the work, and which solution is found if there are several.
 	Start *Result
 

@@ -1,11 +1,13 @@
 package bregman
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
 )
@@ -20,18 +22,24 @@ func Solve(ctx context.Context, p Problem, s *Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return solver.solve(ctx)
+	res := new(Result)
+	if err = solver.solve(ctx, res); res.U == nil {
+		return nil, err
+	}
+	return res, err
 }
 
-// Solver solves one problem again and again, as its τ, b or linear term change.
+// Solver solves one problem again and again, as its vectors and weights change.
 // It keeps its checks, factorisations and workspace, and starts each solve from
-// the last solution. It is not safe for concurrent use. Make one with [NewSolver].
+// the last solution. A setter that returns an error changes nothing. A Solver is
+// not safe for concurrent use. Make one with [NewSolver].
 type Solver struct {
 	problem  Problem
 	settings Settings
 	model    *model.Model
 	pool     *parallel.Pool
-	engine   model.Engine // nil until the setup is done
+	driver   driver.Driver // without engines until the setup is done
+	declined []EngineNote
 	point    *model.Point // where the next solve starts; nil for a cold start
 }
 
@@ -59,102 +67,92 @@ func newSolver(p Problem, settings *Settings, reusable bool) (*Solver, error) {
 		return nil, err
 	}
 	s.pool = parallel.NewPool(s.settings.Threads)
-	if s.settings.Start != nil {
-		s.point, err = startAt(s.model, s.settings.Start)
+	s.driver.Limit = s.settings.MaxIterations
+	s.driver.NewEngines = func(m *model.Model) []model.Engine {
+		engines, _ := autoEngines(m)
+		return engines
 	}
-	return s, err
+	if progress := s.settings.Progress; progress != nil {
+		s.driver.Progress = func(c model.Counts, r model.Report) {
+			progress(Progress{Counts(c), r.Objective, residualsOf(r)})
+		}
+	}
+	return s, s.SetStart(s.settings.Start)
 }
 
-// startAt returns a copy of the point in an earlier result.
-func startAt(m *model.Model, start *Result) (*model.Point, error) {
-	p := m.NewPoint()
-	err := checkVector("Start.U", start.U, m.N, "u has %d")
-	if start.Y != nil {
-		err = first(err, checkVector("Start.Y", start.Y, len(p.Y), "A has %d rows"))
-	}
-	if start.Z != nil {
-		err = first(err, checkVector("Start.Z", start.Z, len(p.Z), "D has %d rows"))
-	}
-	copy(p.U, start.U)
-	copy(p.Y, start.Y)
-	copy(p.Z, start.Z)
-	m.Clip(p.U)
-	return p, err
-}
-
+// setUp does the slow part of the setup, once.
 func (s *Solver) setUp(ctx context.Context) error {
-	if s.engine != nil {
+	if s.driver.Engines != nil {
 		return nil
 	}
-	if err := first(checkMatrix(ctx, s.model, s.pool), ctx.Err()); err != nil {
+	if err := cmp.Or(checkMatrix(ctx, s.model, s.pool), ctx.Err()); err != nil {
 		return err
 	}
-	engine, err := newEngine(s.model, &s.settings)
+	return s.chooseEngines()
+}
+
+func (s *Solver) chooseEngines() error {
+	if s.settings.Method == Auto {
+		s.driver.Engines, s.declined = autoEngines(s.model)
+		return nil
+	}
+	engine, err := paperEngine(s.model, &s.settings)
 	if err != nil {
 		return fmt.Errorf("bregman: %v: %w", s.settings.Method, err)
 	}
-	s.engine = engine
+	s.driver.Engines = []model.Engine{engine}
 	return nil
 }
 
-// SetTau changes the weights of the two penalties.
-func (s *Solver) SetTau(tau1, tau2 float64) error { return s.problem.setTau(s.model, tau1, tau2) }
-
-// SetB changes the right-hand side of Au = b.
-func (s *Solver) SetB(b []float64) error { return setB(s.model, b) }
-
-// SetLinear changes the linear term. Nil means none.
-func (s *Solver) SetLinear(c []float64) error { return setLinear(s.model, c) }
-
 // Solve solves the problem as it stands, and returns as the function [Solve] does.
 func (s *Solver) Solve(ctx context.Context) (*Result, error) {
-	res, err := s.solve(ctx)
-	if res != nil && s.point != nil {
-		res.U, res.Y, res.Z = slices.Clone(res.U), slices.Clone(res.Y), slices.Clone(res.Z)
-	}
+	res := new(Result)
+	err := s.SolveInto(ctx, res)
 	return res, err
 }
 
-// solve returns a result that shares its vectors with the next start.
-func (s *Solver) solve(ctx context.Context) (*Result, error) {
+// SolveInto is Solve that overwrites res, and reuses the storage of its vectors.
+func (s *Solver) SolveInto(ctx context.Context, res *Result) error {
+	own := res.point()
+	err := s.solve(ctx, res)
+	shared := res.point()
+	own.Set(&shared)
+	res.setPoint(&own)
+	return err
+}
+
+// solve leaves in res vectors that it shares with the next start. It leaves res as
+// it is if the setup refuses the problem.
+func (s *Solver) solve(ctx context.Context, res *Result) error {
 	defer s.pool.Close()
-	err := s.setUp(ctx)
-	if err != nil && !errors.Is(err, ctx.Err()) {
-		return nil, err
+	if err := s.setUp(ctx); err != nil && !errors.Is(err, ctx.Err()) {
+		return err
 	}
-	run := s.newRun(ctx)
-	if s.point == nil {
-		s.point = s.model.NewPoint()
+	run := model.NewRun(ctx, s.model, s.pool)
+	if run.Warm = s.point != nil; !run.Warm {
+		s.point, s.driver.MayStartSolved = s.model.NewPoint(), false
 	}
-	p := s.point
-	if err = first(err, ctx.Err()); err == nil {
-		err = s.engine.Solve(run, p)
-	}
-	report := run.Conclude(p, err)
+	s.model.Clip(s.point.U)
+	outcome := s.driver.Solve(run, s.point)
+	report, err := outcome.Report, outcome.Err
 	if err == nil && !report.Finite() {
 		err = fmt.Errorf("%w: f or its gradient is not finite at the last point", ErrInput)
 	}
-	res := &Result{
-		Status: statusOf(report, err), U: p.U, Y: p.Y, Z: p.Z,
-		Objective: report.Objective, Residuals: residualsOf(report),
-		Counts: Counts(run.Counts), Certificate: run.Certificate,
+	*res = Result{
+		Status: statusOf(report, err), Objective: report.Objective, Residuals: residualsOf(report),
+		Counts: Counts(run.Counts), Certificate: outcome.Certificate,
+		Engine: outcome.Engine, Declined: append(res.Declined[:0], s.declined...),
 	}
+	res.setPoint(s.point)
+	for _, h := range outcome.Handovers {
+		res.Handovers = append(res.Handovers, EngineNote(h))
+	}
+	s.driver.MayStartSolved = true
 	if res.Status == Failed || res.Certificate != nil || !report.Finite() {
 		s.point = nil // Iterates that diverged are no start for the next problem.
 	}
 	if err != nil {
-		return res, fmt.Errorf("bregman: %w", err)
+		return fmt.Errorf("bregman: %w", err)
 	}
-	return res, nil
-}
-
-func (s *Solver) newRun(ctx context.Context) *model.Run {
-	run := model.NewRun(ctx, s.model, s.pool)
-	run.Warm, run.Limit = s.point != nil, s.settings.MaxIterations
-	if progress := s.settings.Progress; progress != nil {
-		run.Progress = func(c model.Counts, r model.Report) {
-			progress(Progress{Counts(c), r.Objective, residualsOf(r)})
-		}
-	}
-	return run
+	return nil
 }

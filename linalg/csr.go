@@ -79,9 +79,20 @@ func NewTriplets(r, c int, rows, cols []int, vals []float64) (*CSR, error) {
 			return nil, fmt.Errorf("linalg: entry %d is at (%d, %d), outside the %d×%d matrix", k, i, j, r, c)
 		}
 	}
-	s := bucket(c, r, cols, rows, vals).Transpose()
+	return sorted(r, c, rows, cols, vals), nil
+}
+
+// sorted is NewTriplets for indices that are known to be in range.
+func sorted(r, c int, rows, cols []int, vals []float64) *CSR {
+	s := bucket(r, c, rows, cols, vals)
+	for i := range r {
+		if cols, _ := s.Row(i); !slices.IsSorted(cols) {
+			s = s.Transpose().Transpose()
+			break
+		}
+	}
 	s.merge()
-	return s, nil
+	return s
 }
 
 // bucket sorts triplets by row, and keeps their order within a row.

@@ -68,12 +68,7 @@ func (d *Dense) RawMatrix() blas64.General { return d.m }
 
 func (d *Dense) appendRows(s *CSR, shift int) {
 	for i := range d.m.Rows {
-		s.putAll(shift, row(d.m, i))
+		s.putAll(shift, cblas.Row(d.m, i))
 		s.endRow()
 	}
-}
-
-// row returns row i of m.
-func row(m blas64.General, i int) []float64 {
-	return m.Data[i*m.Stride:][:m.Cols]
 }

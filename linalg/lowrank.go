@@ -44,7 +44,7 @@ func (l *LowRank) Apply(dst, x []float64) {
 	floats.MulTo(dst, l.d, x)
 	// A factor at a time needs no scratch vector, and reads F from memory once.
 	for k := range l.f.Rows {
-		f := row(l.f, k)
+		f := cblas.Row(l.f, k)
 		cblas.Axpy(cblas.Dot(f, x), f, dst)
 	}
 }

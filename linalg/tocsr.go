@@ -38,6 +38,8 @@ func appendRows(s *CSR, op Operator, shift int) {
 		op.appendRows(s, shift)
 	case *Graph:
 		op.appendRows(s, shift)
+	case *Sum:
+		op.appendRows(s, shift)
 	default:
 		if r, c := op.Dims(); r <= c {
 			probe(r, c, op.ApplyT).appendRows(s, shift)

@@ -32,10 +32,10 @@ func CheckGradient(f Function, u []float64) error {
 		return fmt.Errorf("loss: u has %d entries but f takes %d", len(u), e.Dim())
 	}
 	grad := make([]float64, len(u))
-	if value := e.Gradient(grad, u); !finite(value) {
+	if value := e.Gradient(grad, u); !simd.IsFinite(value) {
 		return fmt.Errorf("loss: f(u) is %v", value)
 	}
-	if err := checkEach("gradient", grad, "finite", finite); err != nil {
+	if err := checkEach("gradient", grad, "finite", simd.IsFinite); err != nil {
 		return err
 	}
 	if err := checkOverwrites("Gradient", grad, func(dst []float64) { e.Gradient(dst, u) }); err != nil {
@@ -59,7 +59,7 @@ func checkOverwrites(name string, want []float64, compute func(dst []float64)) e
 	dst := slices.Repeat([]float64{math.NaN()}, len(want))
 	compute(dst)
 	for i, v := range dst {
-		if math.IsNaN(v) && finite(want[i]) {
+		if math.IsNaN(v) && simd.IsFinite(want[i]) {
 			return fmt.Errorf("loss: %s skips or adds to entry %d of its output; it must overwrite every entry", name, i)
 		}
 	}
@@ -118,7 +118,7 @@ func checkHessian(e *Evaluator, u []float64) error {
 		allowed := checkTol*simd.MaxAbs(product) + 0x1p-50*simd.MaxAbs(above)/h
 		floats.Scale(1/(2*h), floats.SubTo(x, above, below))
 		i := 0
-		for i < n && finite(product[i]) && finite(x[i]) && math.Abs(x[i]-product[i]) <= allowed {
+		for i < n && simd.IsFinite(product[i]) && simd.IsFinite(x[i]) && math.Abs(x[i]-product[i]) <= allowed {
 			i++
 		}
 		if i == n {

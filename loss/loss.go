@@ -12,7 +12,6 @@ package loss
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -107,5 +106,3 @@ func checkEach(field string, v []float64, want string, ok func(float64) bool) er
 	}
 	return nil
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

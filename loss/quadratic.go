@@ -9,6 +9,7 @@ import (
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/nilptr"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -33,7 +34,7 @@ func (f *Quadratic) bind() (term, error) {
 	if r != c || r < 0 {
 		return nil, fmt.Errorf("loss: Q is %d×%d, not square", r, c)
 	}
-	if f.Scale < 0 || !finite(f.Scale) {
+	if f.Scale < 0 || !simd.IsFinite(f.Scale) {
 		return nil, fmt.Errorf("loss: Scale is %v, not a finite number ≥ 0", f.Scale)
 	}
 	return &quadratic{q: f.Q, n: r, scale: cmp.Or(f.Scale, 1)}, nil

@@ -27,7 +27,7 @@ func (f *LeastSquares) bind() (term, error) {
 		return nil, errNil
 	}
 	if !simd.Finite(f.Y) {
-		return nil, checkEach("Y", f.Y, "finite", finite)
+		return nil, checkEach("Y", f.Y, "finite", simd.IsFinite)
 	}
 	return newSamples(squared{}, f.X, f.Y, f.Weights)
 }
@@ -137,7 +137,7 @@ func newSamples(l link, x linalg.Operator, y, w []float64) (term, error) {
 	if w != nil && len(w) != len(y) {
 		return nil, fmt.Errorf("loss: Weights has %d entries but Y has %d", len(w), len(y))
 	}
-	if err := checkEach("Weights", w, "a finite number ≥ 0", func(w float64) bool { return w >= 0 && finite(w) }); err != nil {
+	if err := checkEach("Weights", w, "a finite number ≥ 0", func(w float64) bool { return w >= 0 && simd.IsFinite(w) }); err != nil {
 		return nil, err
 	}
 	return &samples{link: l, x: x, y: y, w: w, n: n}, nil

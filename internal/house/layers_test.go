@@ -12,8 +12,8 @@ import (
 var (
 	// core is what a program that uses the library compiles.
 	core = [][]string{
-		{"internal/simd", "internal/parallel", "internal/nilptr"},
-		{"internal/cblas"},
+		{"internal/simd", "internal/parallel", "internal/nilptr", "internal/scratch"},
+		{"internal/cblas", "internal/face"},
 		{"internal/ldl"},
 		{"linalg"},
 		{"prox", "internal/estimate"},

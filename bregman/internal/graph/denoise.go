@@ -33,7 +33,7 @@ func newDenoiser(m *model.Model, g *edges, rho []float64) *denoiser {
 	return &denoiser{edges: g, proximal: newProximal(m.N, g), rho: rho, y: f.Y}
 }
 
-// Solve implements [model.Engine].
+// Solve implements [model.OldEngine].
 func (d *denoiser) Solve(run *model.Run, p *model.Point) error {
 	m := run.Model
 	if err := run.Next(1); err != nil {

@@ -46,7 +46,7 @@ func newFitter(m *model.Model, g *edges) *fitter {
 	return f
 }
 
-// Solve implements [model.Engine].
+// Solve implements [model.OldEngine].
 func (f *fitter) Solve(run *model.Run, p *model.Point) error {
 	f.begin(run, p)
 	err := f.descend(run, p)

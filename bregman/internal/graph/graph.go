@@ -17,7 +17,7 @@ const (
 )
 
 // New returns the engine for m, or nil if m is better left to the general one.
-func New(m *model.Model) model.Engine {
+func New(m *model.Model) model.OldEngine {
 	if len(m.B) > maxConstraints {
 		return nil
 	}

@@ -45,7 +45,7 @@ func modelOf(t *testing.T, p bregman.Problem) *model.Model {
 }
 
 // solveAlone runs an engine from a cold start, and has the oracle judge it.
-func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) model.Engine) (*bregman.Result, error) {
+func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) model.OldEngine) (*bregman.Result, error) {
 	t.Helper()
 	m := modelOf(t, c.Problem)
 	engine := newEngine(m)
@@ -56,7 +56,7 @@ func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) model.
 	if err := engine.Solve(run, p); err != nil {
 		return nil, err
 	}
-	res := &bregman.Result{Status: bregman.Optimal, U: p.U, Y: p.Y, Z: p.Z, Objective: run.Conclude(p, nil).Objective}
+	res := &bregman.Result{Status: bregman.Optimal, U: p.U, Y: p.Y, Z: p.Z, Objective: run.Check(p).Objective}
 	if err := oracle.Check(c.Problem, res); err != nil {
 		t.Errorf("%s: %v", c.Name, err)
 	}

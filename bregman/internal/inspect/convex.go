@@ -42,6 +42,16 @@ var errIndefinite = errors.New("it is not positive semidefinite, so the problem 
 // semidefinite. It returns q, or its symmetric part if q is symmetric only up to
 // rounding: that has the same quadratic form. An error from stop ends the check.
 func Hessian(q linalg.Operator, pool *parallel.Pool, stop func() error) (linalg.Operator, error) {
+	if sum, ok := q.(*linalg.Sum); ok {
+		terms := slices.Clone(sum.Terms())
+		for k := range terms {
+			var err error
+			if terms[k], err = Hessian(terms[k], pool, stop); err != nil {
+				return nil, inTerm(k, err)
+			}
+		}
+		return linalg.NewSum(terms...)
+	}
 	blocks, ok := q.(*linalg.BlockDiagonal)
 	if !ok || slices.ContainsFunc(blocks.Blocks(), notSquare) {
 		return (&checker{stop: stop}).hessian(q)

@@ -7,11 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/nilptr"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -36,6 +36,13 @@ func Entries(op linalg.Operator) error {
 			}
 			if err := Entries(block); err != nil {
 				return inBlock(j, err)
+			}
+		}
+		return nil
+	case *linalg.Sum:
+		for k, term := range op.Terms() {
+			if err := Entries(term); err != nil {
+				return inTerm(k, err)
 			}
 		}
 		return nil
@@ -64,6 +71,8 @@ func NotNil(op linalg.Operator) error {
 }
 
 func inBlock(j int, err error) error { return fmt.Errorf("block %d: %w", j, err) }
+
+func inTerm(k int, err error) error { return fmt.Errorf("term %d: %w", k, err) }
 
 // FirstNotFinite returns the index of the first NaN or infinity in v, or -1.
 func FirstNotFinite(v []float64) int {
@@ -135,11 +144,4 @@ func agree(a, b float64, v, w []float64) bool {
 	return math.Abs(a-b) <= adjointTol*(floats.Norm(v, 2)+floats.Norm(w, 2))
 }
 
-func randomVector(n int, seed uint64) []float64 {
-	rng := rand.New(rand.NewPCG(seed, 0))
-	v := make([]float64, n)
-	for i := range v {
-		v[i] = rng.NormFloat64()
-	}
-	return v
-}
+func randomVector(n int, seed uint64) []float64 { return model.Random(make([]float64, n), seed) }

@@ -3,17 +3,19 @@ package model
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
 // checkChain is Check for plain denoising on one chain, whose solve is so short
 // that the general check's many passes would take longer. It makes one pass,
-// needs no workspace, and accepts p only by the duality gap. If it does not
-// accept p, the general check decides.
+// needs no workspace, and asks no less. If it does not accept p, the general
+// check decides.
 func (m *Model) checkChain(p *Point) (Report, bool) {
 	d, isChain := m.D.(*linalg.Difference)
 	f, separable := m.Separable()
-	if !isChain || d.Stride() != 1 || !separable || f.Y == nil || f.Weights != nil || len(m.B) > 0 || m.Lower != nil {
+	if !isChain || d.Stride() != 1 || !separable || f.Y == nil || f.Weights != nil || m.Constraints() > 0 || m.Lower != nil {
 		return Report{}, false
 	}
 	u := p.U
@@ -27,11 +29,12 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 	var squares, linear, penalty, gap, largest, before float64
 	for i, v := range u {
 		e := v - y[i]
-		r := e + before
+		r, terms, rounding := e+before, math.Abs(e)+math.Abs(y[i]), math.Abs(before)
 		squares += e * e
 		if i < len(c) {
 			r += c[i]
 			linear += c[i] * v
+			terms += math.Abs(c[i])
 		}
 		if i < len(l2) {
 			if before = z[i]; !(before <= l2[i] && -before <= l2[i]) {
@@ -41,22 +44,27 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 			step := u[i+1] - v
 			term := l2[i] * math.Abs(step)
 			penalty += term
-			gap += term - before*step
+			short := term - before*step
+			if gap += short; short > m.Tol*term && math.Abs(step) > m.Tol*math.Abs(v) {
+				return Report{}, false
+			}
 		}
 		if i < len(l1) && l1[i] > 0 {
 			w := l1[i]
-			lo, hi := Subdifferential(v, w, math.Inf(-1), math.Inf(1))
-			r += Clamp(-r, lo, hi)
+			lo, hi := face.Subdifferential(v, w, math.Inf(-1), math.Inf(1))
+			subgradient := simd.Clamp(-r, lo, hi)
+			r, terms = r+subgradient, terms+math.Abs(subgradient)
 			penalty += w * math.Abs(v)
+		}
+		if !(math.Abs(r) <= m.Tol*(terms+smallShare*rounding)) {
+			return Report{}, false
 		}
 		gap += r * r / 2
 		if r > largest || -r > largest {
 			largest = math.Abs(r)
 		}
 	}
-	report := Report{
-		Objective: squares/2 + linear + penalty, Dual: largest, Gap: gap,
-		Excess: ratio(gap, m.Tol*(squares/2+math.Abs(linear)+penalty)),
-	}
+	report := Report{Objective: squares/2 + linear + penalty, Dual: largest, Gap: gap}
+	report.judge(Gap, 0, gap, m.Tol*(squares/2+math.Abs(linear)+penalty))
 	return report, report.Finite() && report.Optimal()
 }

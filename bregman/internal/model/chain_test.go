@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -25,7 +26,7 @@ func TestChainCheckAgreesWithTheGeneralOne(t *testing.T) {
 			p.U[i], data.Linear[i] = float64(r.IntN(3)-1), r.NormFloat64()
 		}
 		for i := range p.Z {
-			p.Z[i] = Clamp(9*(p.U[i+1]-p.U[i])+r.Float64(), -2, 2)
+			p.Z[i] = simd.Clamp(9*(p.U[i+1]-p.U[i])+r.Float64(), -2, 2)
 		}
 		y := make([]float64, n)
 		d.ApplyT(y, p.Z)

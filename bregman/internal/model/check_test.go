@@ -1,7 +1,6 @@
 package model_test
 
 import (
-	"context"
 	"math"
 	"testing"
 
@@ -59,11 +58,12 @@ func TestCheckPassesTheSolutionAndNothingNearIt(t *testing.T) {
 
 func TestFalseCertificatesAreRefused(t *testing.T) {
 	m, p := byHand(t, 1)
-	run := model.NewRun(context.Background(), m, nil)
-	if run.Infeasible([]float64{1}) || run.Infeasible([]float64{-1}) || run.Infeasible([]float64{0}) {
-		t.Error("a feasible problem was proved infeasible")
+	for _, y := range []float64{1, -1, 0} {
+		if p.Y[0] = y; m.Farkas(p) != nil {
+			t.Error("a feasible problem was proved infeasible")
+		}
 	}
-	if run.Unbounded(p, []float64{-1, 1, 0, 0}) || run.Unbounded(p, make([]float64, 4)) {
+	if m.Ray([]float64{-1, 1, 0, 0}) != nil || m.Ray(make([]float64, 4)) != nil {
 		t.Error("a strictly convex problem was proved unbounded")
 	}
 }

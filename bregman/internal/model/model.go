@@ -1,37 +1,54 @@
-// Package model is what the solver's engines share: the checked problem, the
-// test that alone decides whether a point is optimal, and the state of a solve.
+// Package model is what the driver and the engines share: the checked problem,
+// the tests that alone decide whether it is solved, infeasible or unbounded, and
+// the interface of an engine.
 //
 // The problem is
 //
 //	minimise   f(u) + cᵀu + Σ L1ᵢ|uᵢ| + Σ L2ₖ|(Du)ₖ|
-//	subject to Au = b,  Lower ≤ u ≤ Upper,
+//	subject to Au = b,  GLower ≤ Gu ≤ GUpper,  Lower ≤ u ≤ Upper,
+//	           Abs·|u| + AbsD·|Du| + Linear·u ≤ Limit  (the budgets).
 //
-// and (u, y, z) is optimal when u is feasible, z is a subgradient of the second
-// penalty at Du, and -(∇f(u) + c + Aᵀy + Dᵀz) is a subgradient at u of the
-// first penalty plus the bounds.
+// The budgets' multipliers λ ≥ 0 raise the weights of the penalties, to L1 + Absᵀλ
+// and L2 + AbsDᵀλ. A point is optimal when u is feasible, v and λ are zero on the
+// rows that are slack, z is a subgradient of the second penalty at Du, and
+// -(∇f(u) + c + Aᵀy + Gᵀv + Linearᵀλ + Dᵀz) is a subgradient at u of the first
+// penalty plus the bounds. Start reading at check.go.
 package model
 
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
 
-// Data is a problem as the engines read it. Between solves, Linear, L1, L2 and
-// B may change in place. Nothing else does.
+// Data is a problem as the engines read it. Between solves the entries of its
+// vectors may change in place, those of the bounds and of Budgets.Limit too. Its
+// matrices and lengths do not.
 type Data struct {
 	Loss   loss.Function // convex; the Q of a quadratic is symmetric
 	Linear []float64     // c; never nil
 	L1     []float64     // a weight per entry of u
 	L2     []float64     // a weight per row of D
-	// D and A are never nil: one that is absent is a CSR with no rows.
-	D, A linalg.Operator
-	B    []float64
+	// In a Model no matrix is nil: one that is absent is a CSR with no rows.
+	D, A, G linalg.Operator
+	B       []float64
+	// GLower and GUpper have an entry per row of G. They may be infinite, or equal.
+	GLower, GUpper []float64
+	Budgets        Budgets
 	// Lower and Upper are both nil, or both have an entry per entry of u.
 	Lower, Upper []float64
 	// Tol is the relative accuracy that an optimal point must have.
 	Tol float64
+}
+
+// Budgets are the constraints Abs·|u| + AbsD·|Du| + Linear·u ≤ Limit. Each matrix
+// has a row per budget, and the first two have no negative entry. A limit may be +Inf.
+type Budgets struct {
+	Abs, AbsD, Linear *linalg.CSR
+	Limit             []float64
 }
 
 // Model is a problem along with the workspace to evaluate it.
@@ -43,7 +60,8 @@ type Model struct {
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
 
-	work     workspace
+	checker  *checker
+	done     <-chan struct{} // once it is closed, the check under way grants nothing more
 	rowNorms []float64
 	sparseA  *linalg.CSR
 }
@@ -55,19 +73,45 @@ func New(d Data) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Model{Data: d, N: f.Dim(), F: f}, nil
+	return Bind(d, f), nil
 }
 
-// NoRows returns the operator that stands for an absent D or A.
-func NoRows(n int) linalg.Operator {
-	return linalg.ToCSR(noRows(n))
+// Bind is New for a loss whose evaluator is at hand.
+func Bind(d Data, f *loss.Evaluator) *Model {
+	n := f.Dim()
+	for _, op := range []*linalg.Operator{&d.D, &d.A, &d.G} {
+		if *op == nil {
+			*op = NoRows(n)
+		}
+	}
+	if b := &d.Budgets; b.Abs == nil {
+		b.Abs, b.AbsD, b.Linear = NoRows(n), NoRows(len(d.L2)), NoRows(n)
+	}
+	return &Model{Data: d, N: n, F: f}
 }
+
+// NoRows returns the matrix with n columns that stands for an absent one.
+func NoRows(n int) *linalg.CSR { return linalg.ToCSR(noRows(n)) }
 
 type noRows int
 
 func (n noRows) Dims() (r, c int)      { return 0, int(n) }
 func (noRows) Apply(_, _ []float64)    {}
 func (noRows) ApplyT(dst, _ []float64) { clear(dst) }
+
+// SparseA returns the entries of A, which it extracts once.
+func (m *Model) SparseA() *linalg.CSR {
+	if m.sparseA == nil {
+		m.sparseA = linalg.ToCSR(m.A)
+	}
+	return m.sparseA
+}
+
+// Inequalities returns the number of rows of G and of budgets.
+func (d *Data) Inequalities() int { return len(d.GLower) + len(d.Budgets.Limit) }
+
+// Constraints returns the number of constraints other than bounds.
+func (d *Data) Constraints() int { return len(d.B) + d.Inequalities() }
 
 // Bounds returns the bounds on entry i, which may be infinite.
 func (d *Data) Bounds(i int) (lower, upper float64) {
@@ -77,57 +121,50 @@ func (d *Data) Bounds(i int) (lower, upper float64) {
 	return d.Lower[i], d.Upper[i]
 }
 
+// Clip moves u within the bounds.
+func (d *Data) Clip(u []float64) {
+	for i, lower := range d.Lower {
+		u[i] = simd.Clamp(u[i], lower, d.Upper[i])
+	}
+}
+
+// Weigh sets l1 and l2 to the weights of the two penalties in the Lagrangian,
+// which the budgets' multipliers raise.
+func (d *Data) Weigh(l1, l2, lambda []float64) {
+	d.Budgets.Abs.ApplyT(l1, lambda)
+	d.Budgets.AbsD.ApplyT(l2, lambda)
+	cblas.Axpy(1, d.L1, l1)
+	cblas.Axpy(1, d.L2, l2)
+}
+
 // Point is a solution with its multipliers, or a guess at one.
 type Point struct {
-	U []float64
-	Y []float64 // an entry per row of A
-	Z []float64 // an entry per row of D
+	U      []float64
+	Y      []float64 // an entry per row of A
+	Z      []float64 // an entry per row of D
+	V      []float64 // per row of G: positive at its upper end, negative at its lower
+	Lambda []float64 // per budget
 }
 
 // NewPoint returns the cold start: the point within the bounds nearest to zero.
 func (m *Model) NewPoint() *Point {
-	p := &Point{make([]float64, m.N), make([]float64, len(m.B)), make([]float64, len(m.L2))}
+	p := &Point{
+		U: make([]float64, m.N), Y: make([]float64, len(m.B)), Z: make([]float64, len(m.L2)),
+		V: make([]float64, len(m.GLower)), Lambda: make([]float64, len(m.Budgets.Limit)),
+	}
 	m.Clip(p.U)
 	return p
 }
 
-// Clip moves u within the bounds.
-func (d *Data) Clip(u []float64) {
-	for i, lower := range d.Lower {
-		u[i] = Clamp(u[i], lower, d.Upper[i])
-	}
+func (p *Point) multipliers() [4][]float64 {
+	return [...][]float64{Equality: p.Y, Inequality: p.V, Budget: p.Lambda, Difference: p.Z}
 }
 
 // Set copies q into p, and reuses p's storage.
 func (p *Point) Set(q *Point) {
+	if p == q {
+		return
+	}
 	p.U, p.Y, p.Z = append(p.U[:0], q.U...), append(p.Y[:0], q.Y...), append(p.Z[:0], q.Z...)
-}
-
-// Clamp returns the point of [lo, hi] nearest to x, and NaN for NaN. It is
-// faster than min and max, which also order the two zeros.
-func Clamp(x, lo, hi float64) float64 {
-	if x < lo {
-		return lo
-	}
-	if x > hi {
-		return hi
-	}
-	return x
-}
-
-// Subdifferential returns the subgradients at x of weight·|x| on [lower, upper].
-func Subdifferential(x, weight, lower, upper float64) (lo, hi float64) {
-	lo, hi = -weight, weight
-	if x > 0 {
-		lo = weight
-	} else if x < 0 {
-		hi = -weight
-	}
-	if x <= lower {
-		lo = math.Inf(-1)
-	}
-	if x >= upper {
-		hi = math.Inf(1)
-	}
-	return lo, hi
+	p.V, p.Lambda = append(p.V[:0], q.V...), append(p.Lambda[:0], q.Lambda...)
 }

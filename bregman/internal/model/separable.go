@@ -2,7 +2,6 @@ package model
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -34,22 +33,4 @@ func (d *Data) Separable() (Separable, bool) {
 		}
 	}
 	return Separable{}, false
-}
-
-// separableGap returns how far u is from minimising the Lagrangian at z, when f
-// is separable and there are no equality constraints. Added to the slack of z,
-// that is a true duality gap: a proven bound on the error in the objective. It
-// reads the residual that stationarity left.
-func (m *Model) separableGap(p *Point) (gap float64, ok bool) {
-	f, ok := m.Separable()
-	if !ok || len(m.B) > 0 {
-		return 0, false
-	}
-	// The Lagrangian has the subgradient rᵢ at uᵢ and curvature at least hᵢ.
-	for i, r := range m.work.residual {
-		if r != 0 {
-			gap += r * r / (2 * f.Curvature(i))
-		}
-	}
-	return gap, !math.IsInf(gap, 0)
 }

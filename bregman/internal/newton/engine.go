@@ -55,13 +55,13 @@ type engine struct {
 
 // New returns the engine for m. Its setup is part of its first solve, which can
 // be canceled.
-func New(m *model.Model) model.Engine { return &engine{model: m} }
+func New(m *model.Model) model.OldEngine { return &engine{model: m} }
 
 // Solve runs Bregman iterations from p.
 func (e *engine) Solve(run *model.Run, p *model.Point) error {
 	// From a solution, Newton's method would only chase rounding errors.
 	if run.StartsSolved(p) {
-		return RuleOutSeparation(run, p)
+		return nil
 	}
 	e.run = run
 	defer func() { e.run = nil }()

@@ -20,10 +20,12 @@ const settledStep = 100
 type alsop struct {
 	Settings
 	*split
-	referee *Referee
 	cg      linalg.CG
 	hessian faceHessian // on all of u
 	line    kinkedLine
+
+	p         *model.Point
+	updateDue bool // the multipliers have yet to take in the last violation
 
 	y, grad   []float64
 	direction []float64 // yᵏ⁺¹ - yᵏ
@@ -31,14 +33,14 @@ type alsop struct {
 }
 
 // NewALSOP returns the engine for AL_SOP, which needs a quadratic f.
-func NewALSOP(m *model.Model, s Settings, referee *Referee) (model.Engine, error) {
+func NewALSOP(m *model.Model, s Settings) (model.Engine, error) {
 	sub := newSplit(m, belowIdentity{m.D}, s.Lambda, m.N)
 	if !sub.quadratic {
 		return nil, fmt.Errorf("%w: F must be a Quadratic or LeastSquares; any other method takes this one",
 			model.ErrUnsupported)
 	}
 	e := &alsop{
-		Settings: s, split: sub, referee: referee,
+		Settings: s, split: sub,
 		hessian: faceHessian{split: sub, free: make([]int, m.N)}, line: kinkedLine{penalty: &sub.penalty},
 	}
 	sub.reserve(sub.size, &e.hessian.in, &e.hessian.out, &e.y, &e.grad, &e.direction, &e.curved)
@@ -48,41 +50,33 @@ func NewALSOP(m *model.Model, s Settings, referee *Referee) (model.Engine, error
 	return e, nil
 }
 
-// Solve runs AL_SOP from p.
-func (e *alsop) Solve(run *model.Run, p *model.Point) error {
+func (e *alsop) Traits() model.Traits { return traits(admmLimit) }
+
+// Iterate updates the multipliers, alternates once, and takes the subspace step.
+func (e *alsop) Iterate(run *model.Run) (model.Step, error) {
+	if e.updateDue {
+		e.addBack(e.y)
+	}
+	e.updateDue = true
+	if err := e.alternate(run); err != nil {
+		return model.Step{}, e.explain(err)
+	}
+	e.subspaceStep(run)
+	if !e.finished() {
+		return model.Step{}, nil
+	}
+	return model.Step{Candidate: e.Point(), Final: true}, nil
+}
+
+func (e *alsop) Point() *model.Point { return e.export(e.p, e.y) }
+
+// Start sets y and the multipliers from p. The multiplier of u = v that goes
+// with a warm start is the one that makes u stationary.
+func (e *alsop) Start(run *model.Run, p *model.Point) error {
 	if err := e.allocate(run); err != nil {
 		return err
 	}
-	e.cg.Stop = run.Err
-	return e.referee.oversee(run, p, func() error {
-		err := e.iterate(run, p)
-		e.export(p, e.y)
-		return err
-	})
-}
-
-func (e *alsop) iterate(run *model.Run, p *model.Point) error {
-	if err := e.start(run, p); err != nil {
-		return err
-	}
-	for {
-		if err := e.referee.next(run, admmLimit); err != nil {
-			return err
-		}
-		if err := e.alternate(run); err != nil {
-			return err
-		}
-		e.subspaceStep(run)
-		if e.show(run, p, e.y); e.finished() {
-			return nil
-		}
-		e.addBack(e.y)
-	}
-}
-
-// start sets y and the multipliers from p. The multiplier of u = v that goes
-// with a warm start is the one that makes u stationary.
-func (e *alsop) start(run *model.Run, p *model.Point) error {
+	e.p, e.updateDue, e.cg.Stop = p, false, run.Err
 	n := e.m.N
 	copy(e.penalty.Weights[n:], e.m.L1)
 	copy(e.penalty.Weights[2*n:], e.m.L2)
@@ -94,7 +88,7 @@ func (e *alsop) start(run *model.Run, p *model.Point) error {
 	if run.Warm {
 		cblas.Axpy(1/e.lambda, e.grad[:n], e.sk[len(e.m.B):][:n])
 	}
-	return err
+	return e.explain(err)
 }
 
 // alternate minimises over u by CG, and then over v and d by soft thresholds.

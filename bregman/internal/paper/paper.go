@@ -34,6 +34,11 @@ const (
 	admmLimit    = 25000
 )
 
+// traits are those of a method that goes on to its limit, whatever it gains.
+func traits(limit int) model.Traits {
+	return model.Traits{Name: "paper", MaxIterations: limit, AssumesSolvable: true}
+}
+
 // solveCG sets x ≈ a⁻¹b from a start of zero, by the paper's rule for CG. A
 // direction without curvature just ends the iteration: the steps before it
 // still make a descent direction.

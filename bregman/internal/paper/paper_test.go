@@ -1,7 +1,6 @@
 package paper
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/sbsa/sbsa/accel"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -57,12 +57,10 @@ func tight() Settings {
 	}
 }
 
-// started returns an engine at line 2 of Algorithm 1. It has no referee to ask.
+// started returns an engine at line 2 of Algorithm 1.
 func started(t *testing.T, m *model.Model, v Variant, s Settings) *splitBregman {
-	e := must(NewBregman(m, v, s, &Referee{asked: true})).(*splitBregman)
-	e.run, e.p = model.NewRun(t.Context(), m, nil), m.NewPoint()
-	must(0, e.allocate(e.run))
-	e.start()
+	e := must(NewBregman(m, v, s)).(*splitBregman)
+	must(0, e.Start(model.NewRun(t.Context(), m, nil), m.NewPoint()))
 	return e
 }
 
@@ -95,10 +93,9 @@ type event struct {
 func trace(t *testing.T, e *splitBregman) []event {
 	t.Helper()
 	var events []event
-	e.fista.show = func([]float64) {}
-	e.run.Progress = func(c model.Counts, _ model.Report) { events = append(events, event{c, e.onFace, e.violated}) }
-	if err := e.algorithm1(); err != nil {
-		t.Fatal(err)
+	for step := (model.Step{}); !step.Final; {
+		step = must(e.Iterate(e.run))
+		events = append(events, event{e.run.Counts, e.onFace, e.violated})
 	}
 	return events
 }
@@ -197,25 +194,23 @@ func TestPreconditionerIsExactForOneBlock(t *testing.T) {
 func TestIterationsDoNotAllocate(t *testing.T) {
 	s := tight()
 	s.FeasibilityTol, s.MaxFISTAIterations = 0, 30
-	check := func(name string, run *model.Run, iterate func() error) {
-		run.Limit = 40
+	for name, e := range map[string]model.Engine{
+		"SBSA on least squares": must(NewBregman(smallModel(5, 0), SBSA, s)),
+		"SBSA on blocks":        must(NewBregman(smallModel(5, 4), SBSA, s)),
+		"AL_SOP":                must(NewALSOP(smallModel(5, 4), s)),
+	} {
+		m := smallModel(5, 4) // of the same size
+		run, p := model.NewRun(t.Context(), m, nil), m.NewPoint()
+		must(0, e.Start(run, p))
 		n := testing.AllocsPerRun(2, func() {
-			if run.Counts = (model.Counts{}); !errors.Is(iterate(), model.ErrIterationLimit) {
-				t.Errorf("%s did not run to the limit", name)
+			for range 15 {
+				must(e.Iterate(run))
 			}
 		})
 		if n != 0 || run.Accelerations == 0 {
 			t.Errorf("%s allocates %v times in %+v", name, n, run.Counts)
 		}
 	}
-	for _, blocks := range []int{0, 4} {
-		e := started(t, smallModel(5, blocks), SBSA, s)
-		check("SBSA", e.run, e.algorithm1)
-	}
-	m := smallModel(5, 4)
-	e, run, p := must(NewALSOP(m, s, &Referee{asked: true})).(*alsop), model.NewRun(t.Context(), m, nil), m.NewPoint()
-	must(0, e.allocate(run))
-	check("AL_SOP", run, func() error { return e.iterate(run, p) })
 }
 
 func TestKinkedLineFindsTheMinimum(t *testing.T) {
@@ -229,7 +224,7 @@ func TestKinkedLineFindsTheMinimum(t *testing.T) {
 		}
 		y, p := normal(rng, n), normal(rng, n)
 		for i := range y {
-			line.penalty.Weights[i], y[i] = float64(rng.IntN(3)), model.Clamp(y[i]*float64(rng.IntN(4)), -2, 2)
+			line.penalty.Weights[i], y[i] = float64(rng.IntN(3)), simd.Clamp(y[i]*float64(rng.IntN(4)), -2, 2)
 		}
 		slope, curvature := 6*rng.NormFloat64(), 0.1+rng.Float64()
 		value := func(t float64) float64 {

@@ -25,7 +25,6 @@ type splitBregman struct {
 	variant Variant
 	fista   *fista
 	face    *faceStep // nil for SB
-	referee *Referee
 
 	x         []float64
 	beta, phi []float64
@@ -33,6 +32,7 @@ type splitBregman struct {
 	// The state of one solve.
 	run        *model.Run
 	p          *model.Point
+	k          int // the iteration, from zero
 	rule       accel.Switch
 	violated   float64 // ‖Mx - s‖
 	feasible   bool    // x meets the paper's stopping rule
@@ -42,11 +42,15 @@ type splitBregman struct {
 }
 
 // NewBregman returns the engine for a variant of Algorithm 1.
-func NewBregman(m *model.Model, v Variant, s Settings, referee *Referee) (model.Engine, error) {
+func NewBregman(m *model.Model, v Variant, s Settings) (model.Engine, error) {
 	sub := newSplit(m, m.D, s.Lambda, 0)
-	e := &splitBregman{Settings: s, split: sub, variant: v, referee: referee}
+	e := &splitBregman{Settings: s, split: sub, variant: v}
 	sub.reserve(sub.size, &e.x)
-	e.fista = newFISTA(sub, &e.Settings, func(x []float64) { e.show(e.run, e.p, x) })
+	e.fista = newFISTA(sub, &e.Settings, func(x []float64) {
+		if e.run.Progress != nil {
+			e.run.Progress(e.export(e.p, x))
+		}
+	})
 	if v == SB {
 		return e, nil
 	}
@@ -56,62 +60,61 @@ func NewBregman(m *model.Model, v Variant, s Settings, referee *Referee) (model.
 	return e, err
 }
 
-// Solve runs Algorithm 1 from p.
-func (e *splitBregman) Solve(run *model.Run, p *model.Point) error {
+func (e *splitBregman) Traits() model.Traits { return traits(bregmanLimit) }
+
+// Start is line 1 of the paper's box: x⁰ = 0, s⁰ = 0. A warm start takes both from
+// the earlier solution.
+func (e *splitBregman) Start(run *model.Run, p *model.Point) error {
 	if err := e.allocate(run); err != nil {
 		return err
 	}
-	e.run, e.p = run, p
+	e.run, e.p, e.k = run, p, 0
 	if e.face != nil {
 		e.face.cg.Stop = run.Err
 	}
-	return e.referee.oversee(run, p, func() error {
-		err := e.algorithm1()
-		e.export(p, e.x)
-		return err
-	})
-}
-
-// algorithm1 carries the line numbers of the paper's box.
-func (e *splitBregman) algorithm1() error {
-	e.start() // 1: x⁰ = 0, s⁰ = 0
-	if err := e.run.Next(bregmanLimit); err != nil {
-		return err
-	}
-	err := e.minimize() // 2: x¹ ≈ argmin H⁰
-
-	for k := 1; err == nil && !e.finished(); k++ { // 3
-		if err = e.referee.next(e.run, bregmanLimit); err != nil {
-			break
-		}
-		e.addBack(e.x) // 4: sᵏ = sᵏ⁻¹ + s - Mxᵏ
-
-		var promising bool
-		if promising, err = e.faceIsPromising(k); promising { // 5: ‖βᵏ‖ ≤ γ‖φᵏ‖
-			var accurate bool
-			accurate, err = e.accelerate() // 6, 7: minimise on the face, and search
-			if err == nil && !accurate {   // 8
-				err = e.safeguard() // 9: xᵏ⁺¹ ≈ argmin Hᵏ, now or at the next k
-			}
-		} else if err == nil {
-			err = e.minimize() // 12: xᵏ⁺¹ ≈ argmin Hᵏ
-		}
-	}
-	return err
-}
-
-// start sets x⁰ and s⁰. A warm start takes both from the earlier solution.
-func (e *splitBregman) start() {
 	copy(e.penalty.Weights, e.m.L1)
 	copy(e.penalty.Weights[e.m.N:], e.m.L2)
 	clear(e.sk)
-	if e.run.Warm {
-		e.setMultipliers(e.p)
+	if run.Warm {
+		e.setMultipliers(p)
 	}
-	copy(e.x, e.p.U)
+	copy(e.x, p.U)
 	e.shrinkD(e.x)
 	e.rule = accel.Switch{Gamma: e.Gamma, Shrink: e.GammaShrink, Grow: e.GammaGrow}
 	e.fista.lipschitz, e.allowance = 0, math.Inf(1)
+	return nil
+}
+
+// Iterate is line 3: it goes on until x is feasible and, for SBSA-LSA, on a face.
+func (e *splitBregman) Iterate(*model.Run) (model.Step, error) {
+	err := e.step()
+	e.k++
+	if err != nil || !e.feasible || e.variant == SBSALSA && !e.onFace {
+		return model.Step{}, e.explain(err)
+	}
+	return model.Step{Candidate: e.Point(), Final: true}, nil
+}
+
+func (e *splitBregman) Point() *model.Point { return e.export(e.p, e.x) }
+
+// step carries the other line numbers of the box.
+func (e *splitBregman) step() error {
+	if e.k == 0 {
+		return e.minimize() // 2: x¹ ≈ argmin H⁰
+	}
+	e.addBack(e.x)                        // 4: sᵏ = sᵏ⁻¹ + s - Mxᵏ
+	promising, err := e.faceIsPromising() // 5: ‖βᵏ‖ ≤ γ‖φᵏ‖
+	if err != nil {
+		return err
+	}
+	if !promising {
+		return e.minimize() // 12: xᵏ⁺¹ ≈ argmin Hᵏ
+	}
+	accurate, err := e.accelerate() // 6, 7: minimise on the face, and search
+	if err != nil || accurate {     // 8
+		return err
+	}
+	return e.safeguard() // 9: xᵏ⁺¹ ≈ argmin Hᵏ, now or at the next k
 }
 
 // minimize is a standard Bregman step.
@@ -132,16 +135,10 @@ func (e *splitBregman) measure() {
 	e.feasible = max(constraints, differences) <= e.FeasibilityTol
 }
 
-// finished reports progress, and whether the method stops at x.
-func (e *splitBregman) finished() bool {
-	e.show(e.run, e.p, e.x)
-	return e.feasible && (e.variant != SBSALSA || e.onFace)
-}
-
 // faceIsPromising is the switching rule, and the exceptions to it.
-func (e *splitBregman) faceIsPromising(k int) (bool, error) {
+func (e *splitBregman) faceIsPromising() (bool, error) {
 	closing := e.feasible // Only SBSA-LSA goes on from a feasible point.
-	if !closing && (e.variant == SB || k < e.FirstAcceleration || e.forceFISTA) {
+	if !closing && (e.variant == SB || e.k < e.FirstAcceleration || e.forceFISTA) {
 		return false, nil
 	}
 	if err := e.face.moveTo(e.x); err != nil {

@@ -1,6 +1,7 @@
 package paper
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -134,20 +135,22 @@ func (s *split) setMultipliers(p *model.Point) {
 }
 
 // export sets p to the u of x and the multipliers μ = λ(Mx - sᵏ).
-func (s *split) export(p *model.Point, x []float64) {
+func (s *split) export(p *model.Point, x []float64) *model.Point {
 	mu := s.residual(x)
 	simd.Scale(s.lambda, mu)
 	copy(p.U, x)
 	copy(p.Y, mu)
 	copy(p.Z, mu[len(mu)-len(p.Z):])
+	return p
 }
 
-// show reports progress at x, by way of p.
-func (s *split) show(run *model.Run, p *model.Point, x []float64) {
-	if run.Progress != nil {
-		s.export(p, x)
-		run.Show(p)
+// explain blames the iteration, and not f, if a built-in loss was not finite: it is
+// wherever the numbers fit.
+func (s *split) explain(err error) error {
+	if _, own := s.m.Loss.(*loss.Func); !own && (errors.Is(err, errNaN) || errors.Is(err, errInfinite)) {
+		return errDiverged
 	}
+	return err
 }
 
 // shrinkD sets the d of x to its minimiser of Hᵏ for the u of x, bounds aside.

@@ -37,7 +37,7 @@ type engine struct {
 }
 
 // New returns the engine for m, or nil if m does not come in stages.
-func New(m *model.Model) model.Engine {
+func New(m *model.Model) model.OldEngine {
 	p := recognise(m)
 	if p == nil {
 		return nil

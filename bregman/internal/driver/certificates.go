@@ -1,0 +1,125 @@
+package driver
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+// doubtAfter is the number of iterations after which a method that assumes a
+// solution, and has not stopped, is told whether there is one.
+const doubtAfter = 20
+
+// disprove returns ErrInfeasible or ErrUnbounded if the step proves it.
+func (s *solve) disprove(engine model.Engine, step model.Step, iterations int) error {
+	m := s.run.Model
+	if step.Farkas != nil {
+		if s.outcome.Certificate = m.Farkas(step.Farkas); s.outcome.Certificate != nil {
+			return model.ErrInfeasible
+		}
+	}
+	if step.Ray != nil {
+		if ray := m.Ray(step.Ray); ray != nil {
+			return s.proveUnbounded(ray)
+		}
+	}
+	if iterations == doubtAfter && engine.Traits().AssumesSolvable {
+		return s.confirmSolvable()
+	}
+	return nil
+}
+
+// proveUnbounded completes the proof that begins with a direction of descent, by
+// finding a feasible point. The iterate will not do: it has run so far that any
+// violation of the constraints looks small beside it.
+func (s *solve) proveUnbounded(ray []float64) error {
+	u, err := s.findFeasible()
+	if err != nil {
+		return err
+	}
+	return s.prove(model.ErrUnbounded, ray, u)
+}
+
+// findFeasible returns a point that meets the constraints, or proves that none does.
+func (s *solve) findFeasible() ([]float64, error) {
+	m := s.run.Model
+	if m.Constraints() == 0 {
+		return m.NewPoint().U, nil
+	}
+	d, zeros := m.Data, make([]float64, m.N)
+	flat, _ := linalg.NewDiagonal(zeros) // Any length will do.
+	d.Loss, d.Linear, d.L1, d.L2 = &loss.Quadratic{Q: flat}, zeros, zeros, make([]float64, len(m.L2))
+	return s.settle(d, true)
+}
+
+// settle solves a problem with the caller's constraints, and passes on its failure.
+func (s *solve) settle(d model.Data, feasibleOnly bool) ([]float64, error) {
+	u, outcome := s.solveAside(d, feasibleOnly)
+	switch {
+	case outcome.Certificate != nil:
+		return nil, s.prove(outcome.Err, outcome.Certificate, u)
+	case outcome.Err != nil && s.run.Err() == nil:
+		return nil, fmt.Errorf("checking that the problem has a solution: %w", outcome.Err)
+	}
+	return u, outcome.Err
+}
+
+// solveAside solves a subproblem, with no bearing on the counts or the progress.
+func (s *solve) solveAside(d model.Data, feasibleOnly bool) ([]float64, Outcome) {
+	m, err := model.New(d)
+	if err != nil {
+		return nil, Outcome{Err: err}
+	}
+	aside := Driver{
+		Engines: s.driver.NewEngines(m), NewEngines: s.driver.NewEngines,
+		Inseparable: true, feasibleOnly: feasibleOnly,
+	}
+	p := m.NewPoint()
+	outcome := aside.Solve(s.run.Sub(m), p)
+	return p.U, outcome
+}
+
+// prove ends the solve with err, its certificate and the point that goes with it.
+func (s *solve) prove(err error, certificate, u []float64) error {
+	p := s.run.Model.NewPoint()
+	copy(p.U, u)
+	s.p.Set(p)
+	s.outcome.Certificate, s.outcome.Report, s.settled = certificate, s.run.Model.Measure(s.p), true
+	return err
+}
+
+// confirmSolvable returns nil if the problem has a solution. The paper takes that for
+// granted, and its stopping rule can hold on a problem that is unbounded, or infeasible
+// by less than the tolerance. So other engines solve the easiest problem that settles
+// the matter.
+func (s *solve) confirmSolvable() (err error) {
+	if m := s.run.Model; !s.solvable && plainlyBounded(m) {
+		_, err = s.findFeasible()
+	} else if !s.solvable {
+		_, err = s.settle(m.Data, false)
+	}
+	s.solvable = true
+	return err
+}
+
+// plainlyBounded reports whether the objective plainly reaches a lower bound. The
+// built-in losses are never negative, so only the linear term can fall for ever. A
+// logistic loss also fades along any entry that grows at no cost.
+func plainlyBounded(m *model.Model) bool {
+	_, own := m.Loss.(*loss.Func)
+	_, logistic := m.Loss.(*loss.Logistic)
+	f, separable := m.Separable()
+	falls := func(slope, bound float64) bool {
+		return math.IsInf(bound, 0) && (own || slope < 0 || logistic && slope == 0)
+	}
+	for j, c := range m.Linear {
+		lower, upper := m.Bounds(j)
+		if (falls(m.L1[j]+c, upper) || falls(m.L1[j]-c, lower)) && !(separable && f.Curvature(j) > 0) {
+			return false
+		}
+	}
+	return true
+}

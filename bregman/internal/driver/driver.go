@@ -1,0 +1,205 @@
+// Package driver runs a solve. Its one loop owns the budget of iterations,
+// cancellation, progress, the check, the certificates, the test for a stall and the
+// handover from one engine to the next. An engine only proposes.
+package driver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+)
+
+// A Driver solves one model, again and again.
+type Driver struct {
+	// Engines are tried in order, each from the last point of the one before.
+	Engines []model.Engine
+	// NewEngines returns the engines for one of the driver's own subproblems.
+	NewEngines func(*model.Model) []model.Engine
+	// Limit is the caller's limit on the iterations, or zero for the engines' own.
+	Limit int
+	// Progress, unless nil, is told of the state of a solve now and then.
+	Progress func(model.Counts, model.Report)
+	// MayStartSolved has the next solve check its start before it runs any engine.
+	MayStartSolved bool
+	// Inseparable says that no direction separates the samples of a logistic f at
+	// no cost. A solve finds that out. Whoever may have changed it must reset it.
+	Inseparable bool
+
+	feasibleOnly bool        // any feasible point ends a solve
+	best, shown  model.Point // the refused point that came nearest, and a copy to show
+}
+
+// Outcome is how a solve ended.
+type Outcome struct {
+	// Err is nil if the point is optimal, or meets a method's own stopping rule.
+	Err         error
+	Report      model.Report
+	Certificate []float64 // the proof behind ErrInfeasible or ErrUnbounded
+	Engine      string    // the last one that ran
+	Handovers   []Handover
+}
+
+// A Handover tells why an engine gave the problem up.
+type Handover struct{ Engine, Reason string }
+
+// A solve is the state of one call of Solve.
+type solve struct {
+	driver  *Driver
+	run     *model.Run
+	p       *model.Point // the start, and then the result
+	outcome Outcome
+
+	settled  bool         // p and the outcome's report are final
+	solvable bool         // the problem is known to have a solution
+	best     model.Report // on driver.best, unless its Excess is zero
+}
+
+// Solve moves p from the start to the solution, or else to the best point found.
+func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
+	s := &solve{driver: d, run: run, p: p}
+	if d.Progress != nil {
+		run.Progress = s.show
+	}
+	run.Limit = d.Limit
+	s.conclude(s.tryEngines())
+	return s.outcome
+}
+
+// tryEngines passes the problem on until an engine does not stall on it.
+func (s *solve) tryEngines() error {
+	err := s.run.Err()
+	for k := 0; err == nil; k++ {
+		engine, last := s.driver.Engines[k], k == len(s.driver.Engines)-1
+		s.outcome.Engine = engine.Traits().Name
+		if err = s.iterate(engine, last); last || !errors.Is(err, model.ErrStalled) {
+			break
+		}
+		s.handOver(err)
+		err = s.run.Err()
+	}
+	return err
+}
+
+// iterate runs one engine until the solve is over or the engine stalls.
+func (s *solve) iterate(engine model.Engine, last bool) error {
+	if s.driver.MayStartSolved && len(s.outcome.Handovers) == 0 && s.accept(s.p) {
+		return s.ruleOutSeparation()
+	}
+	if err := engine.Start(s.run, s.p); err != nil {
+		return err
+	}
+	watch := newWatch(engine.Traits(), s.driver.Limit, last)
+	for {
+		if err := watch.spend(s.run); err != nil {
+			return s.stop(engine, err)
+		}
+		step, err := engine.Iterate(s.run)
+		if err != nil {
+			return s.stop(engine, err)
+		}
+		if err := s.disprove(engine, step, watch.iterations); err != nil {
+			return s.stop(engine, err)
+		}
+		if s.accept(s.candidate(engine, step)) {
+			return s.ruleOutSeparation()
+		}
+		if step.Final {
+			return s.stop(engine, s.confirmSolvable())
+		}
+		if s.run.Progress != nil && step.Candidate == nil && watch.progressIsDue() {
+			s.show(engine.Point())
+		}
+		if err := watch.observe(step, s.run.Refused); err != nil {
+			return s.stop(engine, err)
+		}
+	}
+}
+
+// candidate returns the point to check after a step, or nil.
+func (s *solve) candidate(engine model.Engine, step model.Step) *model.Point {
+	if step.Candidate == nil && s.driver.feasibleOnly {
+		s.driver.shown.Set(engine.Point())
+		return &s.driver.shown
+	}
+	return step.Candidate
+}
+
+// accept checks p, unless it is nil, and makes it the result if it is optimal.
+func (s *solve) accept(p *model.Point) bool {
+	if p == nil {
+		return false
+	}
+	report := s.run.Check(p)
+	if s.driver.Progress != nil {
+		s.driver.Progress(s.run.Counts, report)
+	}
+	if report.Optimal() || s.driver.feasibleOnly && s.run.Model.Feasible(p.U) {
+		s.p.Set(p)
+		s.outcome.Report, s.settled = report, true
+		return true
+	}
+	s.run.Refused = report
+	if report.Finite() && (s.best.Excess == 0 || report.Excess < s.best.Excess) {
+		s.driver.best.Set(p)
+		s.best = report
+	}
+	return false
+}
+
+// show reports progress at a copy of p, so that it has no bearing on the result.
+func (s *solve) show(p *model.Point) {
+	s.driver.shown.Set(p)
+	s.driver.Progress(s.run.Counts, s.run.Model.Measure(&s.driver.shown))
+}
+
+// stop takes the engine's last point, and returns err unless that point is optimal.
+func (s *solve) stop(engine model.Engine, err error) error {
+	if s.settled {
+		return err
+	}
+	s.p.Set(engine.Point())
+	s.outcome.Certificate = append(s.outcome.Certificate, s.run.Certificate...)
+	// A logistic loss can fade while u runs off, which only an engine can see.
+	if f := s.run.Model.Samples(); ranOut(err) && (f == nil || !f.Logistic) && s.accept(s.p) {
+		return nil
+	}
+	return err
+}
+
+func ranOut(err error) bool {
+	return errors.Is(err, model.ErrStalled) || errors.Is(err, model.ErrIterationLimit)
+}
+
+// lostGap is the duality gap, as a share of the objective, beyond which the point
+// where an engine stalled is a worse start for the next than none. It may be on its
+// way to infinity.
+const lostGap = 1e-3
+
+// handOver prepares the next engine's start.
+func (s *solve) handOver(why error) {
+	s.outcome.Handovers = append(s.outcome.Handovers, Handover{s.outcome.Engine, why.Error()})
+	report := s.run.Model.Measure(s.p)
+	if s.run.Warm = report.Gap <= lostGap*math.Abs(report.Objective); !s.run.Warm {
+		s.p.Set(s.run.Model.NewPoint())
+	}
+}
+
+// conclude completes the outcome. If the solve ran out of time or progress, it
+// replaces the last point by the best one seen, and says how near that came.
+func (s *solve) conclude(err error) {
+	s.outcome.Err = err
+	if s.settled {
+		return
+	}
+	report := s.run.Check(s.p)
+	if err != nil && s.outcome.Certificate == nil && s.best.Excess > 0 && !(report.Excess <= s.best.Excess) {
+		s.p.Set(&s.driver.best)
+		report = s.best
+	}
+	s.outcome.Report = report
+	if ranOut(err) && report.Finite() && !report.Optimal() {
+		s.outcome.Err = fmt.Errorf("%w; at the best point %s", err, report.Shortfall())
+	}
+}

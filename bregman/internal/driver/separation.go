@@ -1,0 +1,152 @@
+package driver
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+// saturated is a margin that a separated sample must pass before its gradient
+// can be lost in any useful tolerance.
+const saturated = 8
+
+// ruleOutSeparation vets a point that has passed the check. Where logistic samples
+// can be separated at no cost there is no minimiser, yet points far enough out have
+// residuals as small as one likes. It returns ErrUnbounded if it can prove that, the
+// context's error, or nil.
+//
+// It looks among the directions that neither penalty charges for, which are few as a rule.
+func (s *solve) ruleOutSeparation() error {
+	m := s.run.Model
+	f, ok := m.Loss.(*loss.Logistic)
+	if !ok || s.driver.Inseparable {
+		return nil
+	}
+	basis := freeDirections(m)
+	var rays [][]float64
+	switch _, k := basis.Dims(); {
+	case k == 1: // an intercept, most likely
+		rays = [][]float64{{1}, {-1}}
+	case k > 1 && !anySaturated(f, s.p.U):
+		return nil
+	case k > 1:
+		if _, outcome := s.solveAside(recession(m, f, basis), false); errors.Is(outcome.Err, model.ErrUnbounded) {
+			rays = [][]float64{outcome.Certificate}
+		}
+	}
+	for _, reduced := range rays {
+		d := make([]float64, m.N)
+		basis.Apply(d, reduced)
+		if ray := m.Ray(d); ray != nil {
+			return s.prove(model.ErrUnbounded, ray, s.p.U)
+		}
+	}
+	s.driver.Inseparable = s.run.Err() == nil
+	return s.run.Err()
+}
+
+func anySaturated(f *loss.Logistic, u []float64) bool {
+	margins := u
+	if f.X != nil {
+		margins = make([]float64, len(f.Y))
+		f.X.Apply(margins, u)
+	}
+	return slices.ContainsFunc(margins, func(t float64) bool { return math.Abs(t) > saturated })
+}
+
+// freeDirections returns a column of ones for each connected set of entries that
+// can move together without paying the first penalty, or for a plain difference.
+func freeDirections(m *model.Model) *linalg.CSR {
+	var groups face.Partition
+	groups.Reset(m.N)
+	charged := slices.Clone(m.L1)
+	if len(m.L2) > 0 && slices.Contains(charged, 0) {
+		d := linalg.ToCSR(m.D)
+		for k, w := range m.L2 {
+			if cols, vals := d.Row(k); len(cols) == 1 {
+				charged[cols[0]] += w
+			} else if len(cols) == 2 && vals[0] == -vals[1] && w > 0 {
+				groups.Join(int32(cols[0]), int32(cols[1]))
+			}
+		}
+	}
+	for j, w := range charged {
+		charged[groups.Root(int32(j))] += w
+	}
+	var rows, cols []int
+	column := map[int32]int{}
+	for j := range charged {
+		if root := groups.Root(int32(j)); charged[root] == 0 {
+			if _, seen := column[root]; !seen {
+				column[root] = len(column)
+			}
+			rows, cols = append(rows, j), append(cols, column[root])
+		}
+	}
+	basis, _ := linalg.NewTriplets(m.N, len(column), rows, cols, slices.Repeat([]float64{1}, len(rows))) // in range by construction
+	return basis
+}
+
+// recession returns the problem in the directions of basis, with every finite end
+// of a row or bound moved to zero. It has a minimiser if m has one.
+func recession(m *model.Model, f *loss.Logistic, basis *linalg.CSR) model.Data {
+	_, k := basis.Dims()
+	along := func(op linalg.Operator) linalg.Operator { return product{op, basis, make([]float64, m.N)} }
+	d := model.Data{
+		Linear: make([]float64, k), L1: make([]float64, k), Tol: m.Tol,
+		A: along(m.A), B: make([]float64, len(m.B)), G: along(m.G), GLower: cone(m.GLower), GUpper: cone(m.GUpper),
+		Lower: slices.Repeat([]float64{math.Inf(-1)}, k), Upper: slices.Repeat([]float64{math.Inf(1)}, k),
+	}
+	var x linalg.Operator = basis
+	if f.X != nil {
+		x = along(f.X)
+	}
+	d.Loss = &loss.Logistic{X: x, Y: f.Y, Weights: f.Weights}
+	basis.ApplyT(d.Linear, m.Linear)
+	lower, upper := cone(m.Lower), cone(m.Upper)
+	for j := range lower {
+		cols, _ := basis.Row(j)
+		for _, c := range cols {
+			d.Lower[c], d.Upper[c] = max(d.Lower[c], lower[j]), min(d.Upper[c], upper[j])
+		}
+	}
+	return d
+}
+
+// cone returns the ends with zero for each that is finite.
+func cone(ends []float64) []float64 {
+	moved := make([]float64, len(ends))
+	for i, end := range ends {
+		if math.IsInf(end, 0) {
+			moved[i] = end
+		}
+	}
+	return moved
+}
+
+// product is the operator left·right.
+type product struct {
+	left, right linalg.Operator
+	between     []float64
+}
+
+func (p product) Dims() (r, c int) {
+	r, _ = p.left.Dims()
+	_, c = p.right.Dims()
+	return r, c
+}
+
+func (p product) Apply(dst, x []float64) {
+	p.right.Apply(p.between, x)
+	p.left.Apply(dst, p.between)
+}
+
+func (p product) ApplyT(dst, x []float64) {
+	p.left.ApplyT(p.between, x)
+	p.right.ApplyT(dst, p.between)
+}

@@ -1,0 +1,128 @@
+package model
+
+import (
+	"context"
+	"errors"
+
+	"github.com/sbsa/sbsa/internal/parallel"
+)
+
+// An Engine proposes points for one Model, and keeps its setup and workspace
+// between solves. It decides nothing: package driver counts its iterations,
+// checks what it proposes, and takes the problem away when it stalls.
+//
+// An error from Start or Iterate is that of run.Err, one that wraps ErrInput, or
+// one that wraps ErrStalled and says why the engine cannot go on.
+type Engine interface {
+	Traits() Traits
+	// Start begins a solve from p, which the engine may use as its own until the
+	// solve ends. After an error p is still a point worth reporting.
+	Start(run *Run, p *Point) error
+	// Iterate takes one Bregman iteration, and any subspace step that is due.
+	Iterate(run *Run) (Step, error)
+	// Point returns the current iterate, with the best multipliers at hand. The
+	// call has no bearing on later iterations.
+	Point() *Point
+}
+
+// Traits tell the driver how to treat an engine.
+type Traits struct {
+	Name string
+	// MaxIterations is the engine's share of a solve. The caller's limit, if
+	// there is one, replaces it for the last engine.
+	MaxIterations int
+	// Patience is the number of setbacks at which the engine has stalled. A
+	// refused candidate is one too, unless it halves the least Excess so far, which
+	// starts the count afresh.
+	Patience int
+	// ProgressEvery is the number of iterations between reports of progress, each of
+	// which costs about a gradient. Zero means one.
+	ProgressEvery int
+	// AssumesSolvable marks a method that takes for granted that there is a solution,
+	// so that the driver must find out by other means.
+	AssumesSolvable bool
+}
+
+// A Step is what an iteration proposes. The driver only reads what it points to,
+// except that the check moves a candidate within its bounds.
+type Step struct {
+	// Candidate, unless nil, may be optimal. If Iterate is called again, it was
+	// not, and Run.Refused says why.
+	Candidate *Point
+	// Final says that the method's own weaker stopping rule holds at the candidate.
+	Final bool
+	// Setback says that the iteration gained too little, by the engine's own measure.
+	Setback bool
+	// Farkas, unless nil, holds multipliers that may prove the constraints
+	// infeasible. Its U is not read.
+	Farkas *Point
+	// Ray, unless nil, may be a direction of endless descent.
+	Ray []float64
+}
+
+// The ways in which a solve ends without a solution.
+var (
+	ErrInput          = errors.New("bad input")
+	ErrUnsupported    = errors.New("the method cannot take this problem")
+	ErrInfeasible     = errors.New("the constraints cannot be met")
+	ErrUnbounded      = errors.New("the objective falls for ever, so it has no minimiser")
+	ErrIterationLimit = errors.New("no solution within the iteration limit")
+	ErrStalled        = errors.New("the method stopped making progress")
+)
+
+// Counts is the work of a solve. The driver counts Iterations, and engines the rest.
+type Counts struct {
+	Iterations      int // Bregman iterations
+	InnerIterations int // steps of the subproblems' solvers
+	Accelerations   int // minimisations over a face
+	Safeguards      int // accelerations that were rejected or redone
+	Factorizations  int
+}
+
+// Run is what an engine sees of one solve.
+type Run struct {
+	Counts
+	Model *Model
+	Pool  *parallel.Pool
+	// Warm says that the start is a solution of a nearby problem, or the last
+	// point of another engine.
+	Warm bool
+	// Refused is the report on the last candidate.
+	Refused Report
+	// Progress, unless nil, lets an engine report a point in the midst of a long iteration.
+	Progress func(*Point)
+
+	legacy
+	ctx  context.Context //nolint:containedctx // A Run lives for one call.
+	done <-chan struct{}
+}
+
+// NewRun starts a solve of m.
+func NewRun(ctx context.Context, m *Model, pool *parallel.Pool) *Run {
+	return &Run{Model: m, Pool: pool, ctx: ctx, done: ctx.Done()}
+}
+
+// Sub starts a solve of a subproblem, with the same context and threads.
+func (r *Run) Sub(m *Model) *Run { return NewRun(r.ctx, m, r.Pool) }
+
+// Err returns the context's error. It takes a few nanoseconds, and is safe to
+// call from a parallel loop.
+func (r *Run) Err() error {
+	if closed(r.done) {
+		return r.ctx.Err()
+	}
+	return nil
+}
+
+// Check is Model.Check, but grants nothing for rounding once the solve is canceled,
+// as that costs more than all the rest.
+func (r *Run) Check(p *Point) Report { return r.Model.check(p, r.done) }
+
+func closed(done <-chan struct{}) bool {
+	select {
+	case <-done:
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,137 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
+)
+
+// Ray returns the direction of endless descent that d gives, scaled to a largest
+// entry of one, or nil. Along it, from any feasible point, the objective falls
+// without limit or, when it separates logistic samples at no cost, towards a limit
+// that it never reaches. Either way there is no minimiser. Nothing proves that of
+// a caller's own f.
+func (m *Model) Ray(d []float64) []float64 {
+	c := m.workspace()
+	if c.smooth.quadratic == nil && c.smooth.samples == nil {
+		return nil
+	}
+	c.ray = append(c.ray[:0], d...)
+	d = c.ray
+	for j, v := range d {
+		if lower, upper := m.Bounds(j); v < 0 && !math.IsInf(lower, 0) || v > 0 && !math.IsInf(upper, 0) {
+			d[j] = 0
+		}
+	}
+	for range trimRounds {
+		m.D.Apply(c.du, d)
+		if !c.descends(d) {
+			return nil
+		}
+		blocked := c.blocked(d)
+		if blocked == nil {
+			return normalised(slices.Clone(d))
+		}
+		// If those rows' terms are noise, so are their entries.
+		zeroWhere(d, blocked)
+	}
+	return nil
+}
+
+// descends reports whether the objective falls along d, if a quadratic f is flat there.
+func (c *checker) descends(d []float64) bool {
+	m := c.m
+	var slope sum
+	for j, v := range d {
+		slope.add(m.Linear[j] * v)
+		slope.add(m.L1[j] * math.Abs(v))
+	}
+	if !(slope.sum <= certificateTol*slope.terms) {
+		return false
+	}
+	for k, terms := range c.reach(Difference, abs(c.vector(0), d)) {
+		if size := math.Abs(c.du[k]); size > certificateTol*terms {
+			slope.add(m.L2[k] * size)
+		}
+	}
+	falls := func(s sum) bool { return s.sum < -certificateMargin*s.terms }
+	f := c.smooth.samples
+	if f == nil || !f.Logistic || slope.sum > 0 {
+		return falls(slope)
+	}
+	// The loss grows with the margins that are negative, and fades with the others.
+	margins, terms := c.predict(d)
+	var wrong, right bool
+	for i, y := range f.Y {
+		if w := f.Weight(i); y*margins[i] < -certificateTol*terms[i] && w > 0 {
+			slope.add(-w * y * margins[i])
+			wrong = true
+		} else if y*margins[i] > certificateMargin*terms[i] && w > 0 {
+			right = true
+		}
+	}
+	return falls(slope) || right && !wrong
+}
+
+// predict returns Xd or Qd, and the size of the terms of each entry.
+func (c *checker) predict(d []float64) (image, terms []float64) {
+	s := &c.smooth
+	n, _ := s.magnitude().Dims()
+	image, terms = s.vector(0, n), s.vector(1, n)
+	if s.quadratic != nil {
+		s.quadratic.Q.Apply(image, d)
+	} else {
+		s.samples.design().Apply(image, d)
+	}
+	s.magnitude().Apply(terms, abs(c.vector(0), d))
+	return image, terms
+}
+
+// blocked marks the entries of the constraints that d would break in the end, and of
+// the rows in which a quadratic f curves along it. It returns nil if there are none.
+func (c *checker) blocked(d []float64) (marks []float64) {
+	mark := func(magnitude func(dst, x []float64), broken []float64) {
+		if simd.MaxAbs(broken) == 0 {
+			return
+		}
+		if marks == nil {
+			marks = c.vector(1)
+			clear(marks)
+		}
+		magnitude(c.vector(2), broken)
+		cblas.Axpy(1, c.vector(2), marks)
+	}
+	c.evaluate(d)
+	for k := range c.rows[:Difference] {
+		r := &c.rows[k]
+		if len(r.residual) == 0 {
+			continue
+		}
+		terms := c.reach(Condition(k), abs(c.vector(0), d))
+		for i, rate := range r.residual {
+			endless := math.IsInf(r.nearestEnd(i, 0, rate), 0)
+			r.residual[i] = indicator(!endless && !(math.Abs(rate) <= certificateTol*terms[i]))
+		}
+		mark(r.magnitude().ApplyT, r.residual)
+		if Condition(k) == Budget {
+			mark(c.m.Budgets.Abs.ApplyT, r.residual)
+		}
+	}
+	if f := c.smooth.samples; f == nil || !f.Logistic {
+		image, terms := c.predict(d)
+		for i, v := range image {
+			image[i] = indicator(!(math.Abs(v) <= certificateTol*terms[i]) && (f == nil || f.Weight(i) > 0))
+		}
+		mark(c.smooth.magnitude().ApplyT, image)
+	}
+	return marks
+}
+
+func indicator(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}

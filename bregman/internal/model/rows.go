@@ -1,0 +1,224 @@
+package model
+
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
+)
+
+// rows are the rows of one matrix, at the point that is being checked.
+type rows struct {
+	op           linalg.Operator // of the budgets, their linear part
+	lower, upper []float64       // nil if none has such an end
+	multiplier   []float64
+	// residual is the distance to the end that the multiplier names, or beyond
+	// either end if it is zero. Its terms include that end. Both are empty for D when
+	// every difference is zero or has the multiplier that goes with its sign.
+	residual, terms []float64
+
+	m     *Model
+	abs   linalg.Operator
+	spare []float64
+}
+
+func newRows(m *Model) [4]rows {
+	return [4]rows{
+		Equality:   {m: m, op: m.A, lower: m.B, upper: m.B},
+		Inequality: {m: m, op: m.G, lower: m.GLower, upper: m.GUpper},
+		Budget:     {m: m, op: m.Budgets.Linear, upper: m.Budgets.Limit},
+		Difference: {m: m, op: m.D},
+	}
+}
+
+func (r *rows) magnitude() linalg.Operator {
+	if r.abs == nil {
+		r.abs = r.m.Magnitude(r.op)
+	}
+	return r.abs
+}
+
+// vector returns a spare vector with an entry per row.
+func (r *rows) vector() []float64 {
+	n, _ := r.op.Dims()
+	r.spare = scratch.Resize(r.spare, n)
+	return r.spare
+}
+
+// ends returns those of constraint i.
+func (r *rows) ends(i int) (lower, upper float64) {
+	if r.lower == nil {
+		return math.Inf(-1), r.upper[i]
+	}
+	return r.lower[i], r.upper[i]
+}
+
+// nearestEnd returns the end that constraint i must meet if it has the given value
+// and multiplier, or that value if there is none.
+func (r *rows) nearestEnd(i int, value, multiplier float64) float64 {
+	lower, upper := r.ends(i)
+	switch {
+	case multiplier > 0:
+		return upper
+	case multiplier < 0:
+		return lower
+	}
+	return simd.Clamp(value, lower, upper)
+}
+
+// adopt takes p's multipliers, and zeroes those of ends that do not exist.
+func (c *checker) adopt(p *Point) {
+	for k, multiplier := range p.multipliers() {
+		c.rows[k].multiplier = multiplier
+	}
+	for k := Inequality; k <= Budget; k++ {
+		for i, v := range c.rows[k].multiplier {
+			if math.IsInf(c.rows[k].nearestEnd(i, 0, v), 0) {
+				c.rows[k].multiplier[i] = 0
+			}
+		}
+	}
+}
+
+// weigh sets the weights of the penalties, and moves z within them.
+func (c *checker) weigh(p *Point) {
+	m := c.m
+	if len(p.Lambda) == 0 {
+		c.l1, c.l2 = m.L1, m.L2
+	} else {
+		c.l1, c.l2 = scratch.Resize(c.l1, m.N), scratch.Resize(c.l2, len(m.L2))
+		m.Weigh(c.l1, c.l2, p.Lambda)
+	}
+	for k, w := range c.l2 {
+		if math.Abs(p.Z[k]) > w {
+			p.Z[k] = math.Copysign(w, p.Z[k])
+		}
+	}
+}
+
+// evaluate sets the residual of each constraint to its value at u, and its terms
+// to theirs. It reads Du in c.du, and leaves |u| in spare vector 0.
+func (c *checker) evaluate(u []float64) {
+	size := abs(c.vector(0), u)
+	for k := range c.rows[:Difference] {
+		if r := &c.rows[k]; len(r.upper) > 0 {
+			r.residual, r.terms = scratch.Resize(r.residual, len(r.upper)), scratch.Resize(r.terms, len(r.upper))
+			r.op.Apply(r.residual, u)
+			r.magnitude().Apply(r.terms, size)
+		}
+	}
+	if r := &c.rows[Budget]; len(r.upper) > 0 {
+		differences := abs(c.rows[Difference].vector(), c.du)
+		c.addNorms(r.residual, size, differences)
+		c.addNorms(r.terms, size, differences)
+	}
+}
+
+// addNorms adds Abs·entries + AbsD·differences to dst.
+func (c *checker) addNorms(dst, entries, differences []float64) {
+	for b := range dst {
+		dst[b] += rowDot(c.m.Budgets.Abs, b, entries) + rowDot(c.m.Budgets.AbsD, b, differences)
+	}
+}
+
+func rowDot(s *linalg.CSR, i int, x []float64) (dot float64) {
+	cols, vals := s.Row(i)
+	for k, j := range cols {
+		dot += vals[k] * x[j]
+	}
+	return dot
+}
+
+// feasibility sets the residuals of the constraints. It returns the largest
+// violation, and the constraints' part of the duality gap.
+func (c *checker) feasibility(p *Point) (violation, gap float64) {
+	if c.m.Constraints() == 0 {
+		return 0, 0
+	}
+	c.evaluate(p.U)
+	for k := range c.rows[:Difference] {
+		r := &c.rows[k]
+		for i, value := range r.residual {
+			violation = max(violation, math.Abs(value-r.nearestEnd(i, value, 0)))
+			end := r.nearestEnd(i, value, r.multiplier[i])
+			r.residual[i] = value - end
+			r.terms[i] += math.Abs(end)
+		}
+		gap += math.Abs(cblas.Dot(r.multiplier, r.residual))
+	}
+	return violation, gap
+}
+
+// ties sets the residuals of the rows of D: a difference whose multiplier is not
+// its signed weight must be zero. It returns the second penalty, and by how much
+// the Lagrangian's exceeds zᵀDu.
+func (c *checker) ties(p *Point) (penalty, slack float64) {
+	m, r := c.m, &c.rows[Difference]
+	r.residual = r.residual[:0]
+	for k, d := range c.du {
+		size := math.Abs(d)
+		short := c.l2[k]*size - p.Z[k]*d
+		penalty += m.L2[k] * size
+		slack += short
+		if short > m.Tol*c.l2[k]*size {
+			if len(r.residual) == 0 {
+				r.residual = scratch.Zeroed(r.residual, len(c.du))
+			}
+			r.residual[k] = size
+		}
+	}
+	if r.terms = scratch.Resize(r.terms, len(r.residual)); len(r.terms) > 0 {
+		r.magnitude().Apply(r.terms, abs(c.vector(0), p.U))
+	}
+	return penalty, math.Abs(slack)
+}
+
+// judgeRows holds each row's residual against Tol times its terms, plus what
+// errors of the given sizes in u would cause. It returns what those would add to
+// the duality gap.
+func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
+	for k := range c.rows {
+		r, kind := &c.rows[k], Condition(k)
+		var caused []float64
+		if errors != nil && len(r.residual) > 0 {
+			caused = c.reach(kind, errors)
+		}
+		for i, residual := range r.residual {
+			allowed := c.m.Tol * r.terms[i]
+			if caused != nil {
+				allowed += caused[i]
+				gap += math.Abs(r.multiplier[i]) * caused[i]
+			}
+			report.judge(kind, i, residual, allowed)
+		}
+	}
+	return gap
+}
+
+// reach returns the most that each row of one kind can change when the entries of
+// u change by at most x.
+func (c *checker) reach(kind Condition, x []float64) []float64 {
+	r := &c.rows[kind]
+	r.magnitude().Apply(r.vector(), x)
+	if kind == Budget {
+		c.addNorms(r.spare, x, c.reach(Difference, x))
+	}
+	return r.spare
+}
+
+// Feasible reports whether u meets the constraints as an optimal point must,
+// after it has moved u within the bounds.
+func (m *Model) Feasible(u []float64) bool {
+	c, p := m.workspace(), m.NewPoint()
+	p.U = u
+	m.Clip(u)
+	c.adopt(p)
+	m.D.Apply(c.du, u)
+	c.feasibility(p)
+	c.rows[Difference].residual = c.rows[Difference].residual[:0]
+	var report Report
+	c.judgeRows(&report, c.errorsIn(c.vector(1), u, c.noise(), nil))
+	return report.Optimal() && simd.Finite(u)
+}

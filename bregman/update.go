@@ -1,0 +1,93 @@
+package bregman
+
+import (
+	"cmp"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+)
+
+// SetTau changes the weights of the two penalties.
+func (s *Solver) SetTau(tau1, tau2 float64) error {
+	// Which directions are free depends only on whether each τ is zero.
+	inseparable := s.driver.Inseparable && (tau1 > 0 || s.problem.Tau1 == 0) && (tau2 > 0 || s.problem.Tau2 == 0)
+	err := s.changed(s.problem.setTau(s.model, tau1, tau2))
+	if err == nil {
+		s.problem.Tau1, s.problem.Tau2, s.driver.Inseparable = tau1, tau2, inseparable
+	}
+	return err
+}
+
+// SetB changes the right-hand side of Au = b.
+func (s *Solver) SetB(b []float64) error { return s.changed(setB(s.model, b)) }
+
+// SetLinear changes the linear term. Nil means none.
+func (s *Solver) SetLinear(c []float64) error { return s.changed(setLinear(s.model, c)) }
+
+// SetBounds changes the problem's Lower and Upper.
+func (s *Solver) SetBounds(lower, upper []float64) error {
+	had := s.model.Lower != nil
+	if err := s.changed(setBounds(s.model, lower, upper)); err != nil || had || s.model.Lower == nil {
+		return err
+	}
+	return s.chooseEngines() // They have no room for bounds.
+}
+
+// SetInequalities changes the problem's GLower and GUpper.
+func (s *Solver) SetInequalities(lower, upper []float64) error {
+	return s.changed(setInequalities(s.model, lower, upper))
+}
+
+// SetBudgetLimits changes the Limit of each budget.
+func (s *Solver) SetBudgetLimits(limits []float64) error {
+	return s.changed(setLimits(s.model.Budgets.Limit, limits))
+}
+
+// changed passes on a setter's error. If there is none, the driver forgets what it
+// knew of the problem.
+func (s *Solver) changed(err error) error {
+	if err == nil {
+		s.driver.MayStartSolved, s.driver.Inseparable = false, false
+	}
+	return err
+}
+
+// SetStart has the next solve begin at a copy of start, as [Settings].Start does for
+// the first, and not at the last solution. Nil asks for a cold start.
+func (s *Solver) SetStart(start *Result) error {
+	if start == nil {
+		s.point = nil
+		return nil
+	}
+	m := s.model
+	optional := func(name string, v []float64, n int, because string) error {
+		if v == nil {
+			return nil
+		}
+		return checkVector(name, v, n, because)
+	}
+	if err := cmp.Or(
+		checkVector("Start.U", start.U, m.N, "u has %d"),
+		optional("Start.Y", start.Y, len(m.B), "A has %d rows"),
+		optional("Start.Z", start.Z, len(m.L2), "D has %d rows"),
+		optional("Start.V", start.V, len(m.GLower), "G has %d rows"),
+		optional("Start.Lambda", start.Lambda, len(m.Budgets.Limit), "there are %d budgets"),
+	); err != nil {
+		return err
+	}
+	if s.point == nil {
+		s.point, s.driver.MayStartSolved = m.NewPoint(), true
+	}
+	p := s.point
+	for _, pair := range [...][2][]float64{{p.U, start.U}, {p.Y, start.Y}, {p.Z, start.Z}, {p.V, start.V}, {p.Lambda, start.Lambda}} {
+		clear(pair[0][copy(pair[0], pair[1]):])
+	}
+	return nil
+}
+
+func (r *Result) point() model.Point {
+	return model.Point{U: r.U, Y: r.Y, Z: r.Z, V: r.V, Lambda: r.Lambda}
+}
+
+func (r *Result) setPoint(p *model.Point) {
+	r.U, r.Y, r.Z, r.V, r.Lambda = p.U, p.Y, p.Z, p.V, p.Lambda
+}
