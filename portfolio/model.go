@@ -20,8 +20,8 @@ type Model struct {
 	// or 1 if there is none.
 	Wealth float64
 	// Target is the expected final wealth, in money: 1.05·Wealth for a gain of 5%.
-	// It is met exactly, not as a minimum, and the wealth on the way is free to
-	// fall. Zero means that of the equal-weight plan.
+	// It is met exactly, not as a minimum. Zero means that of the equal-weight
+	// plan.
 	Target float64
 	// LongOnly forbids negative holdings.
 	LongOnly bool
@@ -32,6 +32,14 @@ type Model struct {
 	// Initial is the money now in each asset. If it is not nil, the first trade
 	// is charged too, by adding τ2‖u_1 − Initial‖₁ to the objective.
 	Initial []float64
+
+	// Limits bound the weights, groups, leverage and turnover.
+	Limits Limits
+	// WealthFloor is the least expected wealth on each date after the first, as
+	// a share of the equal-weight plan's, and MinWealth is the same in money.
+	// Zero means none. With neither, a plan may cut its risk by losing money at
+	// first, since only the final wealth is fixed.
+	WealthFloor, MinWealth float64
 }
 
 // terms is a checked Model, with its defaults filled in. It shares no slice
@@ -40,8 +48,10 @@ type terms struct {
 	market         *Market
 	tau1, tau2     float64
 	wealth, target float64
-	lower, upper   []float64 // nil, or an entry per period and asset
+	anyTarget      bool // the final wealth is free, as it is only in a search for what can be reached
 	initial        []float64
+	limits         [kindCount][]float64 // each nil, or of its kind's shape
+	groups         []Group
 
 	// The equal-weight plan holds shares[j] of each asset in period j, and ends
 	// with the wealth benchmark.
@@ -67,6 +77,9 @@ func (m Model) resolve() (*terms, error) {
 		return nil, err
 	}
 	if err := t.setBounds(m.Lower, m.Upper, m.LongOnly); err != nil {
+		return nil, err
+	}
+	if err := t.setLimits(m.Limits, m.WealthFloor, m.MinWealth); err != nil {
 		return nil, err
 	}
 	return t, nil
@@ -121,35 +134,59 @@ func (t *terms) setTarget(target float64) error {
 	return nil
 }
 
-func (t *terms) setBounds(lower, upper []float64, longOnly bool) (err error) {
-	if len(lower) == 0 && len(upper) == 0 && !longOnly {
-		return nil
+func (t *terms) setBounds(lower, upper []float64, noShorts bool) (err error) {
+	if noShorts {
+		t.limits[longOnly] = []float64{0}
 	}
-	if t.lower, err = t.market.expandBound("lower", lower, math.Inf(-1)); err != nil {
+	if t.limits[minHolding], err = t.market.expandBound("lower", lower); err != nil {
 		return err
 	}
-	if t.upper, err = t.market.expandBound("upper", upper, math.Inf(1)); err != nil {
+	if t.limits[maxHolding], err = t.market.expandBound("upper", upper); err != nil {
 		return err
 	}
-	n := len(t.market.assets)
-	for k, hi := range t.upper {
-		if longOnly && t.lower[k] < 0 {
-			t.lower[k] = 0
-		}
-		if lo := t.lower[k]; !(lo <= hi) || math.IsInf(lo, 1) || math.IsInf(hi, -1) {
-			return badInput("%s: no holding of %s lies between the lower bound %v and the upper bound %v",
-				t.market.period(k/n), t.market.assets[k%n], lo, hi)
+	for j := 0; j < len(t.market.periods) && t.has(minHolding, maxHolding); j++ {
+		for i, asset := range t.market.assets {
+			if lo, hi := t.holdingBounds(j, i); !(lo <= hi) || math.IsInf(lo, 1) || math.IsInf(hi, -1) {
+				return badInput("%s: no holding of %s lies between the lower bound %v and the upper bound %v", t.market.period(j), asset, lo, hi)
+			}
 		}
 	}
 	return nil
 }
 
-// expandBound returns a bound with an entry per period and asset.
-func (m *Market) expandBound(side string, bound []float64, absent float64) ([]float64, error) {
+func (t *terms) setLimits(l Limits, floor, least float64) error {
+	l, err := l.Expand(t.market.assets, len(t.market.periods))
+	if err != nil {
+		return err
+	}
+	t.groups = l.Groups
+	for k, values := range [kindCount][]float64{
+		minWeight: l.MinWeight, maxWeight: l.MaxWeight, minGroup: l.MinGroup, maxGroup: l.MaxGroup,
+		maxLeverage: l.MaxLeverage, maxTurnover: l.MaxTurnover,
+	} {
+		if slices.ContainsFunc(values, finite) {
+			t.limits[k] = values
+		}
+	}
+	return cmp.Or(t.setFloor(wealthFloor, "wealth floor", floor), t.setFloor(minWealth, "least wealth", least))
+}
+
+func (t *terms) setFloor(k kind, name string, value float64) error {
+	if value < 0 || !finite(value) {
+		return badInput("the %s is %v; it must be finite and not negative", name, value)
+	}
+	if value > 0 && len(t.market.periods) > 1 {
+		t.limits[k] = []float64{value}
+	}
+	return nil
+}
+
+// expandBound returns a bound with an entry per period and asset, or nil.
+func (m *Market) expandBound(side string, bound []float64) ([]float64, error) {
 	periods, n := m.Dims()
 	switch len(bound) {
 	case 0:
-		return filled(periods*n, absent), nil
+		return nil, nil
 	case 1, n, periods * n:
 		return slices.Repeat(bound, periods*n/len(bound)), nil
 	}

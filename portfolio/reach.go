@@ -31,9 +31,8 @@ func (t *terms) reach() (lo, hi float64, err error) {
 	gain, lower, upper := make([]float64, n+1), filled(n+1, math.Inf(-1)), filled(n+1, math.Inf(1))
 	lo, hi = t.wealth, t.wealth
 	for j, p := range t.market.periods {
-		if t.lower != nil {
-			copy(lower[:n], t.lower[j*n:])
-			copy(upper[:n], t.upper[j*n:])
+		for i := 0; i < n && t.has(longOnly, minHolding, maxHolding); i++ {
+			lower[i], upper[i] = t.holdingBounds(j, i)
 		}
 		switch least, most := floats.Sum(lower[:n]), floats.Sum(upper[:n]); {
 		case exceeds(least, hi):

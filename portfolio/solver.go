@@ -3,7 +3,6 @@ package portfolio
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
 )
@@ -23,7 +22,7 @@ func Solve(ctx context.Context, m Model, settings *bregman.Settings) (*Plan, err
 // keeps its setup, and starts each solve from the one before. It is not safe
 // for concurrent use. Make one with [NewSolver].
 type Solver struct {
-	terms  *terms
+	form   *formulation
 	solver *bregman.Solver
 
 	// lo and hi bound the final wealth, unless stuck says why there is no plan.
@@ -51,15 +50,15 @@ func prepare(m Model) (*Solver, bregman.Problem, error) {
 	if err != nil {
 		return nil, bregman.Problem{}, err
 	}
-	s := &Solver{terms: t}
+	s := &Solver{}
 	s.lo, s.hi, s.stuck = t.reach()
-	problem, err := t.problem()
-	return s, problem, err
+	s.form, err = t.formulate()
+	return s, s.form.Problem, err
 }
 
 // SetTau changes the weights for the next solve.
 func (s *Solver) SetTau(tau1, tau2 float64) error {
-	if err := s.terms.setTau(tau1, tau2); err != nil {
+	if err := s.form.setTau(tau1, tau2); err != nil {
 		return err
 	}
 	return s.solver.SetTau(tau1, tau2)
@@ -68,10 +67,10 @@ func (s *Solver) SetTau(tau1, tau2 float64) error {
 // SetTarget changes the expected final wealth for the next solve. Zero means
 // that of the equal-weight plan.
 func (s *Solver) SetTarget(target float64) error {
-	if err := s.terms.setTarget(target); err != nil {
+	if err := s.form.setTarget(target); err != nil {
 		return err
 	}
-	return s.solver.SetB(s.terms.budget())
+	return s.solver.SetB(s.form.rightHandSide())
 }
 
 // Solve returns the optimal plan.
@@ -90,19 +89,18 @@ func (s *Solver) plan(solve func() (*bregman.Result, error)) (*Plan, error) {
 	}
 	result, err := solve()
 	if result == nil {
-		return nil, s.terms.market.explain(err)
+		return nil, s.form.market.explain(err)
 	}
 	plan := &Plan{}
 	if result.Status != bregman.Infeasible {
-		u := slices.Clone(result.U[len(s.terms.initial):])
-		plan = s.terms.evaluate(slices.Collect(slices.Chunk(u, len(s.terms.market.assets))))
+		plan = s.form.evaluate(s.form.holdings(result.U))
 	}
 	plan.Result = result
 	return plan, err
 }
 
 func (s *Solver) feasible() error {
-	if target := s.terms.target; s.stuck == nil && (exceeds(target, s.hi) || exceeds(s.lo, target)) {
+	if target := s.form.target; s.stuck == nil && (exceeds(target, s.hi) || exceeds(s.lo, target)) {
 		return &TargetError{Target: target, Min: s.lo, Max: s.hi}
 	}
 	return s.stuck

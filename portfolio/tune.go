@@ -43,7 +43,7 @@ func Tune(ctx context.Context, m Model, settings *bregman.Settings) (*Tuning, er
 	if err != nil {
 		return nil, err
 	}
-	weights := []float64{1e-4 * s.terms.wealth, 1e-3 * s.terms.wealth, 1e-2 * s.terms.wealth}
+	weights := []float64{1e-4 * s.form.wealth, 1e-3 * s.form.wealth, 1e-2 * s.form.wealth}
 	tuning := &Tuning{}
 	for _, tau1 := range weights {
 		for _, tau2 := range weights {

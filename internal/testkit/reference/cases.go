@@ -32,6 +32,7 @@ type Case struct {
 	Shrink    float64  `json:"shrink"`
 	LongOnly  bool     `json:"long_only"`
 	Initial   string   `json:"initial"`
+	Mandate
 
 	// The known result. It is zero in a case of the spread.
 	Assets      int                `json:"assets"`
@@ -73,7 +74,7 @@ func (f *Folder) Model(c Case) (portfolio.Model, error) {
 	default:
 		return portfolio.Model{}, fmt.Errorf("%s: unknown initial holdings %q", c.Name, c.Initial)
 	}
-	return m, nil
+	return m, f.impose(&m, c.Mandate)
 }
 
 // Holdings returns the reference solution of c: the assets, and a row per period.
