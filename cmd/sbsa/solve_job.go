@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/mps"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
@@ -16,22 +17,50 @@ import (
 // A matrixJob is a problem that was given as matrices.
 type matrixJob struct {
 	problem      bregman.Problem
-	matrixMarket bool // the format of --out
+	program      *mps.Problem // nil unless it came from an MPS file
+	matrixMarket bool         // the format of --out
 	result       *bregman.Result
 }
 
 func (j *matrixJob) solve(ctx context.Context, s *invocation) (_ *bregman.Result, err error) {
 	j.result, err = bregman.Solve(ctx, j.problem, s.solveSettings())
 	if errors.Is(err, bregman.ErrInput) {
-		// The library names its field, and counts entries from 0.
-		if _, fault, ok := strings.Cut(err.Error(), "F.Q: "); ok {
-			if strings.Contains(fault, "entry (") {
-				fault += ", counting from 0"
-			}
-			err = fmt.Errorf("%w: Q.mtx: %s", bregman.ErrInput, fault)
+		return nil, j.restate(err, s.inputName())
+	}
+	if p := j.program; p != nil && j.result != nil {
+		if j.result.Objective += p.Constant; p.Maximize {
+			j.result.Objective = 0 - j.result.Objective
 		}
 	}
 	return j.result, err
+}
+
+// restate names the file where the library, which counts entries from 0, names its field.
+func (j *matrixJob) restate(err error, input string) error {
+	_, fault, ok := strings.Cut(err.Error(), "F.Q: ")
+	if !ok {
+		return err
+	}
+	if strings.Contains(fault, "entry (") {
+		fault += ", counting from 0"
+	}
+	switch {
+	case j.program == nil:
+		input = "Q.mtx"
+	case j.program.Maximize:
+		input += ": a maximum needs a concave objective, but as for the negative of its quadratic term"
+	default:
+		input += ": the quadratic term"
+	}
+	return fmt.Errorf("%w: %s: %s", bregman.ErrInput, input, fault)
+}
+
+// label returns the heading of the unknowns' labels, and that of each: its name, or its index from 1.
+func (j *matrixJob) label() (heading string, of func(i int) string) {
+	if j.program != nil {
+		return "Name", func(i int) string { return j.program.Columns[i] }
+	}
+	return "Index", func(i int) string { return strconv.Itoa(i + 1) }
 }
 
 func (j *matrixJob) settings() flagList { return flagList{}.withTau(j.problem.Tau1, j.problem.Tau2) }
@@ -40,13 +69,20 @@ func (j *matrixJob) object(sum summary) any {
 	o := struct {
 		summary
 		penalties
-		U           output.Vector `json:"u"`
-		Y           output.Vector `json:"y"`
-		Z           output.Vector `json:"z"`
-		Certificate output.Vector `json:"certificate,omitempty"`
+		U            output.Vector `json:"u"`
+		Y            output.Vector `json:"y"`
+		Z            output.Vector `json:"z"`
+		V            output.Vector `json:"v"`
+		Certificate  output.Vector `json:"certificate,omitempty"`
+		Names        []string      `json:"names,omitempty"`
+		Equalities   []string      `json:"equalities,omitempty"`
+		Inequalities []string      `json:"inequalities,omitempty"`
 	}{summary: sum, penalties: newPenalties(j.problem.Tau1, j.problem.Tau2)}
+	if p := j.program; p != nil {
+		o.Names, o.Equalities, o.Inequalities = p.Columns, p.Equalities, p.Inequalities
+	}
 	if r := j.result; hasPoint(r) {
-		o.U, o.Y, o.Z = r.U, append(output.Vector{}, r.Y...), append(output.Vector{}, r.Z...)
+		o.U, o.Y, o.Z, o.V = r.U, append(output.Vector{}, r.Y...), append(output.Vector{}, r.Z...), append(output.Vector{}, r.V...)
 	} else if r != nil {
 		o.Certificate = r.Certificate
 	}
@@ -57,10 +93,11 @@ func (j *matrixJob) text(t *output.Text) {
 	u := j.result.U
 	nonzeros, _ := report.Support(u)
 	t.Heading("Solution: %s, %d not zero", counted(len(u), "unknown"), nonzeros)
-	rows := [][]string{{"Index", "u"}}
+	heading, label := j.label()
+	rows := [][]string{{heading, "u"}}
 	for i, v := range u {
 		if (v != 0 || len(u) <= maxListed) && len(rows) <= maxListed {
-			rows = append(rows, []string{strconv.Itoa(i + 1), number(v)})
+			rows = append(rows, []string{label(i), number(v)})
 		}
 	}
 	if len(rows) > 1 {
@@ -69,12 +106,17 @@ func (j *matrixJob) text(t *output.Text) {
 	if nonzeros > maxListed {
 		t.Line("These are the first %d that are not zero; --out and --json have them all.", maxListed)
 	}
+	if v := j.result.V; len(v) > 0 {
+		binding, _ := report.Support(v)
+		t.Line("Inequalities with a multiplier that is not zero: %d of %d; --json has the multipliers.", binding, len(v))
+	}
 }
 
 func (j *matrixJob) save(w io.Writer) error {
 	u := j.result.U
 	if !j.matrixMarket {
-		return output.CSV(w, []string{"index", "u"}, len(u), func(i int) (string, []float64) { return strconv.Itoa(i + 1), u[i : i+1] })
+		heading, label := j.label()
+		return output.CSV(w, []string{strings.ToLower(heading), "u"}, len(u), func(i int) (string, []float64) { return label(i), u[i : i+1] })
 	}
 	_, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d 1\n", len(u))
 	for i := 0; i < len(u) && err == nil; i++ {

@@ -133,6 +133,8 @@ func (h header) value(s *scanner, word string) (float64, error) {
 		v, err = strconv.ParseFloat(fortran.Replace(word), 64)
 	}
 	switch {
+	case h.bounds && math.IsInf(v, 0):
+		return math.Copysign(noBound, v), nil // an operator holds finite entries
 	// ParseFloat also takes Go's hexadecimal numbers and underscores.
 	case err != nil || math.IsNaN(v) || math.IsInf(v, 0) || strings.ContainsAny(word, "xX_"):
 		return 0, s.errorf("%.30q is not a finite number", word)

@@ -10,6 +10,7 @@ import (
 type header struct {
 	array            bool
 	integer, pattern bool
+	bounds           bool // an entry may be infinite
 	// mirror is entry (j, i) over entry (i, j): 1 if symmetric, -1 if
 	// skew-symmetric, and 0 if both triangles are stored.
 	mirror              float64

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -23,37 +22,33 @@ const (
 	MaxEntries   = 50_000_000 // entries of a coordinate file; rows × columns of an array
 )
 
-// Matrix is the content of a file. All its entries are finite.
+// noBound is the size from which a bound is none. Writers use 1e20 and 1e30.
+const noBound = 1e20
+
+// Matrix is the content of a file.
 type Matrix struct {
-	name string
-	op   linalg.Operator
+	name   string
+	op     linalg.Operator
+	bounds bool
 }
 
-// ReadFile is [Read] on the file at path.
-func ReadFile(path string) (*Matrix, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }() // it was only read
-	return Read(f, path)
-}
+// Read reads a matrix of finite entries from r. Errors start with name, and give the line.
+func Read(r io.Reader, name string) (*Matrix, error) { return readNamed(r, name, false) }
 
-// Read reads a matrix from r. Errors start with name, and give the line.
-func Read(r io.Reader, name string) (*Matrix, error) {
-	op, err := read(r)
+// ReadBounds is [Read] for a vector of bounds, in which an entry may be
+// infinite. So is one of 1e20 or more in size.
+func ReadBounds(r io.Reader, name string) (*Matrix, error) { return readNamed(r, name, true) }
+
+func readNamed(r io.Reader, name string, bounds bool) (*Matrix, error) {
+	op, err := read(r, bounds)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return &Matrix{name, op}, nil
+	return &Matrix{name, op, bounds}, nil
 }
 
-func read(r io.Reader) (linalg.Operator, error) {
-	data, err := textfile.ReadAll(r)
-	if err != nil {
-		return nil, err
-	}
-	text, _, err := textfile.Decode(data, "")
+func read(r io.Reader, bounds bool) (linalg.Operator, error) {
+	text, err := textfile.ReadPlain(r)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +57,7 @@ func read(r io.Reader) (linalg.Operator, error) {
 	if err != nil {
 		return nil, err
 	}
-	if h.array && h.rows > 0 && h.cols > 0 {
+	if h.bounds = bounds; h.array && h.rows > 0 && h.cols > 0 {
 		values, err := readArray(s, h)
 		if err != nil {
 			return nil, err
@@ -112,6 +107,11 @@ func (m *Matrix) Vector() ([]float64, error) {
 		m.op.Apply(v, []float64{1})
 	} else if r == 1 {
 		m.op.ApplyT(v, []float64{1})
+	}
+	for i := range v {
+		if m.bounds && math.Abs(v[i]) >= noBound {
+			v[i] = math.Copysign(math.Inf(1), v[i])
+		}
 	}
 	return v, nil
 }
