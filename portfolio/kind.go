@@ -1,6 +1,9 @@
 package portfolio
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A kind is a sort of limit on a plan.
 type kind int
@@ -94,6 +97,9 @@ func (t *terms) onlyInMoney() bool {
 	return !t.has(minWeight, maxWeight, minGroup, maxGroup, maxLeverage, maxTurnover, wealthFloor, minWealth)
 }
 
+// limited reports whether there is any limit at all.
+func (t *terms) limited() bool { return t.has(longOnly, minHolding, maxHolding) || !t.onlyInMoney() }
+
 // holdingBounds returns the least and the most money that asset i may have in period j.
 func (t *terms) holdingBounds(j, i int) (lower, upper float64) {
 	return max(t.limit(minHolding, j, i), t.limit(longOnly, j, i)), t.limit(maxHolding, j, i)
@@ -113,3 +119,36 @@ func (t *terms) floor(j int) (float64, kind) {
 
 // equalWealth returns the wealth of the equal-weight plan at the start of period j.
 func (t *terms) equalWealth(j int) float64 { return t.shares[j] * float64(len(t.market.assets)) }
+
+// places returns the number of assets or groups that a kind of limit applies to, or 1 for the whole plan.
+func (t *terms) places(k kind) int {
+	switch shape := kinds[k].shape; {
+	case shape == perGroup:
+		return len(t.groups)
+	case shape == perAsset, shape == perHolding, k == longOnly:
+		return len(t.market.assets)
+	}
+	return 1
+}
+
+// placeName returns the name of an asset or group, or "" for the whole plan.
+func (t *terms) placeName(k kind, place int) string {
+	switch shape := kinds[k].shape; {
+	case shape == perGroup:
+		return t.groups[place].Name
+	case shape == perAsset, shape == perHolding, k == longOnly:
+		return t.market.assets[place]
+	}
+	return ""
+}
+
+// values returns the distinct values of a limit at some places, over all periods.
+func (t *terms) values(k kind, places []int) (values []float64) {
+	for _, place := range places {
+		for j := range t.market.periods {
+			values = append(values, t.limit(k, j, place))
+		}
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}

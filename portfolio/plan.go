@@ -32,6 +32,8 @@ type Plan struct {
 	// Result is the solver's account: status, objective, residuals and counts.
 	// It is nil for a plan that no solver made.
 	Result *bregman.Result
+
+	form *formulation // what was solved, if it has limits
 }
 
 // Metrics are the paper's measures of a plan.

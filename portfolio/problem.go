@@ -94,7 +94,7 @@ func (f *formulation) setPenalties(size int) {
 
 // setBounds bounds the holdings in money and the wealth, and fixes the initial holdings.
 func (f *formulation) setBounds(size int) {
-	if f.first == 0 && !f.has(longOnly, minHolding, maxHolding) && !f.hasWealth() {
+	if f.first == 0 && !f.limited() {
 		return
 	}
 	f.Lower, f.Upper = filled(size, math.Inf(-1)), filled(size, math.Inf(1))

@@ -1,6 +1,8 @@
 package portfolio
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,20 +14,55 @@ import (
 )
 
 // Reach returns the least and the greatest expected final wealth of the plans
-// that keep to the model's bounds, whatever its target. Without bounds both are
-// usually infinite. If no plan keeps to them, the error matches
-// [bregman.ErrInfeasible].
+// that keep to the model's bounds and limits, whatever its target. With none,
+// both are usually infinite. If no plan keeps to them, the error matches
+// [bregman.ErrInfeasible]. Limits other than bounds in money make this a pair of
+// linear programs as large as the plan.
 func (m Model) Reach() (lo, hi float64, err error) {
 	t, err := m.resolve()
 	if err != nil {
 		return 0, 0, err
 	}
-	return t.reach()
+	if lo, hi, err = t.reach(); err != nil || t.onlyInMoney() {
+		return lo, hi, err
+	}
+	if lo, hi, err = t.reachUnderLimits(context.Background(), nil); errors.Is(err, bregman.ErrInfeasible) {
+		t.anyTarget = true
+		err = t.diagnose(context.Background(), 0)
+	}
+	return lo, hi, err
+}
+
+// reachUnderLimits minimises and maximises the final wealth.
+func (t terms) reachUnderLimits(ctx context.Context, settings *bregman.Settings) (lo, hi float64, err error) {
+	t.anyTarget = true
+	f, err := t.formulateWithRisk(0)
+	if err != nil {
+		return 0, 0, err
+	}
+	var ends [2]float64
+	for k, sign := range []float64{1, -1} {
+		last := len(t.market.periods) - 1
+		copy(f.Linear[f.at(last, 0):], t.growth(last, sign))
+		switch result, err := bregman.Solve(ctx, f.Problem, settings); {
+		case errors.Is(err, bregman.ErrUnbounded):
+			ends[k] = math.Inf(-int(sign))
+		case err != nil:
+			return 0, 0, err
+		default:
+			ends[k] = sign * result.Objective
+		}
+	}
+	return ends[0], ends[1], nil
 }
 
 // reach carries the interval of attainable wealth through the periods. Periods
 // are linked by wealth alone, so each step is a pair of small linear programs.
+// It heeds only the bounds in money, and other limits that evidently conflict.
 func (t *terms) reach() (lo, hi float64, err error) {
+	if err := t.evidentConflict(); err != nil {
+		return 0, 0, err
+	}
 	n := len(t.market.assets)
 	// Entry n stands for minus the wealth, so that the entries sum to zero.
 	gain, lower, upper := make([]float64, n+1), filled(n+1, math.Inf(-1)), filled(n+1, math.Inf(1))

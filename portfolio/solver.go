@@ -10,20 +10,21 @@ import (
 // Solve returns the model's optimal plan. Nil settings mean the defaults. See
 // [Solver.Solve] for what a failure returns.
 func Solve(ctx context.Context, m Model, settings *bregman.Settings) (*Plan, error) {
-	s, problem, err := prepare(m)
+	s, problem, err := prepare(m, settings)
 	if err != nil {
 		return nil, err
 	}
 	// Unlike NewSolver's, this setup can be canceled.
-	return s.plan(func() (*bregman.Result, error) { return bregman.Solve(ctx, problem, settings) })
+	return s.plan(ctx, func() (*bregman.Result, error) { return bregman.Solve(ctx, problem, settings) })
 }
 
 // Solver solves one model again and again, as its weights or target change. It
 // keeps its setup, and starts each solve from the one before. It is not safe
 // for concurrent use. Make one with [NewSolver].
 type Solver struct {
-	form   *formulation
-	solver *bregman.Solver
+	form    *formulation
+	solver  *bregman.Solver
+	threads int
 
 	// lo and hi bound the final wealth, unless stuck says why there is no plan.
 	lo, hi float64
@@ -33,7 +34,7 @@ type Solver struct {
 // NewSolver checks the model and prepares to solve it. Nil settings mean the
 // defaults.
 func NewSolver(m Model, settings *bregman.Settings) (*Solver, error) {
-	s, problem, err := prepare(m)
+	s, problem, err := prepare(m, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -45,12 +46,15 @@ func NewSolver(m Model, settings *bregman.Settings) (*Solver, error) {
 
 // prepare returns the model's problem, and a Solver that is complete but for
 // the solver of that problem.
-func prepare(m Model) (*Solver, bregman.Problem, error) {
+func prepare(m Model, settings *bregman.Settings) (*Solver, bregman.Problem, error) {
 	t, err := m.resolve()
 	if err != nil {
 		return nil, bregman.Problem{}, err
 	}
 	s := &Solver{}
+	if settings != nil {
+		s.threads = settings.Threads
+	}
 	s.lo, s.hi, s.stuck = t.reach()
 	s.form, err = t.formulate()
 	return s, s.form.Problem, err
@@ -61,6 +65,7 @@ func (s *Solver) SetTau(tau1, tau2 float64) error {
 	if err := s.form.setTau(tau1, tau2); err != nil {
 		return err
 	}
+	s.form.Tau1, s.form.Tau2 = tau1, tau2
 	return s.solver.SetTau(tau1, tau2)
 }
 
@@ -78,13 +83,14 @@ func (s *Solver) SetTarget(target float64) error {
 // The plan is nil only when the input is refused. After any other failure its
 // Result has the status. A solve that was cut short leaves its best holdings so
 // far. A model that no plan satisfies leaves none, and gives an error that
-// matches [bregman.ErrInfeasible]: a [*TargetError], if another target would do.
+// matches [bregman.ErrInfeasible], and [*TargetError] too if another target would
+// do. It names a small set of limits that conflict, which takes further solves.
 func (s *Solver) Solve(ctx context.Context) (*Plan, error) {
-	return s.plan(func() (*bregman.Result, error) { return s.solver.Solve(ctx) })
+	return s.plan(ctx, func() (*bregman.Result, error) { return s.solver.Solve(ctx) })
 }
 
-func (s *Solver) plan(solve func() (*bregman.Result, error)) (*Plan, error) {
-	if err := s.feasible(); err != nil {
+func (s *Solver) plan(ctx context.Context, solve func() (*bregman.Result, error)) (*Plan, error) {
+	if err := s.feasible(ctx); err != nil {
 		return &Plan{Result: &bregman.Result{Status: bregman.Infeasible}}, err
 	}
 	result, err := solve()
@@ -95,15 +101,25 @@ func (s *Solver) plan(solve func() (*bregman.Result, error)) (*Plan, error) {
 	if result.Status != bregman.Infeasible {
 		plan = s.form.evaluate(s.form.holdings(result.U))
 	}
-	plan.Result = result
+	if plan.Result = result; s.form.limited() {
+		form := *s.form // with the weights of this solve
+		plan.form = &form
+	}
+	if result.Status == bregman.Infeasible && !s.form.onlyInMoney() {
+		err = s.form.diagnose(ctx, s.threads)
+	}
 	return plan, err
 }
 
-func (s *Solver) feasible() error {
-	if target := s.form.target; s.stuck == nil && (exceeds(target, s.hi) || exceeds(s.lo, target)) {
+// feasible returns the error of a model that is known to have no plan without a solve.
+func (s *Solver) feasible(ctx context.Context) error {
+	switch target := s.form.target; {
+	case s.stuck != nil || !exceeds(target, s.hi) && !exceeds(s.lo, target):
+		return s.stuck
+	case s.form.onlyInMoney():
 		return &TargetError{Target: target, Min: s.lo, Max: s.hi}
 	}
-	return s.stuck
+	return s.form.diagnose(ctx, s.threads)
 }
 
 // explain restates the solver's refusal of a covariance in terms of periods and
