@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -54,8 +56,10 @@ func (p *Plan) Binding() []Binding {
 type costs struct {
 	form   *formulation
 	result *bregman.Result
-	// slope is the gradient of the Lagrangian's smooth terms, and size the sum of their magnitudes.
-	slope, size []float64
+	// slope is the gradient of the Lagrangian's smooth terms.
+	slope []float64
+	// noise is, for each period, the multiplier that rounding in those terms could explain.
+	noise []float64
 	// The weights of |u_ij| and |u_ij − u_i,j−1| in each period, which the budgets' multipliers raise.
 	hold, trade []float64
 	byKind      [kindCount][]Binding // by place
@@ -64,13 +68,14 @@ type costs struct {
 func newCosts(f *formulation, r *bregman.Result) *costs {
 	m, n := f.market.Dims()
 	c := &costs{
-		form: f, result: r, slope: make([]float64, len(r.U)), size: make([]float64, len(r.U)),
+		form: f, result: r, slope: make([]float64, len(r.U)), noise: make([]float64, m),
 		hold: filled(m, f.Tau1), trade: filled(m, f.Tau2),
 	}
 	term := make([]float64, len(r.U))
 	addTerm := func(scale float64) {
-		for k, v := range term {
-			c.slope[k], c.size[k] = c.slope[k]+scale*v, c.size[k]+math.Abs(scale*v)
+		floats.AddScaled(c.slope, scale, term)
+		for j := range c.noise {
+			c.noise[j] += negligible * scale * floats.Norm(term[f.at(j, 0):][:n], math.Inf(1))
 		}
 	}
 	for j, p := range f.market.periods {
@@ -113,8 +118,11 @@ func (c *costs) addRows() {
 	f := c.form
 	multipliers := slices.Concat(c.result.V, c.result.Lambda)
 	for k, s := range slices.Concat(f.rowSites, f.budgetSites) {
-		if w := f.wealthAt(s.period); math.Abs(multipliers[k]) > negligible*c.size[w-1] {
-			c.add(s, math.Abs(multipliers[k]*c.result.U[w]))
+		if kinds[s.kind].side < 0 && f.pinned(s) && multipliers[k] > 0 {
+			s.kind++ // the row states the upper limit too
+		}
+		if math.Abs(multipliers[k]) > c.noise[s.period] {
+			c.add(s, math.Abs(multipliers[k]*c.result.U[f.wealthAt(s.period)]))
 		}
 	}
 }
@@ -123,7 +131,7 @@ func (c *costs) addFloors() {
 	f := c.form
 	for j := 1; j < len(f.market.periods) && f.has(wealthFloor, minWealth); j++ {
 		w := f.wealthAt(j)
-		if floor, k := f.floor(j); c.result.U[w] == floor && c.slope[w] > negligible*c.size[w-1] {
+		if floor, k := f.floor(j); c.result.U[w] == floor && c.slope[w] > c.noise[j] {
 			c.add(site{k, j, 0}, c.slope[w]*floor/f.limit(k, j, 0))
 		}
 	}
@@ -154,14 +162,14 @@ func (c *costs) addBound(k kind, asset int, periods []int) {
 	if periods == nil {
 		return
 	}
-	f, size, wealth := c.form, 0.0, 0.0
+	f, noise, wealth := c.form, 0.0, 0.0
 	for _, j := range periods {
-		if size += c.size[f.at(j, asset)] + c.hold[j]; f.hasWealth() {
+		if noise += c.noise[j]; f.hasWealth() {
 			wealth = max(wealth, c.result.U[f.wealthAt(j)])
 		}
 	}
 	cost := c.steepestFall(asset, periods, kinds[k].side)
-	if cost <= negligible*size {
+	if cost <= noise {
 		return
 	}
 	if kinds[k].shape == perAsset {

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// A kind is a sort of limit on a plan.
+// A kind is a sort of limit on a plan. A lower limit comes just before its upper one.
 type kind int
 
 const (

@@ -236,7 +236,8 @@ func (f *formulation) boundWeight(s site) bool {
 // addShare adds the row Σu_ij − share·W_j, unless there is no such limit or it cannot bind.
 func (f *formulation) addShare(g *rows, s site, assets ...int) {
 	share, upper := f.limit(s.kind, s.period, s.place), kinds[s.kind].side > 0
-	if !finite(share) || f.has(longOnly) && (upper && share >= 1 || !upper && share <= 0) {
+	pinned, implied := f.pinned(s), f.has(longOnly) && (upper && share >= 1 || !upper && share <= 0)
+	if !finite(share) || pinned && upper || !pinned && implied {
 		return
 	}
 	for _, i := range assets {
@@ -247,11 +248,21 @@ func (f *formulation) addShare(g *rows, s site, assets ...int) {
 	}
 	g.end()
 	f.rowSites = append(f.rowSites, s)
+	lo, hi := 0.0, 0.0
 	if upper {
-		f.GLower, f.GUpper = append(f.GLower, math.Inf(-1)), append(f.GUpper, 0)
-	} else {
-		f.GLower, f.GUpper = append(f.GLower, 0), append(f.GUpper, math.Inf(1))
+		lo = math.Inf(-1)
+	} else if !pinned {
+		hi = math.Inf(1)
 	}
+	f.GLower, f.GUpper = append(f.GLower, lo), append(f.GUpper, hi)
+}
+
+// pinned reports whether the least and the greatest share of an asset or group are the same. One row then states both.
+func (f *formulation) pinned(s site) bool {
+	if kinds[s.kind].side > 0 {
+		s.kind--
+	}
+	return f.limit(s.kind, s.period, s.place) == f.limit(s.kind+1, s.period, s.place)
 }
 
 // setBudgets adds ‖u_j‖₁ − leverage·W_j ≤ 0 and ½‖u_j − u_{j−1}‖₁ − turnover·W_j ≤ 0.

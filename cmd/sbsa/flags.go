@@ -168,7 +168,7 @@ var (
 	shrinkage   = domain{least: 0, most: 1, percent: true, rule: "a number from 0 to 1, or ledoit-wolf"}
 	// A weight of 10 is far more likely to be a slip for 10% than a tenfold leverage.
 	weight   = domain{least: -4, most: 4, percent: true, rule: "a fraction from -4 to 4, such as 0.1 or 10%"}
-	turnover = domain{least: 0, most: 4, percent: true, rule: "a fraction from 0 to 4, such as 0.1 or 10%"}
+	fraction = domain{least: 0, most: 4, percent: true, rule: "a fraction from 0 to 4, such as 0.1 or 10%"}
 	multiple = domain{least: 0, most: 100, percent: true, rule: "a multiple of the wealth from 0 to 100, such as 1.6 or 160%"}
 )
 

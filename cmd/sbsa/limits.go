@@ -37,7 +37,7 @@ var limitTable = [limitCount]struct {
 	minGroup:    {"min-group", math.Inf(-1), weight, "the least share of the wealth in any group"},
 	maxGroup:    {"max-group", math.Inf(1), weight, "the greatest share of the wealth in any group"},
 	maxLeverage: {"max-leverage", math.Inf(1), multiple, "the most that long and short positions add up to, such as 1.6 for 130/30"},
-	maxTurnover: {"max-turnover", math.Inf(1), turnover, "the most traded on a date: half of all bought and sold, over the wealth"},
+	maxTurnover: {"max-turnover", math.Inf(1), fraction, "the most traded on a date: half of all bought and sold, over the wealth"},
 }
 
 // limitFlags are the flags that state a mandate, for every command that holds assets.

@@ -20,13 +20,15 @@ const monthLayout = "2006-01"
 
 // portfolioCommand is sbsa portfolio.
 type portfolioCommand struct {
-	demo, today, tune bool
-	rolling           portfolio.Rolling
-	tau1, tau2        float64 // for a wealth of 1
-	wealth, target    float64
-	initial           string
-	longOnly          bool
-	limits            limitFlags
+	demo, today, tune      bool
+	rolling                portfolio.Rolling
+	tau1, tau2             float64 // for a wealth of 1
+	wealth                 float64
+	target                 target
+	initial                string
+	longOnly               bool
+	limits                 limitFlags
+	wealthFloor, minWealth float64
 }
 
 func (*portfolioCommand) about() manual {
@@ -71,13 +73,15 @@ func (c *portfolioCommand) declare(f *flags) {
 	f.real(&c.tau2, "tau2", nonNegative, "penalty on trades, per unit of wealth: more means fewer trades")
 	f.boolean(&c.tune, "tune", "choose both by the paper's rule, and show the grid")
 	f.real(&c.wealth, "wealth", money, "the money to invest (default: the sum of --initial, or 1)")
-	f.real(&c.target, "target", money, "the expected final wealth (default: that of equal weights)")
+	f.define("target", "X", "the expected final wealth, or a gain such as +8% (default: that of equal weights)", c.target.parse)
 	f.text(&c.initial, "initial", "equal|FILE", "what is held now, so that the first trade is charged too")
 
 	f.section("Limits (on every date; a share is of the plan's own wealth on that date)")
 	f.boolean(&c.longOnly, "long-only", "allow no short position")
 	c.limits.inMoney = true
 	c.limits.declare(f)
+	f.real(&c.wealthFloor, "wealth-floor", fraction, "the least expected wealth, as a share of the equal-weight plan's")
+	f.real(&c.minWealth, "min-wealth", nonNegative, "the same in money; 0 is none (default, with no τ given: 90% of the start)")
 
 	declareMarket(f)
 }
@@ -118,7 +122,6 @@ func (c *portfolioCommand) load(s *invocation) (job, error) {
 		s.warn("there is little history: the first period's estimates rest on only %d returns", rows)
 	}
 	j.defaultTau(s)
-	j.tellOfChoices(s)
 	return j, j.buildModel(s)
 }
 

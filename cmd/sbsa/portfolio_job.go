@@ -28,26 +28,40 @@ type portfolioJob struct {
 
 func (j *portfolioJob) solve(ctx context.Context, s *invocation) (_ *bregman.Result, err error) {
 	if j.tune {
-		if err := j.chooseTau(ctx, s); err != nil {
-			return nil, err
-		}
+		err = j.chooseTau(ctx, s)
 	}
-	// Risk grows as the square of the wealth. With τ in proportion, the plan is the same in any currency.
-	j.model.Tau1, j.model.Tau2 = j.tau1*j.model.Wealth, j.tau2*j.model.Wealth
-	if j.plan, err = portfolio.Solve(ctx, j.model, s.solveSettings()); j.plan == nil {
+	if err == nil {
+		err = j.choosePlan(ctx, s)
+	}
+	j.tellOfChoices(s)
+	if j.plan == nil {
 		return nil, err
 	}
 	if err == nil {
-		j.tellOfDip(s)
+		j.tellOfFall(s)
+		j.tellOfLeverage(s)
 	}
 	return j.plan.Result, err
+}
+
+// choosePlan solves the model, and if that is left to the command, changes it until a person could follow the plan.
+func (j *portfolioJob) choosePlan(ctx context.Context, s *invocation) error {
+	d := draft{tau1: j.tau1, tau2: j.tau2, minWealth: j.minWealth}
+	err := j.solveDraft(ctx, s, &d)
+	if err == nil && j.choosesModel(s) {
+		if d, err = j.followable(ctx, s, d); err == nil && d.riskierThanEqualWeights() {
+			s.warn("the plan has %.3g times the risk of equal weights, and with this target and these limits no τ gets it below theirs", 1/d.plan.Metrics.Ratio)
+		}
+	}
+	j.tau1, j.tau2, j.minWealth, j.plan, s.history = d.tau1, d.tau2, d.minWealth, d.plan, d.history
+	return err
 }
 
 // chooseTau runs the grid. The choice is then solved afresh, to give just what its flags would.
 func (j *portfolioJob) chooseTau(ctx context.Context, s *invocation) (err error) {
 	s.setStage("tuning")
 	defer s.setStage("solving")
-	if j.tuning, err = portfolio.Tune(ctx, j.model, s.searchSettings()); err != nil {
+	if j.tuning, err = portfolio.Tune(ctx, j.modelOf(&draft{minWealth: j.minWealth}), s.searchSettings()); err != nil {
 		return err
 	}
 	for k := range j.tuning.Grid {
@@ -72,7 +86,10 @@ func (j *portfolioJob) choosable() flagList {
 	} else if r.Shrink != 0 {
 		l = l.withNumber("shrink", r.Shrink)
 	}
-	return l.withTau(j.tau1, j.tau2)
+	if l = l.withTau(j.tau1, j.tau2); j.minWealth > 0 {
+		l = l.withNumber("min-wealth", j.minWealth)
+	}
+	return l
 }
 
 func (j *portfolioJob) tellOfChoices(s *invocation) {
@@ -82,6 +99,9 @@ func (j *portfolioJob) tellOfChoices(s *invocation) {
 	if len(chosen) > 0 {
 		s.note("chosen from the data: %v", chosen)
 	}
+	if j.choseFloor(s) {
+		s.note("without a floor the plan would lose money on purpose, to cut its risk; --min-wealth 0 allows that")
+	}
 }
 
 func (j *portfolioJob) settings() flagList {
@@ -89,14 +109,17 @@ func (j *portfolioJob) settings() flagList {
 	if j.wealth != 0 {
 		l = l.withNumber("wealth", j.wealth)
 	}
-	if j.target != 0 {
-		l = l.withNumber("target", j.target)
+	if j.model.Target != 0 {
+		l = l.withNumber("target", j.model.Target)
 	}
 	if j.initial != "" {
 		l = l.with("initial", j.initial)
 	}
 	if j.longOnly {
 		l = l.with("long-only", "")
+	}
+	if j.wealthFloor > 0 {
+		l = l.withNumber("wealth-floor", j.wealthFloor)
 	}
 	return j.limits.settings(l)
 }
@@ -128,6 +151,8 @@ type portfolioObject struct {
 	FinalWealth output.Number         `json:"final_wealth"`
 	Metrics     *portfolio.Metrics    `json:"metrics"`
 	RawMetrics  *portfolio.Metrics    `json:"raw_metrics"`
+	MinWealth   float64               `json:"min_wealth,omitempty"`
+	Binding     []portfolio.Binding   `json:"binding"`
 	Tuning      []portfolio.Trial     `json:"tuning,omitempty"`
 }
 
@@ -135,7 +160,7 @@ func (j *portfolioJob) object(sum summary) any {
 	o := portfolioObject{
 		summary: sum, penalties: newPenalties(j.tau1, j.tau2), Rebalance: j.rolling.Rebalance, Window: j.rolling.Window,
 		Assets: j.model.Market.Assets(), Excluded: append([]portfolio.Exclusion{}, j.estimates.Excluded...),
-		Dates: j.dates(), FinalWealth: output.Number(math.NaN()),
+		Dates: j.dates(), FinalWealth: output.Number(math.NaN()), MinWealth: j.minWealth,
 	}
 	for _, w := range j.estimates.Windows {
 		o.Shrink = append(o.Shrink, w.Shrink)
@@ -144,6 +169,9 @@ func (j *portfolioJob) object(sum summary) any {
 		m := len(p.Holdings)
 		o.Holdings, o.Wealth, o.FinalWealth = output.Rows(p.Holdings), p.Wealth[:m], output.Number(p.Wealth[m])
 		o.Metrics, o.RawMetrics = &p.Metrics, &p.RawMetrics
+		if p.Result.Status == bregman.Optimal {
+			o.Binding = append([]portfolio.Binding{}, p.Binding()...)
+		}
 	}
 	if j.tuning != nil {
 		o.Tuning = j.tuning.Grid
@@ -163,5 +191,6 @@ func (j *portfolioJob) view(run report.Run) *report.Portfolio {
 	return &report.Portfolio{
 		Run: run, Assets: j.model.Market.Assets(), Dates: j.dates(), End: j.date(j.rolling.Periods), Frequency: j.frequency,
 		Plan: j.plan, EqualWeight: j.equal, Initial: j.model.Initial, Tuning: j.tuning, Ahead: j.ahead,
+		Limited: j.limited() && j.plan.Result.Status == bregman.Optimal, Binding: j.plan.Binding(),
 	}
 }

@@ -28,6 +28,9 @@ func (j *portfolioJob) text(t *output.Text) {
 		t.Line("After that the plan has %s; --out and --report have every date.", counted(j.plan.Metrics.Trades-j.plan.Trades[0], "trade"))
 	}
 
+	if r.Limited {
+		writeLimits(t, r)
+	}
 	t.Heading("Metrics")
 	t.Table("l", r.MetricsTable().Rows)
 	t.Line("The risk ratio is the variance of equal weights over the plan's. %s", r.Caveat())
@@ -66,6 +69,17 @@ func writeShares(t *output.Text, r *report.Portfolio) {
 	if shown != nil {
 		t.Line("This shows %s; --out and --report have them all.", strings.Join(shown, " and "))
 	}
+}
+
+func writeLimits(t *output.Text, r *report.Portfolio) {
+	t.Heading("Limits that bind")
+	if table := r.LimitsTable(); table != nil {
+		t.Table("l", table.Rows[:min(len(table.Rows), 1+maxListed)])
+		if more := len(table.Rows) - 1 - maxListed; more > 0 {
+			t.Line("and %d more that cost less; --json and --report have them all.", more)
+		}
+	}
+	t.Line("%s", r.LimitsNote())
 }
 
 // spread returns up to k ≥ 2 of the indices below n, evenly spaced from the first to the last.

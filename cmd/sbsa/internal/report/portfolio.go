@@ -28,9 +28,11 @@ type Portfolio struct {
 	Frequency string
 
 	Plan, EqualWeight *portfolio.Plan
-	Initial           []float64         // what was held before, or nil
-	Tuning            *portfolio.Tuning // nil unless τ was tuned
-	Ahead             bool              // the plan starts after the data end
+	Initial           []float64           // what was held before, or nil
+	Tuning            *portfolio.Tuning   // nil unless τ was tuned
+	Limited           bool                // the plan has limits
+	Binding           []portfolio.Binding // those that bind
+	Ahead             bool                // the plan starts after the data end
 }
 
 // Write writes the page.
@@ -45,7 +47,7 @@ func (r *Portfolio) Write(w io.Writer) error {
 	if r.Ahead || r.Initial != nil {
 		p.Sections = r.positions()
 	}
-	p.Sections = slices.Concat(p.Sections, r.holdings(), []section{r.wealth(), r.risk(), r.trades(), {
+	p.Sections = slices.Concat(p.Sections, r.holdings(), r.limits(), []section{r.wealth(), r.risk(), r.trades(), {
 		Heading: "Metrics", Text: "The plan’s counts leave out amounts below 0.01% of the initial wealth.", Half: true, Table: r.MetricsTable(),
 	}})
 	if r.Tuning != nil {

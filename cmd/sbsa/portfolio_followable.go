@@ -1,0 +1,116 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
+	"github.com/sbsa/sbsa/portfolio"
+)
+
+const (
+	// toleratedFall is the share of the starting wealth, or of the target if that is less, to which a plan may fall unremarked.
+	toleratedFall = 0.9
+	// floorStep is how far, as the same share, a floor that the market does not allow gives way at a time.
+	floorStep = 0.025
+	// slack keeps a plan that is just at a limit from being taken as past it.
+	slack = 1e-9
+)
+
+// tauScales are the factors by which the default τ may be cut. Each cut lowers the risk, for more positions and trades.
+var tauScales = []float64{0.5, 0.2, 0.1, 0.03, 0.01, 0.001, 0}
+
+// A draft is a plan, with the settings that the command may choose for it. τ is for a wealth of 1.
+type draft struct {
+	tau1, tau2, minWealth float64
+	plan                  *portfolio.Plan
+	history               []report.Step
+}
+
+func (d *draft) riskierThanEqualWeights() bool { return d.plan.Metrics.Ratio < 1-slack }
+
+// modelOf returns the model of a draft. Risk grows as the square of the wealth, so
+// with τ in proportion the plan is the same in any currency.
+func (j *portfolioJob) modelOf(d *draft) portfolio.Model {
+	m := j.model
+	m.Tau1, m.Tau2, m.MinWealth = d.tau1*m.Wealth, d.tau2*m.Wealth, d.minWealth
+	return m
+}
+
+func (j *portfolioJob) solveDraft(ctx context.Context, s *invocation, d *draft) (err error) {
+	d.plan, err = portfolio.Solve(ctx, j.modelOf(d), s.solveSettings())
+	d.history = s.history
+	return err
+}
+
+// choosesModel reports whether the model is left to the command. The paper's methods are for the paper's model.
+func (j *portfolioJob) choosesModel(s *invocation) bool {
+	return !j.tune && !s.given("tau1") && !s.given("tau2") && s.method == bregman.Auto
+}
+
+// followable changes a solved draft as little as it takes for a person to follow it:
+// its wealth does not fall far, and it has no more risk than equal weights.
+func (j *portfolioJob) followable(ctx context.Context, s *invocation, d draft) (draft, error) {
+	if err := j.liftFloor(ctx, s, &d); err != nil || !d.riskierThanEqualWeights() {
+		return d, err
+	}
+	best := d
+	sort.Search(len(tauScales), func(k int) bool {
+		cut := draft{tau1: rounded(tauScales[k]*d.tau1, 2), tau2: rounded(tauScales[k]*d.tau2, 2), minWealth: d.minWealth}
+		if j.solveDraft(ctx, s, &cut) != nil || j.liftFloor(ctx, s, &cut) != nil || cut.riskierThanEqualWeights() {
+			return false
+		}
+		best = cut
+		return true
+	})
+	if ctx.Err() != nil {
+		return draft{tau1: d.tau1, tau2: d.tau2}, ctx.Err()
+	}
+	return best, nil
+}
+
+// liftFloor gives a draft that falls too far the highest floor, up to the tolerated one, that the market allows.
+func (j *portfolioJob) liftFloor(ctx context.Context, s *invocation, d *draft) error {
+	base, trough := j.fallBase(), slices.Min(d.plan.Wealth)
+	if s.given("min-wealth") || s.given("wealth-floor") || d.minWealth > 0 || base <= 0 || trough >= (1-slack)*toleratedFall*base {
+		return nil
+	}
+	var floors []float64
+	for k := 0.0; (toleratedFall-k*floorStep)*base > max(trough, slack*base); k++ {
+		floors = append(floors, roundedUp((toleratedFall-k*floorStep)*base))
+	}
+	var failure error
+	allows := func(floor float64) bool {
+		floored := draft{tau1: d.tau1, tau2: d.tau2, minWealth: floor}
+		err := j.solveDraft(ctx, s, &floored)
+		if errors.Is(err, bregman.ErrInfeasible) {
+			return false
+		}
+		if failure == nil {
+			*d, failure = floored, err
+		}
+		return true
+	}
+	if !allows(floors[0]) {
+		sort.Search(len(floors)-1, func(k int) bool { return allows(floors[k+1]) })
+	}
+	return failure
+}
+
+// fallBase is what a fall in wealth is measured from.
+func (j *portfolioJob) fallBase() float64 {
+	return min(j.model.Wealth, cmp.Or(j.model.Target, j.equal.Wealth[len(j.equal.Holdings)]))
+}
+
+// roundedUp returns a positive number to six digits, and no smaller but for rounding.
+func roundedUp(v float64) float64 {
+	if r := rounded(v, 6); r >= rounded(v, 14) {
+		return r
+	}
+	return rounded(v+math.Pow(10, math.Floor(math.Log10(v))-5), 6)
+}
