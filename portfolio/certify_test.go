@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
+	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -41,6 +42,9 @@ func certify(t *testing.T, m portfolio.Model, plan *portfolio.Plan, err error) {
 	wealth, target := benchmark.Wealth[0], benchmark.Wealth[len(plan.Holdings)]
 	if m.Target != 0 {
 		target = m.Target
+	}
+	if breach := reference.Breach(m, plan.Holdings); !(breach <= 1e-9*max(wealth, math.Abs(target))) {
+		t.Errorf("a limit is passed by %g", breach)
 	}
 	objective, before := 0.0, m.Initial
 	for j, u := range plan.Holdings {

@@ -126,22 +126,30 @@ func (q *qp) addAbsolute(form absoluteForm, tau float64, a ...term) {
 	if tau == 0 {
 		return
 	}
+	for _, t := range q.absolute(form, a) {
+		q.c[t.variable] += tau * t.weight
+	}
+}
+
+// absolute returns terms whose sum is at least |Σ a|, and can be just that.
+func (q *qp) absolute(form absoluteForm, a []term) []term {
 	nonNegative := func(a []term, s int) {
 		q.inequalities = append(q.inequalities, constraint{slices.Concat(a, []term{{s, 1}}), 0, math.Inf(1)})
 	}
 	switch form {
 	case epigraph:
-		s := q.addVariable(tau, math.Inf(-1))
+		s := q.addVariable(0, math.Inf(-1))
 		nonNegative(a, s)
 		nonNegative(negated(a), s)
+		return []term{{s, 1}}
 	case negativePart:
-		nonNegative(a, q.addVariable(2*tau, 0))
-		for _, t := range a {
-			q.c[t.variable] += tau * t.weight
-		}
-	case split:
-		parts := []term{{q.addVariable(tau, 0), -1}, {q.addVariable(tau, 0), 1}}
-		q.equalities = append(q.equalities, constraint{terms: slices.Concat(a, parts)})
+		s := q.addVariable(0, 0)
+		nonNegative(a, s)
+		return slices.Concat(a, []term{{s, 2}})
+	default:
+		above, below := q.addVariable(0, 0), q.addVariable(0, 0)
+		q.equalities = append(q.equalities, constraint{terms: slices.Concat(a, []term{{above, -1}, {below, 1}})})
+		return []term{{above, 1}, {below, 1}}
 	}
 }
 

@@ -1,12 +1,13 @@
 package reference
 
 import (
-	"encoding/csv"
 	"fmt"
+	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -64,11 +65,7 @@ func (f *Folder) impose(model *portfolio.Model, m Mandate) (err error) {
 }
 
 func (f *Folder) groups(file string, assets []string) (groups []portfolio.Group, err error) {
-	data, err := os.ReadFile(f.Path(file))
-	if err != nil {
-		return nil, err
-	}
-	rows, err := csv.NewReader(strings.NewReader(string(data))).ReadAll()
+	_, rows, err := f.Table(file)
 	for _, row := range rows {
 		i := slices.Index(assets, row[0])
 		if i < 0 {
@@ -115,4 +112,47 @@ func (c *Case) drawMandate(rng *rand.Rand) {
 		}
 	}
 	c.LongOnly, c.Initial = rng.IntN(4) == 0, []string{"", "", "equal"}[rng.IntN(3)]
+}
+
+// Breach returns the most money by which holdings, a row per period, pass any of
+// a model's Limits, floors or LongOnly. It works from their definitions alone, and
+// returns NaN for a model that is not valid.
+func Breach(m portfolio.Model, holdings [][]float64) (worst float64) {
+	l, errLimits := m.Limits.Expand(m.Market.Assets(), len(holdings))
+	equal, errEqual := m.EqualWeight()
+	if errLimits != nil || errEqual != nil {
+		return math.NaN()
+	}
+	before := m.Initial
+	for j, u := range holdings {
+		wealth := floats.Sum(u)
+		within := func(money, least, most float64) {
+			if !math.IsInf(least, 0) {
+				worst = max(worst, least*wealth-money)
+			}
+			if !math.IsInf(most, 0) {
+				worst = max(worst, money-most*wealth)
+			}
+		}
+		for i, money := range u {
+			if within(money, l.MinWeight[i], l.MaxWeight[i]); m.LongOnly {
+				worst = max(worst, -money)
+			}
+		}
+		for g, group := range l.Groups {
+			money := 0.0
+			for _, i := range group.Assets {
+				money += u[i]
+			}
+			within(money, l.MinGroup[g], l.MaxGroup[g])
+		}
+		if within(floats.Norm(u, 1), math.Inf(-1), l.MaxLeverage[j]); before != nil {
+			within(floats.Distance(u, before, 1)/2, math.Inf(-1), l.MaxTurnover[j])
+		}
+		if floor := max(m.WealthFloor*equal.Wealth[j], m.MinWealth); j > 0 && floor > 0 {
+			worst = max(worst, floor-wealth)
+		}
+		before = u
+	}
+	return worst
 }
