@@ -14,9 +14,9 @@
 //
 // A [Market] holds the C_j and r_j. It comes from [Estimate], on dated returns,
 // or from [NewMarket], on the caller's own covariances or factor models. A
-// [Model] adds the weights, wealth and bounds, and [Solve] turns it into a
-// [Plan]. A [Solver] re-solves cheaply after a change, and [Tune] picks the
-// weights.
+// [Model] adds the weights, the wealth and the [Limits] of a mandate, and [Solve]
+// turns it into a [Plan]. A [Solver] re-solves cheaply after a change, and [Tune]
+// picks the weights.
 //
 // All periods are planned at once, so over a past span the plan uses estimates
 // that its first date did not have. Its metrics are in-sample figures, not a

@@ -80,11 +80,15 @@ type answer struct {
 	Holdings    [][]float64           `json:"holdings"`
 	Metrics     portfolio.Metrics     `json:"metrics"`
 	FinalWealth float64               `json:"final_wealth"`
+	Wealth      []float64             `json:"wealth"`
+	MinWealth   float64               `json:"min_wealth"`
+	Binding     []portfolio.Binding   `json:"binding"`
 	Shrink      []float64             `json:"shrink"`
 	Excluded    []portfolio.Exclusion `json:"excluded"`
 	Tuning      []portfolio.Trial     `json:"tuning"`
 
 	U            []float64 `json:"u"`
+	V            []float64 `json:"v"`
 	Shape        []int     `json:"shape"`
 	Intercept    float64   `json:"intercept"`
 	Classes      []string  `json:"classes"`

@@ -2,7 +2,6 @@ package main
 
 import (
 	"compress/gzip"
-	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
@@ -112,14 +111,9 @@ func TestSolveWithInequalities(t *testing.T) {
 		"p/G.mtx", array(2, 3, 1, 0, 1, 0, 0, 1), "p/g_lower.mtx", array(2, 1, -1e30, 2), "p/g_upper.mtx.gz", gzipped(array(2, 1, 1, 2)),
 		"p/lower.mtx", array(1, 3, -inf, 0.25, -inf), "p/upper.mtx", array(3, 1, inf, 1e30, 5), "p.qps.gz", gzipped(nearest))
 	const half = (1.25*1.25 + 0.25*0.25 + 4) / 2 // of the squared distance
-	var multipliers struct{ V []float64 }
-	r := sbsa(t, "", "solve p --json").tells("not read: c.mtx.gz")
-	a := r.ends("optimal")
+	a := sbsa(t, "", "solve p --json").tells("not read: c.mtx.gz").ends("optimal")
 	near(t, "u and the objective", 1e-8, append(a.U, *a.Objective), 0.75, 0.25, 2, half-2)
-	if err := json.Unmarshal([]byte(r.stdout), &multipliers); err != nil {
-		t.Fatal(err)
-	}
-	near(t, "v", 1e-8, multipliers.V, 1.25, -2)
+	near(t, "v", 1e-8, a.V, 1.25, -2)
 
 	a = sbsa(t, "", "solve p.qps.gz --json").prints(`"names":["A","B","C"]`, `"inequalities":["SUM"]`).ends("optimal")
 	near(t, "u and the objective", 1e-8, append(a.U, *a.Objective), 0.75, 0.25, 2, -half)
