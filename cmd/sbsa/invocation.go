@@ -135,6 +135,8 @@ func statusOf(err error) bregman.Status {
 		return bregman.Unbounded
 	case errors.Is(err, bregman.ErrIterationLimit):
 		return bregman.IterationLimit
+	case errors.Is(err, bregman.ErrStalled):
+		return bregman.Stalled
 	}
 	return bregman.Failed
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -97,6 +98,9 @@ func (l *limitFlags) check(o *options) (inputs []string, err error) {
 	}
 	if l.groupsFile == "" {
 		err = o.refuse("needs --groups FILE, to say which assets are in each group", "min-group", "max-group", "group-bounds", "group-column")
+	}
+	if err == nil && o.method != bregman.Auto {
+		err = o.refuse("needs --method auto: the paper's methods take only bounds on single assets", "groups", "max-leverage", "max-turnover")
 	}
 	return slices.DeleteFunc([]string{l.boundsFile, l.groupsFile, l.groupBoundsFile}, func(path string) bool { return path == "" }), err
 }

@@ -37,6 +37,11 @@ func TestWeightsAreSharesOfThePlansOwnWealth(t *testing.T) {
 	}
 }
 
+func TestWeightsUnderThePapersMethods(t *testing.T) {
+	a := sbsa(t, "", limitedDemo+"--json --method sbsa --max-weight 10%").tells("only bounds in money").ends("approximate")
+	near(t, "the largest holding", 0, []float64{floats.Max(a.Holdings[0])}, 0.1)
+}
+
 func TestLeverageAndTurnover(t *testing.T) {
 	a := sbsa(t, "", limitedDemo+"--json --initial equal --max-leverage 105% --max-turnover 0.2").ends("optimal")
 	before, leverage, turnover := slices.Repeat([]float64{1.0 / demoAssets}, demoAssets), []float64{}, []float64{}
@@ -85,6 +90,7 @@ func TestBadLimits(t *testing.T) {
 		{"--max-leverage NaN", "", "--max-leverage NaN: it must be"},
 		{"--max-turnover -0.1", "", "--max-turnover -0.1: it must be"},
 		{"--wealth-floor 90", "", "--wealth-floor 90: it must be"},
+		{"--max-turnover 0.1 --method sbsa", "", "--max-turnover needs --method auto"},
 		{"--target 8%", "", "has a sign"},
 		{"--groups s.csv --out s.csv", "", "would overwrite"},
 		{"--groups -", "asset,sector\nXOM,Oil\n", `names no asset of the data: line 2 has "XOM"`},

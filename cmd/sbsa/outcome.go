@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,6 +16,9 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 )
+
+// generalEngine is the engine that takes what no fast path does.
+const generalEngine = "newton"
 
 // An outcome is how a job ended.
 type outcome struct {
@@ -26,15 +30,18 @@ type outcome struct {
 
 // summary holds the keys that --json prints for every command.
 type summary struct {
-	Status       string        `json:"status"`
-	Message      string        `json:"message,omitempty"`
-	Objective    output.Number `json:"objective"`
-	Iterations   int           `json:"iterations"`
-	Backend      string        `json:"backend"`
-	SolveSeconds float64       `json:"solve_seconds"`
-	Method       string        `json:"method"`
-	Residuals    *residuals    `json:"residuals"`
-	Warnings     []string      `json:"warnings"`
+	Status       string               `json:"status"`
+	Message      string               `json:"message,omitempty"`
+	Objective    output.Number        `json:"objective"`
+	Iterations   int                  `json:"iterations"`
+	Backend      string               `json:"backend"`
+	SolveSeconds float64              `json:"solve_seconds"`
+	Method       string               `json:"method"`
+	Engine       string               `json:"engine"`
+	Handovers    []bregman.EngineNote `json:"handovers"`
+	Declined     []bregman.EngineNote `json:"declined"`
+	Residuals    *residuals           `json:"residuals"`
+	Warnings     []string             `json:"warnings"`
 }
 
 type residuals struct {
@@ -84,7 +91,9 @@ func (s *invocation) reason(o *outcome) string {
 	case bregman.Canceled:
 		text = "interrupted before a solution was found"
 	case bregman.IterationLimit:
-		text += "; try a larger --max-iterations or --tol"
+		text += engineAside(o.result) + "; try a larger --max-iterations or --tol"
+	case bregman.Stalled:
+		text += engineAside(o.result) + "; more iterations would not help, but a larger --tol or better scaled data may, and --json has the best point"
 	}
 	if s.out != "" || s.report != "" {
 		text += "; no file was written"
@@ -122,12 +131,41 @@ func (s *invocation) write(path string, content func(io.Writer) error) error {
 
 func (s *invocation) solverFacts(o *outcome) []report.Fact {
 	r := o.result
-	return []report.Fact{
+	facts := []report.Fact{
 		{Name: "Objective", Value: strconv.FormatFloat(r.Objective, 'g', 11, 64)},
 		{Name: "Residuals", Value: fmt.Sprintf("primal %.2g, dual %.2g, gap %.2g", r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)},
 		{Name: "Method", Value: fmt.Sprintf("%v, %s", s.method, counted(r.Iterations, "iteration"))},
-		{Name: "Time", Value: duration(o.elapsed) + " on " + bregman.Backend()},
 	}
+	return slices.Concat(facts, engineFacts(r), []report.Fact{{Name: "Time", Value: duration(o.elapsed) + " on " + bregman.Backend()}})
+}
+
+// engineFacts names the engine that finished and those that handed over. If no fast path applied, it says why.
+func engineFacts(r *bregman.Result) []report.Fact {
+	if r.Engine == "" {
+		return nil
+	}
+	facts := []report.Fact{{Name: "Engine", Value: r.Engine}}
+	for _, note := range r.Handovers {
+		facts = append(facts, report.Fact{Name: "Handover", Value: "from " + note.Engine + ": " + note.Reason})
+	}
+	if r.Engine == generalEngine && len(r.Handovers) == 0 {
+		for _, note := range r.Declined {
+			facts = append(facts, report.Fact{Name: "No fast path", Value: note.Engine + ": " + note.Reason})
+		}
+	}
+	return facts
+}
+
+// engineAside names the engines of a solve that failed.
+func engineAside(r *bregman.Result) string {
+	if r.Engine == "" {
+		return ""
+	}
+	text := " (engine " + r.Engine
+	for _, note := range r.Handovers {
+		text += ", after a handover from " + note.Engine
+	}
+	return text + ")"
 }
 
 func (s *invocation) printJSON(o *outcome) error {
@@ -136,6 +174,7 @@ func (s *invocation) printJSON(o *outcome) error {
 	sum := summary{
 		Status: r.Status.String(), Objective: output.Number(math.NaN()), Iterations: r.Iterations, Backend: bregman.Backend(),
 		SolveSeconds: o.elapsed.Seconds(), Method: s.method.String(), Warnings: append([]string{}, warnings...),
+		Engine: r.Engine, Handovers: append([]bregman.EngineNote{}, r.Handovers...), Declined: append([]bregman.EngineNote{}, r.Declined...),
 	}
 	if o.err != nil {
 		sum.Message = s.reason(o)
