@@ -54,6 +54,7 @@ func addPlane(total, r *bregman.Result) {
 	total.U = append(total.U, r.U...)
 	total.Objective += r.Objective
 	total.Iterations += r.Iterations
+	total.Engine, total.Handovers, total.Declined = r.Engine, append(total.Handovers, r.Handovers...), r.Declined
 	total.Residuals.Dual = max(total.Residuals.Dual, r.Residuals.Dual)
 	total.Residuals.Gap += r.Residuals.Gap
 }
