@@ -111,8 +111,7 @@ func (s *Sample) LedoitWolf() float64 {
 // form if that is smaller, else dense. The sample's storage goes into the result.
 func (s *Sample) Covariance(delta float64) (linalg.Operator, error) {
 	rows, n := s.x.Dims()
-	weight := (1 - delta) / float64(rows-1)
-	ridge := delta * s.squares / float64(rows-1) / float64(n)
+	weight, ridge := s.shrunk(delta)
 	if rows < n {
 		floats.Scale(math.Sqrt(weight), s.x.RawMatrix().Data)
 		return linalg.NewLowRank(slices.Repeat([]float64{ridge}, n), s.x)
@@ -123,4 +122,10 @@ func (s *Sample) Covariance(delta float64) (linalg.Operator, error) {
 		c.RawRowView(i)[i] += ridge
 	}
 	return linalg.NewDense(c)
+}
+
+// shrunk returns the shrunk covariance as weight·XᵀX + ridge·I.
+func (s *Sample) shrunk(delta float64) (weight, ridge float64) {
+	rows, n := s.x.Dims()
+	return (1 - delta) / float64(rows-1), delta * s.squares / float64(rows-1) / float64(n)
 }

@@ -1,0 +1,178 @@
+package backtest
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/nilptr"
+	"github.com/sbsa/sbsa/linalg"
+)
+
+// Planner solves a [Model] again and again, as the weights, the forecasts and the
+// risk change. It starts each solve from the last plan. It is not safe for
+// concurrent use. Make one with [NewPlanner].
+type Planner struct {
+	assets   []string
+	model    Model // expanded
+	settings bregman.Settings
+	problem  bregman.Problem
+	solver   *bregman.Solver
+	limits   []float64 // of the budgets
+
+	result bregman.Result
+	plan   Plan
+}
+
+// Plan is the solution of a [Model].
+type Plan struct {
+	// Trade is what to buy now, or to sell if negative: Weights[0] less the present weights.
+	Trade []float64
+	// Weights has a row for each period.
+	Weights [][]float64
+	// Yielded reports that the trade is over the turnover limit, by the least
+	// amount that lets it meet the other limits.
+	Yielded bool
+	// Result is the solver's account. Its objective is minus the model's.
+	Result *bregman.Result
+}
+
+// NewPlanner checks the model for the named assets, and prepares to solve it.
+// risk is the covariance of one period's returns, as for [Planner.SetRisk]. Nil
+// settings mean the defaults.
+func NewPlanner(assets []string, risk linalg.Operator, m Model, settings *bregman.Settings) (*Planner, error) {
+	m, err := m.expand(assets)
+	if err != nil {
+		return nil, err
+	}
+	p, err := newPlanner(slices.Clone(assets), m, settings)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.SetRisk(risk); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// newPlanner returns a planner that has no risk yet, for an expanded model.
+func newPlanner(assets []string, m Model, settings *bregman.Settings) (_ *Planner, err error) {
+	p := &Planner{assets: assets, model: m}
+	if settings != nil {
+		p.settings = *settings
+	}
+	if p.problem, err = m.problem(); err != nil {
+		return nil, badInput("%v", err)
+	}
+	for _, b := range p.problem.Budgets {
+		p.limits = append(p.limits, b.Limit)
+	}
+	p.problem.Linear = make([]float64, len(p.problem.Lower))
+	p.plan = Plan{Trade: make([]float64, len(assets)), Weights: make([][]float64, m.Horizon), Result: &p.result}
+	return p, nil
+}
+
+// SetRisk changes the covariance: a [linalg.Dense], or a [linalg.LowRank] for a
+// factor model, which is never made dense. It is read in place, and must not
+// change while it is in use.
+func (p *Planner) SetRisk(risk linalg.Operator) error {
+	if risk == nil || nilptr.In(risk) {
+		return badInput("the covariance is nil")
+	}
+	if r, c := risk.Dims(); r != len(p.assets) || c != r {
+		return badInput("the covariance is %d×%d for %d assets", r, c, len(p.assets))
+	}
+	return p.setRisk(risk)
+}
+
+func (p *Planner) setRisk(risk linalg.Operator) error {
+	f, err := p.model.quadratic(risk)
+	if err != nil {
+		return badInput("%v", err)
+	}
+	p.problem.F = f
+	solver, err := bregman.NewSolver(p.problem, &p.settings)
+	if err == nil {
+		p.solver = solver
+	}
+	return err
+}
+
+// Solve plans from the present weights. The forecasts are the expected returns in
+// excess of that on cash: one for each period, or one for all.
+//
+// The plan belongs to the planner, and the next call overwrites it, though its
+// weights may be that call's. It is nil only when the input is refused. After
+// any other failure it has only its Result.
+func (p *Planner) Solve(ctx context.Context, weights []float64, forecasts ...[]float64) (*Plan, error) {
+	if err := p.pose(weights, forecasts); err != nil {
+		return nil, err
+	}
+	p.plan.Yielded = false
+	err := p.solver.SolveInto(ctx, &p.result)
+	if err != nil && ctx.Err() == nil {
+		err = p.yield(ctx, p.problem.Lower[:len(weights)], err)
+	}
+	if err != nil {
+		return &Plan{Result: &p.result}, err
+	}
+	n := len(p.assets)
+	for h := range p.plan.Weights {
+		p.plan.Weights[h] = p.result.U[(h+1)*n : (h+2)*n : (h+2)*n]
+	}
+	floats.SubTo(p.plan.Trade, p.plan.Weights[0], p.result.U[:n])
+	return &p.plan, nil
+}
+
+// pose gives the solver the present weights and the forecasts.
+func (p *Planner) pose(weights []float64, forecasts [][]float64) error {
+	if err := checkVector("present weight", weights, p.assets); err != nil {
+		return err
+	}
+	if len(forecasts) != 1 && len(forecasts) != p.model.Horizon {
+		return badInput("there are %d forecasts; give 1, or %d (one per period)", len(forecasts), p.model.Horizon)
+	}
+	n, linear := len(p.assets), p.problem.Linear
+	for h := range p.model.Horizon {
+		forecast := forecasts[h%len(forecasts)]
+		if err := checkVector("forecast", forecast, p.assets); err != nil {
+			return err
+		}
+		floats.ScaleTo(linear[(h+1)*n:][:n], -1, forecast)
+	}
+	if p.problem.Weights1 != nil {
+		floats.Sub(linear, p.problem.Weights1)
+	}
+	copy(p.problem.Lower, weights)
+	copy(p.problem.Upper, weights)
+	if err := p.solver.SetLinear(linear); err != nil {
+		return err
+	}
+	if err := p.solver.SetBounds(p.problem.Lower, p.problem.Upper); err != nil {
+		return err
+	}
+	if p.result.Status != bregman.Optimal {
+		return p.solver.SetStart(nil)
+	}
+	shift(p.result.U, p.problem.Lower[:n])
+	return p.solver.SetStart(&p.result)
+}
+
+// shift turns the last plan into a start for the next: a period on, and from the
+// weights as they have drifted. An asset that was not to be traded again stays
+// exactly where it is, so the start keeps the plan's ties. The multipliers stay in
+// place, as those of a period depend most on how many periods follow it.
+func shift(u, weights []float64) {
+	n := len(weights)
+	for i, present := range weights {
+		planned := u[n+i]
+		u[i] = present
+		for k := n + i; k < len(u); k += n {
+			if u[k] = u[min(k+n, len(u)-n+i)]; u[k] == planned {
+				u[k] = present
+			}
+		}
+	}
+}

@@ -1,0 +1,91 @@
+package backtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/bregman"
+)
+
+// yieldMargin is added to the least turnover, as a share of it, so that rounding
+// cannot leave the limits in conflict.
+const yieldMargin = 1e-9
+
+// yield solves again if the turnover limit was the cause of a failure, with the
+// first trade's limit at the least that will do. Otherwise it returns the failure.
+func (p *Planner) yield(ctx context.Context, weights []float64, failure error) error {
+	limit := p.model.Limits.MaxTurnover[0]
+	if math.IsInf(limit, 1) {
+		return p.explain(failure)
+	}
+	least, err := p.leastTurnover(ctx, weights)
+	if err != nil {
+		return err
+	} else if least <= limit {
+		return p.explain(failure)
+	}
+	p.limits[0] = 2 * least * (1 + yieldMargin)
+	if err := p.solver.SetBudgetLimits(p.limits); err != nil {
+		return err
+	}
+	p.plan.Yielded, p.limits[0] = true, 2*limit
+	err = p.solver.SolveInto(ctx, &p.result)
+	return errors.Join(p.explain(err), p.solver.SetBudgetLimits(p.limits))
+}
+
+// leastTurnover returns that of the smallest trade that meets the other limits:
+// the plan for one period in which nothing counts but a unit cost of trading.
+func (p *Planner) leastTurnover(ctx context.Context, weights []float64) (float64, error) {
+	none := make([]float64, len(weights))
+	m := p.model
+	m.Horizon, m.Costs = 1, Costs{Linear: filled(len(weights), 1), Impact: none, Short: none}
+	m.Limits.MaxLeverage, m.Limits.MaxTurnover = m.Limits.MaxLeverage[:1], []float64{math.Inf(1)}
+	smallest, err := newPlanner(p.assets, m, &bregman.Settings{Threads: p.settings.Threads})
+	if err == nil {
+		err = smallest.setRisk(nil)
+	}
+	if err != nil {
+		return 0, err
+	}
+	plan, err := smallest.Solve(ctx, weights, none)
+	if err != nil {
+		return 0, err
+	}
+	return turnover(plan.Trade), nil
+}
+
+func turnover(trade []float64) float64 { return floats.Norm(trade, 1) / 2 }
+
+// explain restates a solver's verdict in the model's terms.
+func (p *Planner) explain(err error) error {
+	switch {
+	case errors.Is(err, bregman.ErrInfeasible):
+		return fmt.Errorf("backtest: %w: %s", bregman.ErrInfeasible, p.model.conflict())
+	case errors.Is(err, bregman.ErrUnbounded):
+		return fmt.Errorf("backtest: %w: some portfolio has a gain and no estimated risk, and no limit on its size; "+
+			"shrink the covariance, or limit the weights or the leverage", bregman.ErrUnbounded)
+	}
+	return err
+}
+
+// conflict says why no weights meet the limits, as far as the weights' own bounds show it.
+func (m *Model) conflict() string {
+	l, n := &m.Limits, len(m.Limits.MaxWeight)
+	least, most := 1-m.MaxCash, 1-m.MinCash // to invest
+	switch {
+	case floats.Sum(l.MaxWeight) < least:
+		return fmt.Sprintf("the greatest weights of the %d assets add up to %.4g%%, but the limit on cash asks for %.4g%% to be invested",
+			n, 100*floats.Sum(l.MaxWeight), 100*least)
+	case floats.Sum(l.MinWeight) > most:
+		return fmt.Sprintf("the least weights of the %d assets add up to %.4g%%, but the limit on cash allows %.4g%% to be invested",
+			n, 100*floats.Sum(l.MinWeight), 100*most)
+	case floats.Min(l.MaxLeverage) < least:
+		return fmt.Sprintf("the limit on cash asks for %.4g%% to be invested, which a leverage of %.4g does not allow",
+			100*least, floats.Min(l.MaxLeverage))
+	}
+	return fmt.Sprintf("no weights of the %d assets meet the limits on cash, weights, groups and leverage together", n)
+}
