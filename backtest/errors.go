@@ -9,7 +9,7 @@ import (
 )
 
 // ErrRuin ends a run whose value has fallen to zero or below.
-var ErrRuin = errors.New("ruin")
+var ErrRuin = errors.New("ruined")
 
 // inputError is a message in this package's words that matches bregman.ErrInput.
 type inputError string

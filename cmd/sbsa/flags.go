@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 )
@@ -150,10 +151,28 @@ func (f *flags) real(p *float64, name string, d domain, help string) {
 	})
 }
 
+func (f *flags) month(p *time.Time, name, help string) {
+	f.define(name, "YYYY-MM", help, func(s string) (err error) {
+		if *p, err = time.Parse(monthLayout, s); err != nil || p.Year() <= 1 {
+			return errors.New("it must be a month, such as 2005-07")
+		}
+		return nil
+	})
+}
+
+func (f *flags) shrink(fixed *float64, ledoitWolf *bool) {
+	f.define("shrink", "X", "shrink the covariances by X, from 0 to 1, or by ledoit-wolf", func(s string) (err error) {
+		if *fixed, *ledoitWolf = 0, strings.EqualFold(s, "ledoit-wolf"); !*ledoitWolf {
+			*fixed, err = shrinkage.parse(s)
+		}
+		return err
+	})
+}
+
 // A domain is a range of finite numbers.
 type domain struct {
 	least, most float64
-	percent     bool // 5% may stand for 0.05
+	percent     bool // 5% and 500bp may stand for 0.05
 	rule        string
 }
 
@@ -175,6 +194,8 @@ var (
 func (d domain) parse(s string) (float64, error) {
 	if digits, ok := strings.CutSuffix(s, "%"); ok && d.percent {
 		s = digits + "e-2"
+	} else if digits, ok := strings.CutSuffix(strings.TrimSuffix(strings.ToLower(s), "s"), "bp"); ok && d.percent {
+		s = digits + "e-4"
 	}
 	v, err := strconv.ParseFloat(s, 64)
 	if err != nil || !(v >= d.least && v <= d.most) {

@@ -32,6 +32,7 @@ Usage:
 Examples:
   sbsa portfolio --demo --report plan.html
   sbsa portfolio prices.csv --today --long-only
+  sbsa backtest prices.csv --long-only --cost 10bp
   sbsa denoise photo.png --tau2 0.1 --out clean.png
   sbsa fit spectra.csv --target octane
 

@@ -39,6 +39,15 @@ type job interface {
 	page(report.Run) page
 }
 
+// A stepwise job is many solves in a row, so what it has done is a result even if it ends early.
+type stepwise interface {
+	job
+	// status may be one that no solver has.
+	status() string
+	hasRows() bool
+	solves() int
+}
+
 type page interface{ Write(io.Writer) error }
 
 // An invocation is one run of a command.

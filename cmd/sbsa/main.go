@@ -1,11 +1,12 @@
-// Sbsa plans portfolios, denoises signals and images, fits fused-lasso models and
-// solves problems given as matrices, all of the form
+// Sbsa plans and backtests portfolios, denoises signals and images, fits fused-lasso
+// models and solves problems given as matrices, all of the form
 //
 //	minimise f(u) + τ1‖u‖₁ + τ2‖Du‖₁ subject to Au = b.
 //
 // Usage:
 //
 //	sbsa portfolio FILE [flags]
+//	sbsa backtest FILE [flags]
 //	sbsa denoise FILE [flags]
 //	sbsa fit FILE --target NAME [flags]
 //	sbsa solve DIR [flags]
@@ -86,11 +87,11 @@ func dispatch(ctx context.Context, name string, args []string, s *invocation) er
 			return s.execute(ctx, c, args)
 		}
 	}
-	return fmt.Errorf("there is no command %q; the commands are portfolio, denoise, fit, solve, version and help", name)
+	return fmt.Errorf("there is no command %q; the commands are portfolio, backtest, denoise, fit, solve, version and help", name)
 }
 
 func commands() []command {
-	return []command{new(portfolioCommand), new(denoiseCommand), new(fitCommand), new(solveCommand)}
+	return []command{new(portfolioCommand), new(backtestCommand), new(denoiseCommand), new(fitCommand), new(solveCommand)}
 }
 
 func version() string {
@@ -110,4 +111,4 @@ func message(err error) string {
 	return output.Printable(packagePrefix.ReplaceAllString(err.Error(), "$1"))
 }
 
-var packagePrefix = regexp.MustCompile(`(^|: )(?:(?:bregman|portfolio|fusedlasso|linalg): )+`)
+var packagePrefix = regexp.MustCompile(`(^|: )(?:(?:bregman|portfolio|backtest|fusedlasso|linalg): )+`)

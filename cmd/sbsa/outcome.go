@@ -28,6 +28,19 @@ type outcome struct {
 	elapsed time.Duration
 }
 
+func (o *outcome) status() string {
+	if j, ok := o.job.(stepwise); ok {
+		return j.status()
+	}
+	return o.result.Status.String()
+}
+
+// kept reports whether there is a result to deliver.
+func (o *outcome) kept() bool {
+	j, ok := o.job.(stepwise)
+	return o.err == nil || ok && j.hasRows()
+}
+
 // summary holds the keys that --json prints for every command.
 type summary struct {
 	Status       string               `json:"status"`
@@ -57,25 +70,26 @@ func hasPoint(r *bregman.Result) bool {
 
 // deliver writes the files and then prints the result, so that a closed pipe costs no file.
 func (s *invocation) deliver(o *outcome) error {
-	if o.err != nil {
-		if s.json {
-			if err := s.printJSON(o); err != nil {
-				return err
-			}
-		}
-		return noSolutionError{errors.New(o.result.Status.String() + ": " + s.reason(o))}
+	if err := s.writeResult(o); err != nil || o.err == nil {
+		return err
 	}
-	err := s.writeFiles(o)
+	return noSolutionError{errors.New(o.status() + ": " + s.reason(o))}
+}
+
+func (s *invocation) writeResult(o *outcome) (err error) {
+	if o.kept() {
+		err = s.writeFiles(o)
+	}
 	switch {
 	case s.json:
 		return errors.Join(err, s.printJSON(o))
-	case s.out == "-" || s.report == "-":
+	case !o.kept() || s.out == "-" || s.report == "-":
 		return err
 	}
 	var t output.Text
 	o.job.text(&t)
 	t.Heading("Solver")
-	t.Fact("Status", o.result.Status.String())
+	t.Fact("Status", o.status())
 	for _, f := range s.solverFacts(o) {
 		t.Fact(f.Name, f.Value)
 	}
@@ -86,7 +100,10 @@ func (s *invocation) deliver(o *outcome) error {
 
 // reason says why there is no solution.
 func (s *invocation) reason(o *outcome) string {
-	text := strings.TrimPrefix(message(o.err), o.result.Status.String()+": ")
+	text := strings.TrimPrefix(message(o.err), o.status()+": ")
+	if o.kept() {
+		return text
+	}
 	switch o.result.Status { //nolint:exhaustive // the solver's own words serve for the others
 	case bregman.Canceled:
 		text = "interrupted before a solution was found"
@@ -113,7 +130,7 @@ func (s *invocation) writeFiles(o *outcome) error {
 	s.record(o.result.Iterations, o.result.Residuals)
 	reading, warnings := s.account()
 	return s.write(s.report, o.job.page(report.Run{
-		Source: filepath.Base(s.inputName()), Status: o.result.Status.String(), Notices: warnings, Reading: reading,
+		Source: filepath.Base(s.inputName()), Status: o.status(), Notices: warnings, Reading: reading,
 		Settings: o.job.settings(), Solver: s.solverFacts(o), History: s.history,
 	}).Write)
 }
@@ -130,13 +147,16 @@ func (s *invocation) write(path string, content func(io.Writer) error) error {
 }
 
 func (s *invocation) solverFacts(o *outcome) []report.Fact {
-	r := o.result
+	r, elapsed := o.result, report.Fact{Name: "Time", Value: duration(o.elapsed) + " on " + bregman.Backend()}
+	if j, ok := o.job.(stepwise); ok {
+		return []report.Fact{{Name: "Work", Value: counted(j.solves(), "solve") + ", " + counted(r.Iterations, "iteration")}, elapsed}
+	}
 	facts := []report.Fact{
 		{Name: "Objective", Value: strconv.FormatFloat(r.Objective, 'g', 11, 64)},
 		{Name: "Residuals", Value: fmt.Sprintf("primal %.2g, dual %.2g, gap %.2g", r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)},
 		{Name: "Method", Value: fmt.Sprintf("%v, %s", s.method, counted(r.Iterations, "iteration"))},
 	}
-	return slices.Concat(facts, engineFacts(r), []report.Fact{{Name: "Time", Value: duration(o.elapsed) + " on " + bregman.Backend()}})
+	return slices.Concat(facts, engineFacts(r), []report.Fact{elapsed})
 }
 
 // engineFacts names the engine that finished and those that handed over. If no fast path applied, it says why.
@@ -172,7 +192,7 @@ func (s *invocation) printJSON(o *outcome) error {
 	r := o.result
 	_, warnings := s.account()
 	sum := summary{
-		Status: r.Status.String(), Objective: output.Number(math.NaN()), Iterations: r.Iterations, Backend: bregman.Backend(),
+		Status: o.status(), Objective: output.Number(math.NaN()), Iterations: r.Iterations, Backend: bregman.Backend(),
 		SolveSeconds: o.elapsed.Seconds(), Method: s.method.String(), Warnings: append([]string{}, warnings...),
 		Engine: r.Engine, Handovers: append([]bregman.EngineNote{}, r.Handovers...), Declined: append([]bregman.EngineNote{}, r.Declined...),
 	}

@@ -2,10 +2,8 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -51,22 +49,12 @@ func (c *portfolioCommand) declare(f *flags) {
 	f.section("Dates and estimates")
 	f.boolean(&c.demo, "demo", "use a synthetic market in place of FILE")
 	f.boolean(&c.today, "today", "start where the data end, and list what to buy and sell")
-	f.define("start", "YYYY-MM", "the month of the first period", func(s string) (err error) {
-		if r.Start, err = time.Parse(monthLayout, s); err != nil || r.Start.Year() <= 1 {
-			return errors.New("it must be a month, such as 2005-07")
-		}
-		return nil
-	})
+	f.month(&r.Start, "start", "the month of the first period")
 	f.whole(&r.Periods, "periods", "N", 1, maxPeriods, "the number of periods")
 	f.whole(&r.Rebalance, "rebalance", "MONTHS", 1, maxMonths, "the length of a period")
 	f.whole(&r.Window, "window", "MONTHS", 1, maxMonths, "the history behind each period's estimates")
 	f.names(&r.Drop, "drop", "assets to leave out")
-	f.define("shrink", "X", "shrink the covariances by X, from 0 to 1, or by ledoit-wolf", func(s string) (err error) {
-		if r.Shrink, r.LedoitWolf = 0, strings.EqualFold(s, "ledoit-wolf"); !r.LedoitWolf {
-			r.Shrink, err = shrinkage.parse(s)
-		}
-		return err
-	})
+	f.shrink(&r.Shrink, &r.LedoitWolf)
 
 	f.section("Model")
 	f.real(&c.tau1, "tau1", nonNegative, "penalty on holdings, per unit of wealth: more means fewer shorts")

@@ -159,12 +159,17 @@ func (j *portfolioJob) defaultTau(s *invocation) {
 	if !j.tune {
 		variance = medianVariance(j.estimates.Market)
 	}
+	tau1, tau2 := usualTau(variance)
 	if !s.given("tau1") {
-		j.tau1 = rounded(variance/2, 1)
+		j.tau1 = tau1
 	}
 	if !s.given("tau2") {
-		j.tau2 = rounded(variance/5, 1)
+		j.tau2 = tau2
 	}
+}
+
+func usualTau(variance float64) (tau1, tau2 float64) {
+	return rounded(variance/2, 1), rounded(variance/5, 1)
 }
 
 // medianVariance returns that of the assets in the first period.

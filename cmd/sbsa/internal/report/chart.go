@@ -4,6 +4,7 @@ import (
 	"html/template"
 	"image/color"
 	"math"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -29,6 +30,8 @@ type series struct {
 	mark  mark
 	color color.NRGBA
 	width vg.Length // of a line; zero means the usual one
+	// labels, if not nil, has a text to stand beside each point.
+	labels []string
 }
 
 // A chart is a set of series on shared axes.
@@ -38,6 +41,8 @@ type chart struct {
 	xLabel, yLabel string
 	logX, logY     bool                 // the values on that axis are base-ten logarithms
 	fromZero       bool                 // the y axis includes zero
+	years          bool                 // x is a date, in years
+	room           float64              // more margin on the x axis, as a share of its range
 	wholeY         bool                 // y counts something
 	formatY        func(float64) string // nil means plain numbers
 }
@@ -68,11 +73,13 @@ func (c chart) draw(width, height vg.Length) template.HTML {
 	if c.fromZero {
 		p.Y.Min, p.Y.Max = min(p.Y.Min, 0), max(p.Y.Max, 0)
 	}
-	widen(&p.X, 0.01, c.logX)
+	widen(&p.X, 0.01+c.room, c.logX)
 	widen(&p.Y, 0.05, c.logY)
 	switch {
 	case c.names != nil:
 		p.X.Tick.Marker = nameTicks(c.names, width-60)
+	case c.years:
+		p.X.Tick.Marker = roundTicks(p.X.Min, p.X.Max, 1, func(year float64) string { return strconv.Itoa(int(year)) })
 	case c.logX:
 		p.X.Tick.Marker = decadeTicks(p.X.Min, p.X.Max)
 	default:

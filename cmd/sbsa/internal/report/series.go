@@ -96,6 +96,11 @@ func (s series) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 	}
 	c.StrokeLines(style, path)
+	for i, label := range s.labels {
+		if q := s.at(i); label != "" && !math.IsNaN(q.X+q.Y) {
+			c.FillText(textStyle(ink), vg.Point{X: x(q.X) + style.Width + 1, Y: y(q.Y) - fontSize/3}, label)
+		}
+	}
 }
 
 // extend appends p to a path, merging level stretches into one segment.
