@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -108,11 +107,11 @@ func TestEquivalentRegressionsAgree(t *testing.T) {
 		want := fit(t, r, modest)
 
 		other := r
-		coo := sparse.NewCOO(30, 9, nil, nil, nil)
+		band := mat.NewBandDense(30, 9, 29, 8, nil) // read as a sparse matrix
 		for k := range 30 * 9 {
-			coo.Set(k/9, k%9, r.X.At(k/9, k%9))
+			band.SetBand(k/9, k%9, r.X.At(k/9, k%9))
 		}
-		other.X = coo
+		other.X = band
 		sameModel(t, "sparse X", fit(t, other, modest), want)
 
 		grid, err := linalg.NewGrid([]int{1, 9}, nil)

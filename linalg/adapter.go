@@ -2,9 +2,7 @@ package linalg
 
 import (
 	"errors"
-	"fmt"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/internal/nilptr"
@@ -45,47 +43,23 @@ func structured(m mat.Matrix) (Operator, error) {
 	if err := checkSize(r, c); err != nil {
 		return nil, err
 	}
-	switch m := m.(type) {
-	case mat.Diagonal:
-		d := make([]float64, r)
-		for i := range d {
-			d[i] = m.At(i, i)
+	if d, ok := m.(mat.Diagonal); ok {
+		diagonal := make([]float64, r)
+		for i := range diagonal {
+			diagonal[i] = d.At(i, i)
 		}
-		return &Diagonal{d}, nil
-	case *sparse.DIA:
-		if r != c {
-			return fromNonZeros(r, c, m)
-		}
-		d := make([]float64, r)
-		copy(d, m.Diagonal()) // It may be short.
-		return &Diagonal{d}, nil
-	case *sparse.CSR:
-		raw := m.RawMatrix()
-		return operator(NewCSR(r, c, raw.Indptr, raw.Ind, raw.Data))
-	case *sparse.CSC:
-		raw := m.RawMatrix()
-		if err := checkIndptr(raw.Indptr, c, "column", len(raw.Data)); err != nil {
-			return nil, err
-		}
-		return operator(NewTriplets(r, c, raw.Ind, expand(raw.Indptr), raw.Data))
-	case *sparse.Vector:
-		vals, rows := m.RawVector()
-		return operator(NewTriplets(r, c, rows, make([]int, len(vals)), vals))
-	case mat.NonZeroDoer:
+		return &Diagonal{diagonal}, nil
+	}
+	if op, err := fromSparse(r, c, m); op != nil || err != nil {
+		return op, err
+	}
+	if m, ok := m.(mat.NonZeroDoer); ok {
 		return fromNonZeros(r, c, m)
 	}
 	return nil, nil
 }
 
-func fromNonZeros(r, c int, m mat.NonZeroDoer) (op Operator, err error) {
-	// A sparse.COO hides its slices, and reads past one that is too short.
-	if _, ok := m.(*sparse.COO); ok {
-		defer func() {
-			if cause := recover(); cause != nil {
-				op, err = nil, fmt.Errorf("linalg: the COO matrix has fewer indices than entries: %v", cause)
-			}
-		}()
-	}
+func fromNonZeros(r, c int, m mat.NonZeroDoer) (Operator, error) {
 	var rows, cols []int
 	var vals []float64
 	m.DoNonZero(func(i, j int, v float64) {

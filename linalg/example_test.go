@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"log"
 
-	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/linalg"
@@ -26,15 +25,15 @@ func ExampleNewGrid() {
 	// Output: [0 1 0 0 3 1 2]
 }
 
-func ExampleFromMatrix() {
+func ExampleNewTriplets() {
 	// Entries in the same place add up.
-	op, err := linalg.FromMatrix(sparse.NewCOO(1, 3, []int{0, 0, 0}, []int{2, 0, 2}, []float64{1, 5, 2}))
+	op, err := linalg.NewTriplets(1, 3, []int{0, 0, 0}, []int{2, 0, 2}, []float64{1, 5, 2})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(linalg.ToCSR(op).Row(0))
+	fmt.Println(op.Row(0))
 
-	_, err = linalg.FromMatrix(sparse.NewCOO(1, 3, []int{0}, []int{3}, []float64{1}))
+	_, err = linalg.NewTriplets(1, 3, []int{0}, []int{3}, []float64{1})
 	fmt.Println(err)
 	// Output:
 	// [0 2] [5 3]

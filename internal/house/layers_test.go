@@ -31,7 +31,7 @@ var (
 
 	// coreDependencies are all that core may import beyond the standard library.
 	coreDependencies = []string{
-		"gonum.org/v1/gonum", "gonum.org/v1/netlib", "github.com/james-bowman/sparse", "golang.org/x/sys",
+		"gonum.org/v1/gonum", "gonum.org/v1/netlib", "golang.org/x/sys",
 	}
 )
 
