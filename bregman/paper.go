@@ -58,7 +58,7 @@ type PaperSettings struct {
 	StrictSafeguard bool
 	// Precondition gives CG on a face a block Cholesky preconditioner, which the
 	// paper does not have. It needs a Quadratic whose Q is Dense or BlockDiagonal,
-	// and an A and a D that are not matrix-free. SB and ALSOP have no faces.
+	// and an A, a D and a G that are not matrix-free. SB and ALSOP have no faces.
 	Precondition bool
 }
 
@@ -98,8 +98,8 @@ func (s PaperSettings) withDefaults() (PaperSettings, error) {
 
 // paperEngine returns the engine for one of the paper's methods.
 func paperEngine(m *model.Model, s *Settings) (model.Engine, error) {
-	if m.Inequalities() > 0 {
-		return nil, fmt.Errorf("%w: the paper's methods take neither G nor Budgets; the method auto does", ErrUnsupported)
+	if len(m.Budgets.Limit) > 0 {
+		return nil, fmt.Errorf("%w: the paper's methods take no ℓ1 budgets; the method auto does", ErrUnsupported)
 	}
 	settings := paper.Settings(s.Paper)
 	switch s.Method {

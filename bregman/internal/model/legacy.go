@@ -70,7 +70,7 @@ func (r *Run) StartsSolved(p *Point) bool { return r.Warm && r.Check(p).Optimal(
 
 // Infeasible keeps y if it is a certificate.
 func (r *Run) Infeasible(y []float64) bool {
-	r.Certificate = r.Model.Farkas(&Point{Y: y})
+	r.Certificate = r.Model.Farkas(&Point{Y: y, Lambda: make([]float64, len(r.Model.Budgets.Limit))})
 	return r.Certificate != nil
 }
 

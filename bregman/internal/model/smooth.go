@@ -69,16 +69,22 @@ func (s *Samples) slopeAtZero(i int) float64 {
 // design returns X, with an operator in place of nil.
 func (s *Samples) design() linalg.Operator {
 	if s.X == nil {
-		return identity(len(s.Y))
+		return Identity(len(s.Y))
 	}
 	return s.X
 }
 
-type identity int
+// Identity is the identity matrix of that order.
+type Identity int
 
-func (n identity) Dims() (r, c int)      { return int(n), int(n) }
-func (identity) Apply(dst, x []float64)  { copy(dst, x) }
-func (identity) ApplyT(dst, x []float64) { copy(dst, x) }
+// Dims implements linalg.Operator.
+func (n Identity) Dims() (r, c int) { return int(n), int(n) }
+
+// Apply implements linalg.Operator.
+func (Identity) Apply(dst, x []float64) { copy(dst, x) }
+
+// ApplyT implements linalg.Operator.
+func (Identity) ApplyT(dst, x []float64) { copy(dst, x) }
 
 func newSmooth(m *Model) smooth {
 	quadratic, _ := m.Loss.(*loss.Quadratic)

@@ -34,7 +34,7 @@ type alsop struct {
 
 // NewALSOP returns the engine for AL_SOP, which needs a quadratic f.
 func NewALSOP(m *model.Model, s Settings) (model.Engine, error) {
-	sub := newSplit(m, belowIdentity{m.D}, s.Lambda, m.N)
+	sub := newSplit(m, newStack(model.Identity(m.N), m.D), s.Lambda, m.N)
 	if !sub.quadratic {
 		return nil, fmt.Errorf("%w: F must be a Quadratic or LeastSquares; any other method takes this one",
 			model.ErrUnsupported)
@@ -78,8 +78,7 @@ func (e *alsop) Start(run *model.Run, p *model.Point) error {
 	}
 	e.p, e.updateDue, e.cg.Stop = p, false, run.Err
 	n := e.m.N
-	copy(e.penalty.Weights[n:], e.m.L1)
-	copy(e.penalty.Weights[2*n:], e.m.L2)
+	e.loadPenalty()
 	copy(e.y, p.U)
 	e.d.Apply(e.y[n:], p.U)
 	e.setMultipliers(p)
@@ -104,7 +103,6 @@ func (e *alsop) alternate(run *model.Run) error {
 	copy(e.direction, e.y)
 	cblas.Axpy(-1, newton, e.y[:n])
 	e.shrinkD(e.y)
-	e.m.Clip(e.y[n:])
 	simd.Scale(-1, e.direction)
 	cblas.Axpy(1, e.y, e.direction)
 	return run.Err()
@@ -124,19 +122,4 @@ func (e *alsop) finished() bool {
 	r, rows, n := e.violation(e.y), len(e.m.B), e.m.N
 	worst := max(cblas.Norm(r[:rows]), cblas.Norm(r[rows:][:n]), cblas.Norm(r[rows+n:]))
 	return worst <= e.FeasibilityTol && cblas.Norm(e.direction) <= settledStep*e.FeasibilityTol
-}
-
-// belowIdentity is the operator [I; D].
-type belowIdentity struct{ d linalg.Operator }
-
-func (b belowIdentity) Dims() (r, c int) {
-	r, c = b.d.Dims()
-	return c + r, c
-}
-
-func (b belowIdentity) Apply(dst, x []float64) { b.d.Apply(dst[copy(dst, x):], x) }
-
-func (b belowIdentity) ApplyT(dst, x []float64) {
-	b.d.ApplyT(dst, x[len(dst):])
-	cblas.Axpy(1, x[:len(dst)], dst)
 }

@@ -47,9 +47,9 @@ func newPreconditioner(s *split) (*preconditioner, error) {
 	if f, ok := s.m.Loss.(*loss.Quadratic); ok {
 		p.q, p.scale = squareBlocks(f.Q), cmp.Or(f.Scale, 1)
 	}
-	if p.q == nil || !model.Explicit(s.m.A) || !model.Explicit(s.d) {
+	if p.q == nil || !model.Explicit(s.m.A) || !model.Explicit(s.m.D) || !model.Explicit(s.m.G) {
 		return nil, fmt.Errorf("%w: Paper.Precondition needs a Quadratic whose Q is Dense or BlockDiagonal, "+
-			"and an A and a D that store their entries", model.ErrUnsupported)
+			"and an A, a D and a G that store their entries", model.ErrUnsupported)
 	}
 	p.at, p.dt = linalg.ToCSR(s.m.A).Transpose(), linalg.ToCSR(s.d).Transpose()
 	return p, nil

@@ -72,8 +72,7 @@ func (e *splitBregman) Start(run *model.Run, p *model.Point) error {
 	if e.face != nil {
 		e.face.cg.Stop = run.Err
 	}
-	copy(e.penalty.Weights, e.m.L1)
-	copy(e.penalty.Weights[e.m.N:], e.m.L2)
+	e.loadPenalty()
 	clear(e.sk)
 	if run.Warm {
 		e.setMultipliers(p)

@@ -31,14 +31,19 @@ type split struct {
 
 	r, column []float64 // scratch, as long as s and as u
 	size      int       // the length of x
+	boundsAt  int
 	workspace
 }
 
 // newSplit returns the split of m by d = Du for the given D. The bounds on u
-// apply to the entries of x from boundsAt on.
+// apply to the entries of x from boundsAt on. The rows of G go below D, where their
+// entries of d have bounds in place of weights.
 func newSplit(m *model.Model, d linalg.Operator, lambda float64, boundsAt int) *split {
+	if len(m.GLower) > 0 {
+		d = newStack(d, m.G)
+	}
 	q, n := d.Dims()
-	s := &split{m: m, d: d, lambda: lambda, size: n + q}
+	s := &split{m: m, d: d, lambda: lambda, size: n + q, boundsAt: boundsAt}
 	s.reserve(s.size, &s.penalty.Weights)
 	s.reserve(len(m.B)+q, &s.sk, &s.r)
 	s.reserve(n, &s.column)
@@ -46,13 +51,24 @@ func newSplit(m *model.Model, d linalg.Operator, lambda float64, boundsAt int) *
 	case *loss.Quadratic, *loss.LeastSquares:
 		s.quadratic = true
 	}
-	if m.Lower != nil {
+	if m.Lower != nil || len(m.GLower) > 0 {
 		s.penalty.Lower = slices.Repeat([]float64{math.Inf(-1)}, s.size)
 		s.penalty.Upper = slices.Repeat([]float64{math.Inf(1)}, s.size)
-		copy(s.penalty.Lower[boundsAt:], m.Lower)
-		copy(s.penalty.Upper[boundsAt:], m.Upper)
 	}
 	return s
+}
+
+// loadPenalty reads the model's current weights and bounds.
+func (s *split) loadPenalty() {
+	m, rowsOfG := s.m, s.size-len(s.m.GLower)
+	copy(s.penalty.Weights[s.boundsAt:], m.L1)
+	copy(s.penalty.Weights[s.boundsAt+m.N:], m.L2)
+	if s.penalty.Lower != nil {
+		copy(s.penalty.Lower[s.boundsAt:], m.Lower)
+		copy(s.penalty.Upper[s.boundsAt:], m.Upper)
+		copy(s.penalty.Lower[rowsOfG:], m.GLower)
+		copy(s.penalty.Upper[rowsOfG:], m.GUpper)
+	}
 }
 
 // product returns Mx, in the scratch vector.
@@ -126,12 +142,13 @@ func (s *split) curve(dst []float64, hessian linalg.Operator, v []float64) {
 // addBack is the Bregman update sᵏ ← sᵏ + s - Mx.
 func (s *split) addBack(x []float64) { cblas.Axpy(-1, s.violation(x), s.sk) }
 
-// setMultipliers sets sᵏ = s - μ/λ, where μ has p.Y at its head and p.Z at its tail.
+// setMultipliers sets sᵏ = s - μ/λ, where μ has p.Y at its head and p.Z and p.V at its tail.
 func (s *split) setMultipliers(p *model.Point) {
 	clear(s.sk)
 	copy(s.sk, s.m.B)
 	cblas.Axpy(-1/s.lambda, p.Y, s.sk[:len(p.Y)])
-	cblas.Axpy(-1/s.lambda, p.Z, s.sk[len(s.sk)-len(p.Z):])
+	cblas.Axpy(-1/s.lambda, p.Z, s.sk[len(s.sk)-len(p.V)-len(p.Z):][:len(p.Z)])
+	cblas.Axpy(-1/s.lambda, p.V, s.sk[len(s.sk)-len(p.V):])
 }
 
 // export sets p to the u of x and the multipliers μ = λ(Mx - sᵏ).
@@ -140,7 +157,12 @@ func (s *split) export(p *model.Point, x []float64) *model.Point {
 	simd.Scale(s.lambda, mu)
 	copy(p.U, x)
 	copy(p.Y, mu)
-	copy(p.Z, mu[len(mu)-len(p.Z):])
+	copy(p.Z, mu[len(mu)-len(p.V)-len(p.Z):])
+	for i, d := range x[len(x)-len(p.V):] {
+		if p.V[i] = mu[len(mu)-len(p.V)+i]; s.m.GLower[i] < d && d < s.m.GUpper[i] {
+			p.V[i] = 0
+		}
+	}
 	return p
 }
 
@@ -153,7 +175,7 @@ func (s *split) explain(err error) error {
 	return err
 }
 
-// shrinkD sets the d of x to its minimiser of Hᵏ for the u of x, bounds aside.
+// shrinkD sets the d of x to its minimiser of Hᵏ for the u of x.
 func (s *split) shrinkD(x []float64) {
 	u, d := x[:s.m.N], x[s.m.N:]
 	s.d.Apply(d, u)
@@ -162,4 +184,7 @@ func (s *split) shrinkD(x []float64) {
 	copy(threshold, s.penalty.Weights[s.m.N:])
 	simd.Scale(1/s.lambda, threshold)
 	simd.SoftThresholdEach(d, d, threshold)
+	for i := s.m.N; i < len(s.penalty.Lower); i++ {
+		x[i] = simd.Clamp(x[i], s.penalty.Lower[i], s.penalty.Upper[i])
+	}
 }
