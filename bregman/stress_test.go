@@ -3,10 +3,12 @@ package bregman_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/sbsa/sbsa/bregman"
@@ -31,9 +33,8 @@ type stressKind struct {
 }
 
 var stressKinds = []stressKind{
-	{"planted", 9, func(seed uint64, spec oracle.Spec, _ *rand.Rand) stressCase { return stressPlanted(seed, spec) }},
+	{"planted", 11, func(seed uint64, spec oracle.Spec, _ *rand.Rand) stressCase { return stressPlanted(seed, spec) }},
 	{"multi-period", 3, stressMultiPeriod},
-	{"scaled", 2, stressScaled},
 	{"unplanted", 2, stressUnplanted},
 	{"foreign start", 1, stressForeignStart},
 	{"infeasible", 1, func(seed uint64, spec oracle.Spec, _ *rand.Rand) stressCase {
@@ -77,11 +78,6 @@ func stressMultiPeriod(seed uint64, spec oracle.Spec, rng *rand.Rand) stressCase
 		return stressChecked(c.problem)
 	}
 	return c
-}
-
-func stressScaled(seed uint64, spec oracle.Spec, rng *rand.Rand) stressCase {
-	p := oracle.ScaleObjective(oracle.Plant(seed, spec).Problem, math.Pow(10, 16*rng.Float64()-8))
-	return stressChecked(oracle.ScaleRows(p, math.Pow(10, 3*rng.Float64())))
 }
 
 // stressUnplanted drops the linear term and moves the weights, so that the face
@@ -158,6 +154,18 @@ func stressNotFinite(seed uint64, spec oracle.Spec, rng *rand.Rand) stressCase {
 	return c
 }
 
+// inOtherUnits poses the case in units that span so many orders of magnitude, and
+// judges its result in the original ones.
+func (c stressCase) inOtherUnits(n int, orders float64, seed uint64) stressCase {
+	problem, units := oracle.InOtherUnits(c.problem, n, orders, seed)
+	if c.settings.Start != nil {
+		c.settings.Start = units.Convert(c.settings.Start)
+	}
+	judge := c.judge
+	c.problem, c.judge = problem, func(res *bregman.Result) error { return judge(units.Restore(res)) }
+	return c
+}
+
 // run reports whether the case was solved, and any false claim or panic.
 func (c stressCase) run(ctx context.Context) (solved bool, outcome string, fault error) {
 	defer func() {
@@ -171,42 +179,62 @@ func (c stressCase) run(ctx context.Context) (solved bool, outcome string, fault
 		return true, "", nil
 	case res == nil:
 		return false, "", fmt.Errorf("good data were refused: %w", err)
-	case res.Status == bregman.IterationLimit, res.Status == bregman.Failed:
+	case res.Status == bregman.IterationLimit, res.Status == bregman.Failed, res.Status == bregman.Stalled:
 		return false, err.Error(), nil
 	}
 	return true, "", c.judge(res)
 }
 
-func TestStress(t *testing.T) {
-	problems := uint64(1000)
-	if os.Getenv("SBSA_LONG") == "1" {
-		problems = 40_000
-	}
+// drawStressCase returns the case of a seed, and its name. Two in three are in other
+// units, and one in three has inequalities and budgets.
+func drawStressCase(seed uint64) (stressCase, string) {
 	var wheel []stressKind
 	for _, kind := range stressKinds {
-		for range kind.share {
-			wheel = append(wheel, kind)
-		}
+		wheel = append(wheel, slices.Repeat([]stressKind{kind}, kind.share)...)
+	}
+	kind, rng := wheel[seed%uint64(len(wheel))], rand.New(rand.NewPCG(seed, 7))
+	largest := 50
+	if rng.IntN(40) == 0 {
+		largest = 400
+	}
+	spec := oracle.RandomSpec(seed, largest)
+	spec.Limits = rng.IntN(3) == 0
+	c, orders := kind.draw(seed, spec, rng), []float64{0, 8, 16}[rng.IntN(3)]
+	if c.broken {
+		orders = 0
+	}
+	if orders > 0 {
+		f, _ := loss.NewEvaluator(c.problem.F)
+		c = c.inOtherUnits(f.Dim(), orders, seed)
+	}
+	return c, fmt.Sprintf("%s, seed %d, %v orders %+v", kind.name, seed, orders, spec)
+}
+
+var stressSeeds = flag.String("seeds", "", "the seeds of TestStress, as FIRST-LAST")
+
+func TestStress(t *testing.T) {
+	first, last := uint64(0), uint64(1999)
+	if os.Getenv("SBSA_LONG") == "1" {
+		last = 199_999
+	}
+	if _, err := fmt.Sscanf(*stressSeeds, "%d-%d", &first, &last); err != nil && *stressSeeds != "" {
+		t.Fatalf("-seeds: %v", err)
 	}
 	var unsolved, faults uint64
-	for seed := range problems {
-		kind, rng := wheel[seed%uint64(len(wheel))], rand.New(rand.NewPCG(seed, 7))
-		largest := 50
-		if rng.IntN(40) == 0 {
-			largest = 400
-		}
-		spec := oracle.RandomSpec(seed, largest)
-		switch solved, outcome, fault := kind.draw(seed, spec, rng).run(t.Context()); {
+	for seed := first; seed <= last; seed++ {
+		c, name := drawStressCase(seed)
+		switch solved, outcome, fault := c.run(t.Context()); {
 		case fault != nil:
 			faults++
-			t.Errorf("%s, seed %d %+v: %v", kind.name, seed, spec, fault)
+			t.Errorf("%s: %v", name, fault)
 		case !solved:
 			unsolved++
-			t.Logf("%s, seed %d %+v: %s", kind.name, seed, spec, outcome)
+			t.Logf("%s: %s", name, outcome)
 		}
 	}
+	problems := last - first + 1
 	t.Logf("%s: %d problems, %d unsolved, %d false or panicking", bregman.Backend(), problems, unsolved, faults)
-	if 1000*unsolved > problems {
-		t.Errorf("%d of %d problems were not solved, which is more than 0.1%%", unsolved, problems)
+	if 2000*unsolved > problems {
+		t.Errorf("%d of %d problems were not solved, which is more than 0.05%%", unsolved, problems)
 	}
 }

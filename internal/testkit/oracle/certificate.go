@@ -20,9 +20,9 @@ func CheckCertificate(p bregman.Problem, res *bregman.Result) error {
 	case !(maxAbs(res.Certificate) > 0):
 		return errors.New("oracle: the certificate is missing")
 	case res.Status == bregman.Infeasible:
-		return checkSeparating(p, res.Certificate)
+		return checkSeparating(p, len(res.U), res.Certificate)
 	}
-	if err := checkFeasible(p, res.U); err != nil {
+	if err := checkFeasible(p, res.U, nil, nil); err != nil {
 		return err
 	}
 	if err := checkRecedes(p, res.Certificate); err != nil {
@@ -31,44 +31,69 @@ func CheckCertificate(p bregman.Problem, res *bregman.Result) error {
 	return checkDescends(p, res.Certificate)
 }
 
-// checkSeparating checks that yᵀ(Au - b) > 0 for every u within the bounds.
-func checkSeparating(p bregman.Problem, y []float64) error {
-	var size float64
-	for i, norm := range rowNorms(p.A) {
-		size += norm * math.Abs(y[i])
+// checkSeparating checks that the constraints, weighted by the multipliers in the
+// certificate, are broken at every u within the bounds.
+func checkSeparating(p bregman.Problem, n int, certificate []float64) error {
+	take := func(n int) (part []float64) {
+		part, certificate = certificate[:n], certificate[n:]
+		return part
 	}
-	least := -dot(y, p.B)
-	for j, slope := range applyT(p.A, y) {
-		corner, upper := bounds(p, j)
-		if slope < 0 {
-			corner = upper
+	origin := make([]float64, n)
+	y := &bregman.Result{U: origin, Y: take(len(p.B)), V: take(len(apply(p.G, origin))), Lambda: take(len(p.Budgets))}
+	y.Z = make([]float64, len(apply(p.D, origin)))
+	copy(y.Z, certificate)
+	p.Tau1, p.Tau2 = 0, 0
+	l, least := lagrangianOf(p, y), -dot(y.Y, p.B)
+	for k, z := range y.Z {
+		if !(math.Abs(z) <= l.weights2[k]*(1+1e-14)) {
+			return fmt.Errorf("oracle: z[%d] = %g is beyond its weight %g", k, z, l.weights2[k])
 		}
-		if !math.IsInf(corner, 0) {
-			least += slope * corner
-		} else if !(math.Abs(slope) <= Tol*size) {
-			return fmt.Errorf("oracle: yᵀAu has the slope %g in u[%d], which has no bound that way", slope, j)
+	}
+	for _, rows := range [][3][]float64{{y.V, p.GLower, p.GUpper}, {y.Lambda, nil, limits(p)}} {
+		for i, v := range rows[0] {
+			if lower, upper := ends(rows[1], rows[2], i); v != 0 {
+				least -= math.Max(v*lower, v*upper)
+			}
 		}
+	}
+	sizes := scaled(1, l.weights1)
+	add(sizes, termsT(p.A, y.Y))
+	add(sizes, termsT(p.G, y.V))
+	add(sizes, termsT(p.D, y.Z))
+	for j, slope := range l.slope {
+		lower, upper := ends(p.Lower, p.Upper, j)
+		x := math.Min(math.Max(0, lower), upper)
+		if excess := math.Abs(slope) - l.weights1[j]; !(excess <= Tol*sizes[j]) {
+			x = math.Min(math.Max(math.Inf(-int(math.Copysign(1, slope))), lower), upper)
+		}
+		if math.IsInf(x, 0) {
+			return fmt.Errorf("oracle: the weighted constraints have the slope %g in u[%d], which has no bound that way", slope, j)
+		}
+		least += slope*x + l.weights1[j]*math.Abs(x)
 	}
 	if !(least > 0) {
-		return fmt.Errorf("oracle: yᵀ(Au - b) falls to %g", least)
+		return fmt.Errorf("oracle: the weighted constraints fall to %g", least)
 	}
 	return nil
 }
 
 // checkRecedes checks that a feasible point stays so along d.
 func checkRecedes(p bregman.Problem, d []float64) error {
-	for j, v := range d {
-		if lower, upper := bounds(p, j); v < 0 && !math.IsInf(lower, 0) || v > 0 && !math.IsInf(upper, 0) {
-			return fmt.Errorf("oracle: the direction meets a bound on u[%d]", j)
+	check := func(name string, rates, sizes, lowers, uppers []float64) error {
+		for i, v := range rates {
+			lower, upper := ends(lowers, uppers, i)
+			if slack := Tol * entry(sizes, i, 0); !(v >= -slack || math.IsInf(lower, 0)) || !(v <= slack || math.IsInf(upper, 0)) {
+				return fmt.Errorf("oracle: entry %d of %s meets an end, at the rate %g", i, name, v)
+			}
 		}
+		return nil
 	}
-	norms := rowNorms(p.A)
-	for i, v := range apply(p.A, d) {
-		if !(math.Abs(v) <= Tol*norms[i]*maxAbs(d)) {
-			return fmt.Errorf("oracle: row %d of Ad is %g", i, v)
-		}
-	}
-	return nil
+	zeros := make([]float64, len(p.B))
+	used, sizes := spent(p, d)
+	return errors.Join(
+		check("u", d, nil, p.Lower, p.Upper), check("Au", apply(p.A, d), terms(p.A, d), zeros, zeros),
+		check("Gu", apply(p.G, d), terms(p.G, d), p.GLower, p.GUpper), check("the budgets", used, sizes, nil, limits(p)),
+	)
 }
 
 // checkDescends checks that the objective falls for ever along d: without limit,
@@ -92,8 +117,11 @@ func checkDescends(p bregman.Problem, d []float64) error {
 		if f, ok := p.F.(*loss.LeastSquares); ok {
 			quadratic = &loss.LeastSquares{X: f.X, Y: make([]float64, len(f.Y)), Weights: f.Weights}
 		}
-		if _, hd := smooth(quadratic, d); !(maxAbs(hd) <= Tol*hiddenForce(quadratic, d)) {
-			return fmt.Errorf("oracle: f curves along the direction: ‖Hd‖ = %g", maxAbs(hd))
+		_, hd := smooth(quadratic, d)
+		for j, size := range gradientTerms(quadratic, d, abs(d)) {
+			if !(math.Abs(hd[j]) <= Tol*size) {
+				return fmt.Errorf("oracle: f curves along the direction: entry %d of Hd is %g", j, hd[j])
+			}
 		}
 	}
 	if slope < -Tol*size || slope < Tol*separated {

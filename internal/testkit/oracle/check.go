@@ -9,14 +9,24 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
 )
 
-// Tol is the relative accuracy that the checks demand.
-const Tol = 1e-8
+const (
+	// Tol is the relative accuracy that the checks demand.
+	Tol = 1e-8
+	// rounding is the relative error granted to terms that cancel.
+	rounding = 1e-11
+	// vanishing is the size of an entry or multiplier that may be all rounding. It is
+	// the one absolute number here, so judge a problem in units that suit it.
+	vanishing = 1e-11
+)
 
 // Check returns an error unless res has the status Optimal and proves it: U is
-// feasible, the objective is the one at U, and Y and Z make zero a subgradient.
-// Zeros and active bounds count only where they are exact.
+// feasible, the objective is the one at U, and the multipliers make zero a subgradient.
+// Each row and entry is judged by its own terms. Zeros and active bounds count only
+// where they are exact.
 func Check(p bregman.Problem, res *bregman.Result) error {
 	if res == nil {
 		return errors.New("oracle: there is no result")
@@ -24,31 +34,49 @@ func Check(p bregman.Problem, res *bregman.Result) error {
 	if res.Status != bregman.Optimal {
 		return fmt.Errorf("oracle: the status is %v", res.Status)
 	}
-	if err := checkFeasible(p, res.U); err != nil {
+	if err := checkFeasible(p, res.U, res.V, res.Lambda); err != nil {
 		return err
 	}
-	force, err := checkStationary(p, res)
-	if err != nil {
+	l := lagrangianOf(p, res)
+	errs, inGradient := roundingOf(res.U), gradientTerms(p.F, res.U, scaled(1/rounding, roundingOf(res.U)))
+	if err := l.checkStationary(p, res, inGradient); err != nil {
 		return err
 	}
 	value, size := Objective(p, res.U)
-	allowed := Tol*size + 1e-12*force*sumAbs(res.U)
+	allowed := Tol*size + 1e-12*dot(inGradient, abs(res.U))
 	if !(math.Abs(res.Objective-value) <= allowed) {
 		return fmt.Errorf("oracle: the objective is %g, but %g was reported", value, res.Objective)
 	}
-	slack, largest := 0.0, maxAbs(res.U)
+	slack, sizes, caused := 0.0, terms(p.D, res.U), terms(p.D, errs)
 	for k, d := range apply(p.D, res.U) {
-		w := p.Tau2 * entry(p.Weights2, k, 1)
-		if !(math.Abs(res.Z[k]) <= w*(1+1e-14)) {
-			return fmt.Errorf("oracle: Z[%d] = %g is beyond its weight %g", k, res.Z[k], w)
+		w := l.weights2[k]
+		short := w*math.Abs(d) - res.Z[k]*d
+		if !(math.Abs(res.Z[k]) <= w*(1+1e-14)) || short > Tol*w*math.Abs(d) && math.Abs(d) > Tol*sizes[k]+caused[k] {
+			return fmt.Errorf("oracle: Z[%d] = %g is no subgradient of %g·|%g|", k, res.Z[k], w, d)
 		}
-		slack += w*math.Abs(d) - res.Z[k]*d
-		allowed += 1e-14 * w * largest
+		slack += short
+		allowed += w * (1e-14*sizes[k] + 2*(caused[k]-rounding*sizes[k]))
 	}
 	if !(slack <= allowed) {
 		return fmt.Errorf("oracle: the second penalty exceeds ZᵀDu by %g, more than %g", slack, allowed)
 	}
 	return nil
+}
+
+// roundingOf returns the error that each entry of x is granted.
+func roundingOf(x []float64) []float64 {
+	errs := abs(x)
+	for i, v := range errs {
+		errs[i] = rounding*v + math.Min(v, vanishing)*indicator(v <= vanishing/Tol)
+	}
+	return errs
+}
+
+func indicator(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // Objective returns the objective at u, and the sum of the sizes of its terms.
@@ -66,60 +94,59 @@ func Objective(p bregman.Problem, u []float64) (value, size float64) {
 	return value, size
 }
 
-func bounds(p bregman.Problem, i int) (lower, upper float64) {
-	return entry(p.Lower, i, math.Inf(-1)), entry(p.Upper, i, math.Inf(1))
+// A lagrangian holds what the constraints' multipliers add to the objective: weights
+// of both penalties, and a slope with the size of its terms and their rounding.
+type lagrangian struct{ weights1, weights2, slope, errs []float64 }
+
+func lagrangianOf(p bregman.Problem, res *bregman.Result) lagrangian {
+	n := len(res.U)
+	l := lagrangian{make([]float64, n), make([]float64, len(res.Z)), make([]float64, n), make([]float64, n)}
+	for i := range l.weights1 {
+		l.weights1[i] = p.Tau1 * entry(p.Weights1, i, 1)
+	}
+	for k := range l.weights2 {
+		l.weights2[k] = p.Tau2 * entry(p.Weights2, k, 1)
+	}
+	for _, rows := range []struct {
+		op linalg.Operator
+		y  []float64
+	}{{p.A, res.Y}, {p.G, res.V}, {p.D, res.Z}} {
+		add(l.slope, applyT(rows.op, rows.y))
+		add(l.errs, termsT(rows.op, roundingOf(rows.y)))
+	}
+	for k, b := range p.Budgets {
+		b = spelledOut(b, n, len(res.Z))
+		add(l.weights1, scaled(res.Lambda[k], b.Abs))
+		add(l.weights2, scaled(res.Lambda[k], b.AbsD))
+		add(l.slope, scaled(res.Lambda[k], b.Linear))
+		add(l.errs, scaled(roundingOf(res.Lambda[k : k+1])[0], abs(b.Linear)))
+		add(l.errs, scaled(roundingOf(res.Lambda[k : k+1])[0], b.Abs))
+	}
+	return l
 }
 
-func checkFeasible(p bregman.Problem, u []float64) error {
-	for i, v := range u {
-		if lower, upper := bounds(p, i); !(lower <= v && v <= upper) || math.IsInf(v, 0) {
-			return fmt.Errorf("oracle: U[%d] = %g is outside [%g, %g]", i, v, lower, upper)
-		}
+// checkStationary checks that moving an entry up, or down, does not lower the Lagrangian.
+func (l lagrangian) checkStationary(p bregman.Problem, res *bregman.Result, inGradient []float64) error {
+	_, gradient := smooth(p.F, res.U)
+	fused := applyT(p.D, res.Z)
+	if f, ok := p.F.(*loss.LeastSquares); ok && f.X == nil { // Nothing can amplify an error in one entry.
+		inGradient = scaled(Tol/rounding, inGradient)
 	}
-	norms, size := rowNorms(p.A), maxAbs(u)
-	for i, v := range apply(p.A, u) {
-		if !(math.Abs(v-p.B[i]) <= Tol*math.Max(math.Abs(p.B[i]), norms[i]*size)) {
-			return fmt.Errorf("oracle: row %d of Au is %g, not %g", i, v, p.B[i])
+	for i, v := range res.U {
+		c, w := entry(p.Linear, i, 0), l.weights1[i]
+		sum := gradient[i] + c + l.slope[i]
+		up, down := sum+w, w-sum
+		if v < 0 {
+			up = sum - w
+		} else if v > 0 {
+			down = -sum - w
+		}
+		lower, upper := ends(p.Lower, p.Upper, i)
+		residual := math.Max(-up*indicator(v < upper), -down*indicator(v > lower))
+		size := math.Abs(gradient[i]) + math.Abs(c) + math.Abs(entry(fused, i, 0)) + math.Min(w, math.Abs(sum))
+		if allowed := Tol*size + rounding*inGradient[i] + l.errs[i]; !(residual <= allowed) {
+			return fmt.Errorf("oracle: the dual residual at %d is %g, more than %g", i, residual, allowed)
 		}
 	}
 	return nil
-}
-
-// checkStationary also returns the size of the forces, counting those that
-// cancel inside the gradient.
-func checkStationary(p bregman.Problem, res *bregman.Result) (force float64, err error) {
-	u := res.U
-	_, sum := smooth(p.F, u)
-	fused := applyT(p.D, res.Z)
-	size := math.Max(maxAbs(sum), math.Max(maxAbs(p.Linear), maxAbs(fused)))
-	add(sum, p.Linear)
-	add(sum, fused)
-	add(sum, applyT(p.A, res.Y))
-	worst, at := 0.0, 0
-	for i, v := range u {
-		w := p.Tau1 * entry(p.Weights1, i, 1)
-		size = math.Max(size, math.Min(w, math.Abs(sum[i])))
-		// Moving up, or down, must not lower the Lagrangian.
-		up, down := sum[i]+w, w-sum[i]
-		if v < 0 {
-			up = sum[i] - w
-		} else if v > 0 {
-			down = -sum[i] - w
-		}
-		lower, upper := bounds(p, i)
-		if v < upper && !(-up <= worst) {
-			worst, at = -up, i
-		}
-		if v > lower && !(-down <= worst) {
-			worst, at = -down, i
-		}
-		if math.IsNaN(worst) {
-			break
-		}
-	}
-	force = math.Max(size, hiddenForce(p.F, u))
-	if allowed := Tol*size + 1e-11*force; !(worst <= allowed) {
-		return 0, fmt.Errorf("oracle: the dual residual at %d is %g, more than %g", at, worst, allowed)
-	}
-	return force, nil
 }

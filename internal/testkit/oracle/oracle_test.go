@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -47,6 +49,27 @@ func TestCheckAcceptsTheOptimumAndNothingNearIt(t *testing.T) {
 	}
 }
 
+// A large unknown, or a large row, excuses nothing in another.
+func TestCheckJudgesEachRowAndEntryByItself(t *testing.T) {
+	rows := func(entries ...float64) linalg.Operator {
+		return must(linalg.NewDense(mat.NewDense(len(entries)/2, 2, entries)))
+	}
+	diagonal := func(d ...float64) loss.Function { return &loss.Quadratic{Q: must(linalg.NewDiagonal(d))} }
+	wide := bregman.Problem{F: diagonal(1, 1e12), Linear: []float64{-1, -1e12}}
+	bigM := bregman.Problem{F: diagonal(0, 0), A: rows(1, 0, 1, 1), B: []float64{1, 1e12}}
+	small := bregman.Problem{F: diagonal(0, 0), Linear: []float64{0, -1}, A: rows(1, 1e-10), B: []float64{2}, Lower: []float64{0, 0}, Upper: []float64{1, math.Inf(1)}}
+	for name, err := range map[string]error{
+		"a wrong entry": Check(wide, &bregman.Result{Status: bregman.Optimal, U: []float64{0, 1}, Objective: -5e11}),
+		"a broken row":  Check(bigM, &bregman.Result{Status: bregman.Optimal, U: []float64{0.4, 1e12}, Y: []float64{0, 0}}),
+		"a false y":     CheckCertificate(small, &bregman.Result{Status: bregman.Infeasible, U: []float64{0, 0}, Certificate: []float64{-1}}),
+		"a false ray":   CheckCertificate(small, &bregman.Result{Status: bregman.Unbounded, U: []float64{1, 1e10}, Certificate: []float64{0, 1}}),
+	} {
+		if err == nil {
+			t.Errorf("%s was accepted", name)
+		}
+	}
+}
+
 func TestCheckCertificateTellsProofsFromNonProofs(t *testing.T) {
 	infeasible, _ := byHand()
 	infeasible.B = []float64{-9}
@@ -71,7 +94,8 @@ func TestCheckCertificateTellsProofsFromNonProofs(t *testing.T) {
 		{separable, bregman.Unbounded, []float64{1, 0}, true},
 		{separable, bregman.Unbounded, []float64{1, 0.01}, false},
 	} {
-		err := CheckCertificate(c.p, &bregman.Result{Status: c.status, U: []float64{0, 0}, Certificate: c.v})
+		n := must(loss.NewEvaluator(c.p.F)).Dim()
+		err := CheckCertificate(c.p, &bregman.Result{Status: c.status, U: make([]float64, n), Certificate: c.v})
 		if (err == nil) != c.proof {
 			t.Errorf("case %d: %v", i, err)
 		}
@@ -87,7 +111,7 @@ func TestPlantedPointsBeatTheirNeighbours(t *testing.T) {
 		for range 10 {
 			v := slices.Clone(c.U)
 			j := g.IntN(len(v))
-			lower, upper := bounds(c.Problem, j)
+			lower, upper := ends(c.Problem.Lower, c.Problem.Upper, j)
 			v[j] = min(max(v[j]+1e-4*g.NormFloat64(), lower), upper)
 			if value, _ := Objective(c.Problem, v); value < best-1e-13*size {
 				t.Fatalf("%s: moving u[%d] lowers the objective by %g", c.Name, j, best-value)

@@ -3,7 +3,6 @@ package oracle
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -56,26 +55,94 @@ func sumOverSamples(x linalg.Operator, weights, u []float64, term func(i int, t 
 	return sum, applyT(x, t)
 }
 
-// hiddenForce returns the size of the terms that may cancel inside ∇f(u): the rate
-// at which the gradient moves when each entry of u changes by a random share.
-func hiddenForce(f loss.Function, u []float64) (size float64) {
+// gradientTerms returns the size of the terms that may cancel inside each entry of
+// ∇f, for entries of u of the given sizes.
+func gradientTerms(f loss.Function, u, sizes []float64) []float64 {
+	overSamples := func(x linalg.Operator, y, weights []float64) []float64 {
+		t := scaled(1, sizes)
+		if x != nil {
+			t = terms(x, sizes)
+		}
+		for i := range t {
+			t[i] = entry(weights, i, 1) * (t[i] + math.Abs(y[i]))
+		}
+		if x != nil {
+			t = termsT(x, t)
+		}
+		return t
+	}
+	switch f := f.(type) {
+	case *loss.Quadratic:
+		return scaled(cmp.Or(f.Scale, 1), terms(f.Q, sizes))
+	case *loss.LeastSquares:
+		return overSamples(f.X, f.Y, f.Weights)
+	case *loss.Logistic:
+		return overSamples(f.X, f.Y, f.Weights)
+	}
+	// Of a caller's f, that is the rate at which the gradient moves, and its value at
+	// the origin, where it need not be finite.
 	const share = 1e-4
-	rng := rand.New(rand.NewPCG(1, 1))
 	_, here := smooth(f, u)
-	for range 3 {
-		v := scaled(1, u)
-		for i := range v {
-			v[i] *= 1 + share*rng.NormFloat64()
+	t := sampled(sizes, func(x []float64) []float64 {
+		v := scaled(share, x)
+		for i, near := range u { // stay within the domain
+			v[i] = near + math.Max(-math.Abs(near)/2, math.Min(v[i], math.Abs(near)/2))
 		}
 		_, there := smooth(f, v)
 		add(there, scaled(-1, here))
-		size = math.Max(size, maxAbs(there)/share)
-	}
-	// A constant may cancel too. A caller's f need not be finite at the origin.
+		return scaled(1/share, there)
+	})
 	if _, origin := smooth(f, make([]float64, len(u))); maxAbs(origin) < math.Inf(1) {
-		size = math.Max(size, maxAbs(origin))
+		add(t, abs(origin))
 	}
-	return size
+	return t
+}
+
+// terms returns |M||x|, and termsT |M|ᵀ|x|. Of a large M they are estimates.
+func terms(op linalg.Operator, x []float64) []float64 {
+	if m := magnitude(op); m != nil || op == nil {
+		return apply(m, abs(x))
+	}
+	return sampled(x, func(x []float64) []float64 { return apply(op, x) })
+}
+
+func termsT(op linalg.Operator, x []float64) []float64 {
+	if m := magnitude(op); m != nil || op == nil {
+		return applyT(m, abs(x))
+	}
+	return sampled(x, func(x []float64) []float64 { return applyT(op, x) })
+}
+
+// magnitude returns |M|, or nil if M is nil or too large to write out.
+func magnitude(op linalg.Operator) linalg.Operator {
+	if op == nil {
+		return nil
+	}
+	r, c := op.Dims()
+	if _, sparse := op.(*linalg.CSR); !sparse && r*c > 2500 {
+		return nil
+	}
+	t := tripletsOf(op)
+	t.vals = abs(t.vals)
+	return t.build(r, c)
+}
+
+// sampled returns the largest size of each entry of the image of x, over several
+// draws of a normal factor for each entry of x.
+func sampled(x []float64, image func([]float64) []float64) (largest []float64) {
+	g := newGenerator(1, Spec{})
+	for range 8 {
+		v := g.normals(len(x))
+		for i := range v {
+			v[i] *= x[i]
+		}
+		v = abs(image(v))
+		for i, size := range largest {
+			v[i] = math.Max(v[i], size)
+		}
+		largest = v
+	}
+	return largest
 }
 
 // apply and applyT take a nil operator for one with no rows.
@@ -163,9 +230,10 @@ func maxAbs(x []float64) (largest float64) {
 	return largest
 }
 
-func sumAbs(x []float64) (sum float64) {
-	for _, v := range x {
-		sum += math.Abs(v)
+func abs(x []float64) []float64 {
+	dst := make([]float64, len(x))
+	for i, v := range x {
+		dst[i] = math.Abs(v)
 	}
-	return sum
+	return dst
 }

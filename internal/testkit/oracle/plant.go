@@ -22,6 +22,8 @@ type Spec struct {
 	Degenerate bool
 	// Zero makes the solution zero.
 	Zero bool
+	// Limits adds rows of G and budgets, some of them active. RandomSpec leaves it unset.
+	Limits bool
 	// MatrixFree hides the types of all operators.
 	MatrixFree bool
 }
@@ -54,13 +56,13 @@ func Plant(seed uint64, spec Spec) Case {
 	if p.D == nil {
 		p.Tau2 = 0
 	}
-	_, force := smooth(p.F, u)
+	_, gradient := smooth(p.F, u)
 	p.Weights1 = g.weights(len(u))
-	add(force, g.subgradient(u, p.Tau1, p.Weights1))
+	add(gradient, g.subgradient(u, p.Tau1, p.Weights1))
 	if p.D != nil {
 		du := apply(p.D, u)
 		p.Weights2 = g.weights(len(du))
-		add(force, applyT(p.D, g.subgradient(du, p.Tau2, p.Weights2)))
+		add(gradient, applyT(p.D, g.subgradient(du, p.Tau2, p.Weights2)))
 	}
 	if p.A != nil {
 		p.B = apply(p.A, u)
@@ -70,12 +72,15 @@ func Plant(seed uint64, spec Spec) Case {
 				y[i] /= norm
 			}
 		}
-		add(force, applyT(p.A, y))
+		add(gradient, applyT(p.A, y))
 	}
 	if spec.Bounds {
-		p.Lower, p.Upper = g.bounds(u, force)
+		p.Lower, p.Upper = g.bounds(u, gradient)
 	}
-	p.Linear = scaled(-1, force)
+	if spec.Limits {
+		g.limit(&p, u, gradient)
+	}
+	p.Linear = scaled(-1, gradient)
 	return Case{Name: fmt.Sprintf("seed %d %+v", seed, spec), Problem: p, U: u}
 }
 
@@ -174,8 +179,8 @@ func (g *generator) subgradient(t []float64, tau float64, w []float64) []float64
 	return s
 }
 
-// bounds returns bounds that hold at u, and adds their multipliers to force.
-func (g *generator) bounds(u, force []float64) (lower, upper []float64) {
+// bounds returns bounds that hold at u, and adds their multipliers to gradient.
+func (g *generator) bounds(u, gradient []float64) (lower, upper []float64) {
 	side := func(i int, sign float64) float64 {
 		switch {
 		case g.chance(0.4):
@@ -183,7 +188,7 @@ func (g *generator) bounds(u, force []float64) (lower, upper []float64) {
 		case g.chance(0.6):
 			return u[i] + sign*math.Abs(g.dyadic())
 		case !g.Degenerate || g.chance(0.5):
-			force[i] += sign * (0.1 + g.Float64())
+			gradient[i] += sign * (0.1 + g.Float64())
 		}
 		return u[i]
 	}

@@ -76,6 +76,10 @@ func tripletsOf(op linalg.Operator) (t triplets) {
 func Infeasible(seed uint64, spec Spec) bregman.Problem {
 	p := Plant(seed, spec).Problem
 	g := newGenerator(seed+1, spec)
+	if spec.Limits && g.chance(0.7) {
+		g.overspend(&p)
+		return p
+	}
 	row, y := make([]float64, g.N), g.normals(len(p.B))
 	for i, norm := range rowNorms(p.A) {
 		y[i] /= cmp.Or(norm, 1)
@@ -83,7 +87,7 @@ func Infeasible(seed uint64, spec Spec) bregman.Problem {
 	add(row, applyT(p.A, y))
 	b := dot(y, p.B) - math.Pow(10, -2*g.Float64())
 	for j := range row {
-		if lower, _ := bounds(p, j); !math.IsInf(lower, 0) && g.chance(0.5) {
+		if lower, _ := ends(p.Lower, p.Upper, j); !math.IsInf(lower, 0) && g.chance(0.5) {
 			w := g.Float64()
 			row[j], b = row[j]+w, b+w*lower
 		}
@@ -113,13 +117,7 @@ func Unbounded(seed uint64, spec Spec) bregman.Problem {
 		}
 		return x
 	}
-	for j := range p.Lower {
-		if d[j] > 0 {
-			p.Upper[j] = math.Inf(1)
-		} else {
-			p.Lower[j] = math.Inf(-1)
-		}
-	}
+	openAlong(&p, d)
 	if p.A != nil {
 		p.A = g.hide(must(linalg.NewDense(across(1 + g.IntN(g.N/3+1)))))
 		p.B = apply(p.A, c.U)
