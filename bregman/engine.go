@@ -7,6 +7,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
 	"github.com/sbsa/sbsa/bregman/internal/staged"
+	"github.com/sbsa/sbsa/bregman/internal/structure"
 )
 
 // fastPaths lists the engines that need some structure, in the order in which they are
@@ -15,7 +16,7 @@ var fastPaths = []struct {
 	name      string
 	construct func(*model.Model) (model.Engine, error)
 }{
-	{"staged", port("staged", staged.New)},
+	{"staged", structure.InStages(port("staged", staged.New))},
 	{"graph", port("graph", graph.New)},
 }
 

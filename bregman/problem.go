@@ -8,6 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/inspect"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/structure"
 	"github.com/sbsa/sbsa/internal/parallel"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -123,24 +124,43 @@ func matrixOf(f loss.Function) (name string, op linalg.Operator) {
 	return "", nil
 }
 
-// checkMatrix checks the entries of F's matrix, and that a quadratic is convex.
+// inspectModel finds the structure of m's matrices, if asked to, and checks that of F.
 // This is the one slow part of the setup, so it can be canceled.
-func checkMatrix(ctx context.Context, m *model.Model, pool *parallel.Pool) error {
-	name, op := matrixOf(m.Loss)
-	var err error
-	if f, ok := m.Loss.(*loss.Quadratic); ok {
-		symmetric := *f
-		if symmetric.Q, err = inspect.Hessian(op, pool, ctx.Err); err == nil {
-			m.Loss = &symmetric
-			m.F, err = loss.NewEvaluator(m.Loss)
-		}
+func inspectModel(ctx context.Context, m *model.Model, pool *parallel.Pool, simplify bool) error {
+	d := m.Data
+	if simplify {
+		structure.Simplify(&d)
+	}
+	f, err := checkLoss(ctx, d.Loss, pool)
+	if err != nil && simplify && ctx.Err() == nil {
+		// The message must name the place in the caller's own matrix.
+		d = m.Data
+		f, err = checkLoss(ctx, d.Loss, pool)
+	}
+	if err != nil {
+		return err
+	}
+	if d.Loss = f; f != m.Loss {
+		m.F, err = loss.NewEvaluator(f)
+	}
+	m.Data = d
+	return err
+}
+
+// checkLoss checks the entries of f's matrix, and that a quadratic is convex. It returns
+// f, with a Q that is exactly symmetric.
+func checkLoss(ctx context.Context, f loss.Function, pool *parallel.Pool) (_ loss.Function, err error) {
+	name, op := matrixOf(f)
+	if quadratic, ok := f.(*loss.Quadratic); ok {
+		op, err = inspect.Hessian(op, pool, ctx.Err)
+		f = &loss.Quadratic{Q: op, Scale: quadratic.Scale}
 	} else if op != nil {
 		err = inspect.Entries(op)
 	}
 	if err != nil && !errors.Is(err, ctx.Err()) {
-		return badInput("%s: %w", name, err)
+		return nil, badInput("%s: %w", name, err)
 	}
-	return err
+	return f, err
 }
 
 // operator checks D, A or G, and returns one with no rows in place of nil.

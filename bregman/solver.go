@@ -85,7 +85,7 @@ func (s *Solver) setUp(ctx context.Context) error {
 	if s.driver.Engines != nil {
 		return nil
 	}
-	if err := cmp.Or(checkMatrix(ctx, s.model, s.pool), ctx.Err()); err != nil {
+	if err := cmp.Or(inspectModel(ctx, s.model, s.pool, s.settings.Method == Auto), ctx.Err()); err != nil {
 		return err
 	}
 	return s.chooseEngines()

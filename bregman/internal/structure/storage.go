@@ -1,0 +1,262 @@
+// Package structure finds the structure of a problem from the entries of its
+// matrices, so that no engine need care how they were stored.
+//
+// [Simplify] gives each matrix the most specific type that its entries allow.
+// [InStages] also finds stages that are hidden by the order of the unknowns, or of
+// the rows of D.
+package structure
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+// A product costs about ten times as much per stored entry in sparse form. A matrix
+// changes form only where that gains by a good margin, as it takes a copy.
+const sparseShare, denseShare = 0.05, 0.3
+
+// zeroRun is the number of entries of a dense row that are tested for zero at once.
+const zeroRun = 64
+
+// Simplify replaces the matrices of d by equal ones of more specific types.
+func Simplify(d *model.Data) {
+	d.D, d.A, d.G = differences(d.D), sparsest(d.A), sparsest(d.G)
+	switch f := d.Loss.(type) {
+	case *loss.Quadratic:
+		width := 0
+		if chains, ok := d.D.(*linalg.Difference); ok {
+			width = chains.Stride()
+		}
+		d.Loss = &loss.Quadratic{Q: hessian(f.Q, width), Scale: f.Scale}
+	case *loss.LeastSquares:
+		if f.X != nil {
+			d.Loss = &loss.LeastSquares{X: design(f.X), Y: f.Y, Weights: f.Weights}
+		}
+	case *loss.Logistic:
+		d.Loss = &loss.Logistic{X: design(f.X), Y: f.Y, Weights: f.Weights}
+	}
+}
+
+// sparsest returns a dense matrix that is nearly all zeros as a CSR.
+func sparsest(op linalg.Operator) linalg.Operator {
+	dense, ok := op.(*linalg.Dense)
+	if !ok {
+		return op
+	}
+	m := dense.RawMatrix()
+	most := int(sparseShare * float64(m.Rows) * float64(m.Cols))
+	var rows, cols []int
+	var vals []float64
+	for i := range m.Rows {
+		row := cblas.Row(m, i)
+		for first := 0; first < len(row); first += zeroRun {
+			run := row[first:min(first+zeroRun, len(row))]
+			if simd.MaxAbs(run) == 0 {
+				continue
+			}
+			for k, v := range run {
+				if v != 0 {
+					rows, cols, vals = append(rows, i), append(cols, first+k), append(vals, v)
+				}
+			}
+		}
+		// A few full rows at the top need not speak for the rest, but mostly they do.
+		if len(vals) > most || i >= 8 && len(vals) > (i+1)*m.Cols/2 {
+			return op
+		}
+	}
+	s, _ := linalg.NewTriplets(m.Rows, m.Cols, rows, cols, vals) // in range by construction
+	return s
+}
+
+// differences returns d as a Difference if it is one.
+func differences(d linalg.Operator) linalg.Operator {
+	d = sparsest(d)
+	rows, n := d.Dims()
+	switch d.(type) {
+	case *linalg.CSR, *linalg.Graph, *linalg.Dense:
+	default:
+		return d
+	}
+	if rows == 0 || rows >= n {
+		return d
+	}
+	entries, stride := linalg.ToCSR(d), n-rows
+	for k := range rows {
+		cols, vals := entries.Row(k)
+		if len(cols) != 2 || cols[0] != k || cols[1] != k+stride || vals[0] != -1 || vals[1] != 1 {
+			return d
+		}
+	}
+	chains, _ := linalg.NewDifference(n, stride) // The stride is from 1 to n.
+	return chains
+}
+
+// design returns the X of a loss of samples, which is nil for the identity.
+func design(x linalg.Operator) linalg.Operator {
+	x = sparsest(x)
+	if s, ok := x.(*linalg.CSR); ok {
+		r, c := s.Dims()
+		if r == c && isDiagonal(s, 0, r) {
+			x = block(s, 0, r)
+		} else if float64(s.NNZ()) > denseShare*float64(r)*float64(c) {
+			x = written(s, 0, r, c)
+		}
+	}
+	if d, ok := x.(*linalg.Diagonal); ok && !slices.ContainsFunc(d.Diag(), func(v float64) bool { return v != 1 }) {
+		return nil
+	}
+	return x
+}
+
+// hessian returns q as a diagonal, or by its dense blocks if they are full enough. If it
+// has no entries between stages of the given width, those are its blocks.
+func hessian(q linalg.Operator, width int) linalg.Operator {
+	if blocks, ok := q.(*linalg.BlockDiagonal); ok {
+		simpler := slices.Clone(blocks.Blocks())
+		for j, b := range simpler {
+			if r, c := b.Dims(); r == c {
+				simpler[j] = hessian(b, r)
+			}
+		}
+		q, _ = linalg.NewBlockDiagonal(simpler...) // None is nil.
+		return q
+	}
+	var s *linalg.CSR
+	switch op := sparsest(q).(type) {
+	case *linalg.CSR:
+		s = op
+	case *linalg.Dense:
+		return denseBlocks(op, width)
+	default:
+		return q
+	}
+	n, _ := s.Dims()
+	if isDiagonal(s, 0, n) {
+		return block(s, 0, n)
+	}
+	ends := blockEnds(n, width, func(i int) (first, last int) {
+		if cols, _ := s.Row(i); len(cols) > 0 {
+			return cols[0], cols[len(cols)-1]
+		}
+		return i, i
+	})
+	var area float64
+	for k, end := range ends[1:] {
+		area += float64(end-ends[k]) * float64(end-ends[k])
+	}
+	if float64(s.NNZ()) < denseShare*area {
+		return s
+	}
+	return byBlocks(ends, func(first, end int) linalg.Operator { return block(s, first, end) })
+}
+
+// denseBlocks returns q by its diagonal blocks, which share its storage.
+func denseBlocks(q *linalg.Dense, width int) linalg.Operator {
+	m := q.RawMatrix()
+	if m.Rows == 0 || m.Data[m.Cols-1] != 0 {
+		return q
+	}
+	var whole mat.Dense
+	whole.SetRawMatrix(m)
+	ends := blockEnds(m.Rows, width, func(i int) (first, last int) {
+		row := cblas.Row(m, i)
+		for last = len(row) - 1; last > i && row[last] == 0; last-- {
+		}
+		for first = 0; first < i && row[first] == 0; first++ {
+		}
+		return first, last
+	})
+	return byBlocks(ends, func(first, end int) linalg.Operator {
+		part, _ := linalg.NewDense(whole.Slice(first, end, first, end)) // It is not nil.
+		return part
+	})
+}
+
+// blockEnds returns the places, from 0 to n, where a matrix can be cut into diagonal
+// blocks, given the first and last column of each row. If it can be cut at every
+// multiple of the given width, or of about that of its largest block, those are the
+// only places.
+func blockEnds(n, width int, span func(row int) (first, last int)) []int {
+	ends := []int{0}
+	for i, reach := 0, 0; i < n; i++ {
+		first, last := span(i)
+		for ends[len(ends)-1] > first {
+			ends = ends[:len(ends)-1]
+		}
+		if reach = max(reach, last); reach <= i {
+			ends = append(ends, i+1)
+		}
+	}
+	// A row of zeros at the edge of a stage makes a block of its own.
+	largest := 0
+	for k, end := range ends[1:] {
+		largest = max(largest, end-ends[k])
+	}
+	for _, w := range []int{width, largest, largest + 1, largest + 2} {
+		if w <= 1 || n%w != 0 {
+			continue
+		}
+		if stages := slices.DeleteFunc(slices.Clone(ends), func(end int) bool { return end%w != 0 }); len(stages) == n/w+1 {
+			return stages
+		}
+	}
+	return ends
+}
+
+func byBlocks(ends []int, block func(first, end int) linalg.Operator) linalg.Operator {
+	blocks := make([]linalg.Operator, len(ends)-1)
+	for k := range blocks {
+		blocks[k] = block(ends[k], ends[k+1])
+	}
+	if len(blocks) == 1 {
+		return blocks[0]
+	}
+	q, _ := linalg.NewBlockDiagonal(blocks...) // None is nil.
+	return q
+}
+
+func isDiagonal(s *linalg.CSR, first, end int) bool {
+	for i := first; i < end; i++ {
+		if cols, _ := s.Row(i); len(cols) > 1 || len(cols) == 1 && cols[0] != i {
+			return false
+		}
+	}
+	return true
+}
+
+// block returns the rows and columns of s from first to end, which no other entry of
+// those rows lies outside.
+func block(s *linalg.CSR, first, end int) linalg.Operator {
+	if !isDiagonal(s, first, end) {
+		return written(s, first, end, end)
+	}
+	d := make([]float64, end-first)
+	for i := range d {
+		_, vals := s.Row(first + i)
+		copy(d[i:], vals)
+	}
+	diagonal, _ := linalg.NewDiagonal(d) // Any length will do.
+	return diagonal
+}
+
+// written returns the rows of s from first to endRow, and its columns from first to endCol.
+func written(s *linalg.CSR, first, endRow, endCol int) *linalg.Dense {
+	m := mat.NewDense(endRow-first, endCol-first, nil)
+	for i := first; i < endRow; i++ {
+		row := m.RawRowView(i - first)
+		cols, vals := s.Row(i)
+		for k, j := range cols {
+			row[j-first] = vals[k]
+		}
+	}
+	dense, _ := linalg.NewDense(m) // It is not nil.
+	return dense
+}
