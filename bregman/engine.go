@@ -16,7 +16,7 @@ var fastPaths = []struct {
 	name      string
 	construct func(*model.Model) (model.Engine, error)
 }{
-	{"staged", structure.InStages(port("staged", staged.New))},
+	{"staged", structure.InStages(staged.New)},
 	{"graph", port("graph", graph.New)},
 }
 

@@ -1,26 +1,34 @@
 package staged
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// A block is the Hessian H of one stage. In a list of chains, a negative entry
-// stands for none.
+// A block is the Hessian H = R + FᵀF of one stage, where F has a row per factor.
+// It covers the stage's first entries, and is zero for any other chain, or for a
+// negative one.
 type block interface {
+	// shape returns the number of entries covered, and of factors.
+	shape() (order, factors int)
 	trace() float64
-	// rank returns the number of factors of H, or zero if it is dense.
-	rank() int
+	// specific returns a chain's entry of R if R is diagonal, and otherwise zero.
+	specific(chain int32) float64
 	// addProduct adds Hu to dst, for a u that is zero outside support. Unless
 	// everywhere is set, it need only do so within support.
 	addProduct(dst, u []float64, support []int32, everywhere bool)
-	// addRestriction adds H[chains, chains] to the upper triangle of dst.
-	addRestriction(dst blas64.General, chains []int32, work *scratch)
+	// loadings sets the first rows of dst to F[:, chains].
+	loadings(dst blas64.General, chains []int32, work *workspace)
+	// addRest adds R[chains, chains] to the upper triangle of dst.
+	addRest(dst blas64.General, chains []int32)
 	// expand sets the upper triangle of dst to H.
 	expand(dst blas64.General)
 	newInverse() inverse
@@ -34,17 +42,24 @@ func newBlock(q linalg.Operator, scale float64) block {
 	case *linalg.LowRank:
 		return &lowRank{d: q.Diag(), f: q.Factors(), scale: scale}
 	case *linalg.Diagonal:
-		return &lowRank{d: q.Diag(), f: matrix(0, len(q.Diag()), nil), scale: scale}
+		return newDiagonal(q.Diag(), scale)
 	}
 	return nil
 }
 
+func newDiagonal(d []float64, scale float64) block {
+	return &lowRank{d: d, f: matrix(0, len(d), nil), scale: scale}
+}
+
+// dense is scale·Q, with no factors.
 type dense struct {
 	q     blas64.General
 	scale float64
 }
 
-func (b *dense) rank() int { return 0 }
+func (b *dense) shape() (order, factors int)                  { return b.q.Rows, 0 }
+func (b *dense) specific(int32) float64                       { return 0 }
+func (b *dense) loadings(blas64.General, []int32, *workspace) {}
 
 func (b *dense) trace() float64 {
 	var sum float64
@@ -58,36 +73,50 @@ func (b *dense) addProduct(dst, u []float64, _ []int32, _ bool) {
 	cblas.Gemv(blas.Trans, b.scale, b.q, u, 1, dst) // This form skips the zeros of u.
 }
 
-func (b *dense) addRestriction(dst blas64.General, chains []int32, _ *scratch) {
-	gatherAdd(dst, b.scale, b.q, chains)
-}
+func (b *dense) addRest(dst blas64.General, chains []int32) { gatherAdd(dst, b.scale, b.q, chains) }
 
+// gatherAdd adds alpha·src[index, index] to the upper triangle of dst. An index
+// beyond src stands for zeros.
 func gatherAdd(dst blas64.General, alpha float64, src blas64.General, index []int32) {
 	for p, i := range index {
-		if i < 0 {
+		if uint(i) >= uint(src.Rows) {
 			continue
 		}
-		to, from := row(dst, p)[p:], row(src, int(i))
-		for q, k := range index[p:] {
-			if k >= 0 {
+		from, rest := cblas.Row(src, int(i)), index[p:]
+		to := cblas.Row(dst, p)[p:][:len(rest)]
+		for q, k := range rest {
+			if uint(k) < uint(len(from)) {
 				to[q] += alpha * from[k]
 			}
 		}
 	}
 }
 
-// lowRank is scale·(diag(d) + FᵀF).
+// lowRank is scale·(diag(d) + fᵀf).
 type lowRank struct {
 	d     []float64
 	f     blas64.General
 	scale float64
 
-	// F is stored factor by factor, but a face reads it chain by chain, so the
-	// columns that have been needed are kept side by side.
+	// f is stored factor by factor, but a sparse face reads it chain by chain, so
+	// the columns that such faces have needed are kept side by side.
 	slot    []int32 // one more than a chain's place in columns, or zero
 	columns []float64
 
-	exposure []float64 // scale·Fu
+	exposure []float64 // scale·fu
+}
+
+func (b *lowRank) shape() (order, factors int) { return len(b.d), b.f.Rows }
+func (b *lowRank) covers(chain int32) bool     { return uint(chain) < uint(len(b.d)) }
+
+// sparse reports whether so few chains are better read by their own columns.
+func (b *lowRank) sparse(chains []int32) bool { return sparseShare*len(chains) < len(b.d) }
+
+func (b *lowRank) specific(chain int32) float64 {
+	if !b.covers(chain) {
+		return 0
+	}
+	return b.scale * b.d[chain]
 }
 
 func (b *lowRank) column(i int32) []float64 {
@@ -107,27 +136,25 @@ func (b *lowRank) column(i int32) []float64 {
 	return b.columns[end-k : end]
 }
 
-func (b *lowRank) rank() int { return max(b.f.Rows, 1) }
-
 func (b *lowRank) trace() float64 {
 	sum := floats.Sum(b.d)
 	for r := range b.f.Rows {
-		sum += simd.Dot(row(b.f, r), row(b.f, r))
+		sum += cblas.Dot(cblas.Row(b.f, r), cblas.Row(b.f, r))
 	}
 	return b.scale * sum
 }
 
 func (b *lowRank) addProduct(dst, u []float64, support []int32, everywhere bool) {
-	b.exposure = zeroed(b.exposure, b.f.Rows)
-	sparse := 2*len(support) < len(u)
+	b.exposure = scratch.Zeroed(b.exposure, b.f.Rows)
+	sparse := b.sparse(support)
 	if !sparse {
 		cblas.Gemv(blas.NoTrans, b.scale, b.f, u, 0, b.exposure)
 	}
 	for _, i := range support {
-		if i >= 0 && u[i] != 0 {
+		if b.covers(i) && u[i] != 0 {
 			dst[i] += b.scale * b.d[i] * u[i]
 			if sparse {
-				simd.Axpy(b.scale*u[i], b.column(i), b.exposure)
+				cblas.Axpy(b.scale*u[i], b.column(i), b.exposure)
 			}
 		}
 	}
@@ -136,21 +163,42 @@ func (b *lowRank) addProduct(dst, u []float64, support []int32, everywhere bool)
 		return
 	}
 	for _, i := range support {
-		if i >= 0 {
-			dst[i] += simd.Dot(b.column(i), b.exposure)
+		if b.covers(i) {
+			dst[i] += cblas.Dot(b.column(i), b.exposure)
 		}
 	}
 }
 
-func (b *lowRank) addRestriction(dst blas64.General, chains []int32, work *scratch) {
-	loadings := work.matrix(len(chains), b.f.Rows)
-	for p, i := range chains {
-		if i < 0 {
-			clear(row(loadings, p))
-			continue
-		}
-		copy(row(loadings, p), b.column(i))
-		dst.Data[p*dst.Stride+p] += b.scale * b.d[i]
+func (b *lowRank) loadings(dst blas64.General, chains []int32, work *workspace) {
+	k, root := b.f.Rows, math.Sqrt(b.scale)
+	if k == 0 || len(chains) == 0 {
+		return
 	}
-	cblas.Syrk(blas.NoTrans, b.scale, loadings, 1, dst)
+	if !b.sparse(chains) {
+		for r := range k {
+			from, to := cblas.Row(b.f, r), cblas.Row(dst, r)[:len(chains)]
+			for p, i := range chains {
+				if to[p] = 0; uint(i) < uint(len(from)) {
+					to[p] = root * from[i]
+				}
+			}
+		}
+		return
+	}
+	columns := work.matrix(1, len(chains), k)
+	for p, i := range chains {
+		if b.covers(i) {
+			copy(cblas.Row(columns, p), b.column(i))
+		} else {
+			clear(cblas.Row(columns, p))
+		}
+	}
+	simd.Scale(root, columns.Data)
+	simd.Transpose(len(chains), k, columns.Data, k, dst.Data, dst.Stride)
+}
+
+func (b *lowRank) addRest(dst blas64.General, chains []int32) {
+	for p, i := range chains {
+		dst.Data[p*dst.Stride+p] += b.specific(i)
+	}
 }

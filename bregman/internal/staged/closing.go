@@ -1,56 +1,66 @@
 package staged
 
 import (
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// A closing is the condition x[a] = x[b] on a step x, or x[a] = 0 if b < 0.
+// A closing is an edge that has joined the working set since its system was
+// factorised: a condition nᵀx = 0 on a step x, or for a row the penalty on nᵀx.
 type closing struct {
-	a, b int32
-	// image is the step that breaks the condition by one at the least cost in
-	// the system's norm, and keeps the conditions before it.
+	index  []int32 // n, by the entries that are not zero
+	normal []float64
+	// image is the change in a Newton step for each unit of nᵀx that it had. It
+	// keeps the closings before it.
 	image []float64
 }
 
 func (c *closing) of(x []float64) float64 {
-	if c.b < 0 {
-		return x[c.a]
+	var sum float64
+	for k, i := range c.index {
+		sum += c.normal[k] * x[i]
 	}
-	return x[c.a] - x[c.b]
+	return sum
 }
 
-// closings let the factor of a face serve the smaller faces on its edges: one
-// more tie or zero costs a solve, not a factorisation.
-type closings struct {
-	edges []closing
-}
+// closings let one factor serve larger working sets, by the Schur complement
+// method: one more zero, tie or active row costs a solve, not a factorisation.
+type closings []closing
 
-func (s *closings) reset() { s.edges = s.edges[:0] }
-
-// dependent is the share of a closing's compliance that must be left after the
-// earlier ones. With less, its image would be mostly rounding.
-const dependent = 1e-9
-
-// add imposes one more condition, and reports whether that can be done accurately.
-func (s *closings) add(a, b int32, sys *system) bool {
-	last := len(s.edges)
-	s.edges = extended(s.edges, 1) // The old images lend their storage.
-	c := &s.edges[last]
-	c.a, c.b, c.image = a, b, zeroed(c.image, len(sys.unknowns))
-	if c.image[a] = 1; b >= 0 {
-		c.image[b] = -1
+// add appends the closing at an edge of w, and reports whether it is accurate.
+func (s *closings) add(e edge, w *workingSet, sys *system) bool {
+	earlier := *s
+	*s = extended(*s, 1) // The old closings lend their storage.
+	c := &(*s)[len(earlier)]
+	c.image = scratch.Zeroed(c.image, len(sys.unknowns))
+	var give float64 // the reciprocal of the penalty
+	if e.kind == rowEnd {
+		sys.addNormal(c.image, int(w.rows[e.index].row), 1)
+		give = 1 / w.rows[e.index].weight
+	} else if r := &w.runs[e.index]; !r.fixed {
+		c.image[r.id] = 1
+	}
+	if e.kind == runTie && !w.runs[e.index+1].fixed {
+		c.image[w.runs[e.index+1].id] = -1
+	}
+	c.index, c.normal = c.index[:0], c.normal[:0]
+	for i, v := range c.image {
+		if v != 0 {
+			c.index, c.normal = append(c.index, int32(i)), append(c.normal, v)
+		}
 	}
 	sys.solve(c.image)
 	whole := c.of(c.image)
-	project(c.image, s.edges[:last])
-	left := c.of(c.image)
+	earlier.project(c.image)
+	left := c.of(c.image) + give
 	simd.Scale(1/left, c.image)
 	return left > dependent*whole
 }
 
-// project changes a Newton step x into that of the face where the conditions hold.
-func project(x []float64, edges []closing) {
-	for k := range edges {
-		simd.Axpy(-edges[k].of(x), edges[k].image, x)
+// project changes a Newton step x into that of the working set with the closings.
+func (s closings) project(x []float64) {
+	for k := range s {
+		cblas.Axpy(-s[k].of(x), s[k].image, x)
 	}
 }

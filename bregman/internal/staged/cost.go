@@ -3,24 +3,27 @@ package staged
 // The engine chooses between ways to the same answer by what they cost. These
 // estimates count operations, weighted to be roughly nanoseconds on a current
 // core. They never read the clock, so the choices repeat exactly.
+// BenchmarkCosts sets each against the time that it stands for.
 
-const (
-	// parallelCost is the least cost of a sweep that repays a second thread.
-	parallelCost = 1e5
-	// maxFactor is the most entries that the factor of a face may have.
-	maxFactor = 1 << 25
-)
+// factored reports whether a block is better kept as its factors.
+func factored(b block) bool {
+	order, factors := b.shape()
+	_, isDense := b.(*dense)
+	return !isDense && 2*factors < order
+}
 
-// factored reports whether a block of this rank is better kept as its factors.
-func factored(rank, width int) bool { return rank > 0 && 2*rank < width }
+// worthCondensing reports whether Woodbury's formula is the cheaper way to
+// eliminate a front's local unknowns.
+func worthCondensing(local, rank int) bool { return 2*local > 3*rank+16 }
 
 func (p *problem) sweepCost() float64 {
-	w, cost := float64(p.width), 8*float64(p.N)
+	cost := 8*float64(p.model.N) + 5*float64(len(p.rows))
 	for j := range p.stages {
-		if k := p.stages[j].hessian.rank(); factored(k, p.width) {
-			cost += 0.25 * float64(k) * w
+		n, k := p.stages[j].hessian.shape()
+		if factored(p.stages[j].hessian) {
+			cost += 0.25 * float64(k*n)
 		} else {
-			cost += 0.12 * w * w
+			cost += 0.12 * float64(n*n)
 		}
 	}
 	return cost
@@ -30,38 +33,51 @@ func (p *problem) sweepCost() float64 {
 func (p *problem) inverseCost() float64 {
 	var cost float64
 	for j := range p.stages {
-		k := p.stages[j].hessian.rank()
-		if !factored(k, p.width) {
-			k = p.width
+		n, k := p.stages[j].hessian.shape()
+		if !factored(p.stages[j].hessian) {
+			k = n
 		}
-		cost += float64(k*p.width) * (1 + 0.04*float64(k))
+		cost += float64(k*n) * (1 + 0.04*float64(k))
 	}
 	return cost
 }
 
-// faceCost is that of a factorisation of the face.
-func (s *system) faceCost() float64 {
+// factorCost is that of a factorisation.
+func (l *layout) factorCost(p *problem) float64 {
 	var cost float64
-	for j := range s.fronts {
-		n, k := float64(s.fronts[j].size), float64(s.fronts[j].ending)
-		assembly := n * n * (1 + 0.03*float64(s.stages[j].hessian.rank()))
-		cost += 400 + 15*n + assembly + 0.04*k*(n*n-n*k+k*k/3)
+	for j := range l.fronts {
+		fr := &l.fronts[j]
+		n, k, rank, local := float64(fr.size), float64(fr.ending), float64(fr.rank(&p.stages[j])), float64(fr.local)
+		cost += 400 + 15*(n+local) + n*n*(1+0.03*rank) + 0.04*k*(n*n-n*k+k*k/3)
+		if local > 0 {
+			cost += rank * (n + local) * (1 + 0.04*rank)
+		}
 	}
 	return cost
 }
 
 // closingCost is that of following one edge with the factor at hand.
 func (s *system) closingCost() float64 {
-	return float64(25*len(s.unknowns) + s.factorSize()/4 + 3*len(s.ids))
+	return float64(25*len(s.unknowns) + s.storage(s.p)/4 + len(s.lists.storage))
 }
 
-func (l *layout) factorSize() int {
+// storage returns the number of entries that a factorisation keeps.
+func (l *layout) storage(p *problem) int {
 	var entries int
 	for j := range l.fronts {
-		entries += l.fronts[j].ending * l.fronts[j].size
+		fr, st := &l.fronts[j], &p.stages[j]
+		if entries += fr.ending*fr.size + len(st.terms)*len(fr.ids); fr.local > 0 {
+			entries += condensedSize(fr.rank(st), fr.local, fr.size)
+		}
 	}
 	return entries
 }
 
 // tooLarge reports whether the face must be left to the sweeps.
-func (l *layout) tooLarge() bool { return l.factorSize() > maxFactor }
+func (l *layout) tooLarge(p *problem) bool {
+	var widest int
+	for j := range l.fronts {
+		widest = max(widest, l.fronts[j].size)
+	}
+	return l.storage(p)+2*widest*widest > maxFactor
+}

@@ -1,179 +1,246 @@
 package staged
 
 import (
+	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
-)
-
-// The weight σ of the constraints is in units of the stiffness. A light one lets
-// a projected step go far, and a heavy one makes y converge at once. So it grows
-// slowly while there are many openings for the size of the face, then fast, as
-// far as the factor stays accurate.
-const (
-	coldSigma, warmSigma    = 2, 100
-	maxSigma, lastSigma     = 1e5, 1e11
-	slowGrowth, sigmaGrowth = 1.2, 5
-	manyOpenings            = 0.3
-)
-
-const (
-	// maxRounds and maxFailures limit the rounds, and the checks that fail with
-	// nothing to open, before the general engine takes over.
-	maxRounds, maxFailures = 300, 12
-	// roughGain is the relative gain that opens a face before its solution has
-	// been refined. The weights amplify rounding to not far below it.
-	roughGain = 1e-7
-	// exact is the relative residual at which refinement ends.
-	exact = 1e-14
 )
 
 // A descent minimises the augmented Lagrangian
 //
-//	f(u) + penalties + yᵀ(Au - b) + ½‖Au - b‖²_weights
+//	f(u) + penalties + Σ yᵣ·residualᵣ + ½ Σ weightᵣ·residualᵣ²
 //
-// over one face after another, with a Bregman update of y after each.
+// over one working set after another, with a Bregman update of y after each.
 type descent struct {
-	lagrangian
-	opener opener
+	p     *problem
+	x     *iterate
+	scale *scale
+	run   *model.Run
+
+	set    workingSet
+	kinks  weights // positive where a penalty or a budget has a kink
+	live   []bool  // per chain: it may be other than zero
+	push   []int8  // per entry: the way that it is to leave the face
+	sigma  float64 // the rows' penalty, in units of the scale's
+	system system
 	closed closings
-	trial  face
-	saved  []float64 // prices, during refineHard
+	opener opener
 	step   []float64 // the Newton step, per unknown
+
+	rounds, proposals, stuck int
+	proposed                 bool // the last round ended with a candidate
+
+	trial    workingSet
+	counts   []int
+	supports arena[int32]
+	farkas   farkas
 }
 
-func newDescent(p *problem) *descent {
-	d := new(descent)
-	d.lagrangian.init(p)
-	d.opener.init(&d.lagrangian)
+func newDescent(p *problem, x *iterate, s *scale) *descent {
+	d := &descent{p: p, x: x, scale: s, live: make([]bool, p.width), push: make([]int8, p.model.N)}
+	d.system.p, d.system.scale = p, s
+	d.opener.init(p, x, d.push, d.live)
 	return d
 }
 
-// descend takes rounds until the point is optimal. A round minimises over a
-// face, opens it, and updates y. Waiting with y until nothing opens would be
-// safe in theory, but over a long horizon the rows' small leaks then compound.
-func (d *descent) descend() error {
-	sigma := float64(coldSigma)
-	if d.run.Warm {
-		sigma = warmSigma
+// start begins a solve. The iterate may still move until the first round, as long as look follows.
+func (d *descent) start(run *model.Run) {
+	d.run, d.sigma = run, coldSigma
+	if run.Warm {
+		d.sigma = warmSigma
 	}
-	for round, failures := 0, 0; round < maxRounds && failures < maxFailures; round++ {
-		if err := d.run.Next(maxIterations); err != nil {
-			return err
-		}
-		d.setSigma(sigma)
-		before := d.evaluate(d.face, false)
-		if err := d.minimise(before); err != nil {
-			return err
-		}
-		// Neighbouring openings can undo each other. One alone cannot fail.
-		d.opener.single = d.evaluate(d.face, true) > before-exact*math.Abs(before)
-
-		growth := float64(sigmaGrowth)
-		switch {
-		case d.open(roughGain):
-			d.show()
-			if float64(len(d.opener.found)) > manyOpenings*float64(len(d.unknowns)) {
-				growth = slowGrowth
-			}
-		case d.refine() || sigma == maxSigma && d.refineHard():
-			if d.check() {
-				return nil
-			}
-			if !d.open(1e-3 * d.Tol) {
-				failures++
-			}
-		case sigma < maxSigma: // The face may be right, and only y is slow.
-			growth *= sigmaGrowth
-		case d.check():
-			return nil
-		case d.infeasible():
-			return model.ErrInfeasible
-		default: // The face cannot meet Au = b, so y strides on until it opens.
-			for r, res := range d.res {
-				d.prices[r] += math.Ldexp(d.weights[r]*res, failures)
-			}
-			failures++
-		}
-		copy(d.y, d.prices)
-		sigma = min(sigma*growth, maxSigma)
-		d.readFace()
+	d.rounds, d.proposals, d.stuck, d.proposed, d.opener.single = 0, 0, 0, false, false
+	clear(d.push)
+	d.kinks.reset(d.p)
+	d.step = scratch.Resize(d.step, d.p.long)
+	for k := range d.step {
+		d.step[k] = 1
 	}
-	return model.ErrStalled
+	for j := range d.p.stages {
+		d.kinks.raise(d.p, j, d.step)
+	}
 }
 
-// open marks the stretches whose gain exceeds tol times the size of the
-// gradient's terms, and reports whether there are any.
-func (d *descent) open(tol float64) bool {
-	size := max(simd.MaxAbs(d.grad), simd.MaxAbs(d.Linear), 1e-3*slices.Min(d.scale.stiffness)*simd.MaxAbs(d.pt.U))
-	return d.opener.open(tol * size)
-}
-
-// direction sets the Newton step from the gradient.
-func (d *descent) direction() {
-	d.step = zeroed(d.step, len(d.unknowns))
-	for k := range d.face {
-		if r := &d.face[k]; !r.fixed {
-			g := d.face.slope(k)
-			for j := int(r.first); j <= int(r.last); j++ {
-				g += d.grad[j*d.width+int(r.chain)]
+// look reads the working set of an iterate that has moved, and lays out its system.
+func (d *descent) look() {
+	for j := range d.p.stages {
+		for i, v := range d.p.at(d.x.u, j) {
+			if v != 0 {
+				d.live[i] = true
 			}
-			d.step[r.id] = -g
 		}
 	}
-	d.solve(d.step)
-	project(d.step, d.closed.edges)
-	d.face.setRates(d.step)
+	d.readWorkingSet()
+	d.system.lay(d.p, &d.set, d.scale)
 }
 
-// refine takes Bregman iterations on the face with the factor at hand, and
-// reports whether they met the constraints to rounding.
-//
-// The weights amplify the rounding in Au - b. So prices is updated by parts, with
-// the residual before the step and then with the step's own image, which
-// cancels that noise.
-func (d *descent) refine() bool {
+// round minimises over the working set, updates y, and drops from the set what
+// holds the point back. If nothing does, it refines the point and proposes it.
+// Waiting with y until nothing is dropped would be safe in theory, but over a
+// long horizon the rows' small residuals then compound.
+func (d *descent) round() (model.Step, error) {
+	if d.rounds++; d.rounds > maxRounds {
+		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, maxRounds)
+	}
+	if d.proposed { // The check wants more than roughGain gave.
+		d.proposed = false
+		d.x.differentiate(true)
+		d.opener.open(0, d.system.fronts)
+	}
+	if d.rounds > 1 {
+		d.readWorkingSet()
+	}
+	before := d.evaluate(&d.set)
+	if err := d.minimise(before); err != nil {
+		return model.Step{}, err
+	}
+	released := d.releaseBudgets()
+	// Neighbouring openings can undo each other. One alone cannot fail.
+	d.opener.single = d.value(&d.set, true) > before-exact*math.Abs(before) && !released
+	opened := d.opener.open(roughGain*d.gradientSize(), d.system.fronts)
+	if released = d.releaseRows() || released; opened > 0 || released {
+		d.raiseSigma(opened)
+		return model.Step{}, nil
+	}
+	return d.finish(), nil
+}
+
+// raiseSigma raises the rows' penalty. A light one lets a projected step go far,
+// and a heavy one makes y converge at once. So it grows slowly while there are
+// many openings for the size of the face, and then fast.
+func (d *descent) raiseSigma(opened int) {
+	growth := sigmaGrowth
+	if float64(opened) > manyOpenings*float64(len(d.system.unknowns)) {
+		growth = slowGrowth
+	}
+	d.sigma = max(d.sigma, min(d.sigma*growth, maxSigma))
+}
+
+// gradientSize returns the size of the terms of the gradient.
+func (d *descent) gradientSize() float64 {
+	return max(simd.MaxAbs(d.x.grad), simd.MaxAbs(d.p.model.Linear), leastShare*d.scale.curvature*simd.MaxAbs(d.x.u))
+}
+
+// releaseBudgets zeroes the multipliers of budgets that have the wrong sign,
+// as those would turn weights negative. It reports whether there were any.
+func (d *descent) releaseBudgets() (released bool) {
+	for k := d.p.equalities; k < d.p.long; k++ {
+		if c := &d.set.rows[k]; d.p.rows[k].kind == budget && c.pulls() {
+			released = d.matters(c) || released
+			c.estimate = 0
+		}
+	}
+	return released
+}
+
+// releaseRows zeroes the multipliers that have the wrong sign, so that their rows
+// leave the working set. It reports whether any was more than rounding.
+func (d *descent) releaseRows() (released bool) {
+	for k := d.p.equalities; k < len(d.set.rows); k++ {
+		if c := &d.set.rows[k]; c.pulls() {
+			released = released || d.matters(c)
+			d.x.y[c.row] = 0
+		}
+	}
+	return released
+}
+
+// matters reports whether c's multiplier has a visible share in the gradient.
+func (d *descent) matters(c *constraint) bool {
+	r := &d.p.rows[c.row]
+	return math.Abs(c.estimate)*math.Sqrt(r.meanSquare) > negligible*d.scale.penalty[r.last]*d.scale.sizes[r.last]
+}
+
+// finish ends a round that has found no way to leave the working set.
+func (d *descent) finish() model.Step {
+	outcome := d.refine()
+	if d.releaseRows() || outcome == blocked {
+		d.raiseSigma(0)
+		return model.Step{}
+	}
+	if outcome == met {
+		d.raiseSigma(0)
+		return model.Step{Candidate: d.propose()}
+	}
+	// The face may be right and only y slow, or the face may be unable to meet the rows.
+	if d.sigma < maxSigma {
+		d.sigma = min(d.sigma*sigmaGrowth*sigmaGrowth, maxSigma)
+		return model.Step{}
+	}
+	if d.violation() < d.p.model.Tol && d.sigma == lastSigma {
+		return model.Step{Candidate: d.propose()}
+	}
+	d.sigma = min(d.sigma*sigmaGrowth*sigmaGrowth, lastSigma)
+	return model.Step{Farkas: d.followResidual(), Setback: true}
+}
+
+// propose returns the iterate as a candidate.
+func (d *descent) propose() *model.Point {
+	if d.proposals == 0 {
+		d.set.runs.snap(d.scale.sizes)
+		d.set.runs.write(d.x.u, d.p.width)
+	}
+	d.proposed, d.proposals = true, d.proposals+1
+	d.x.differentiate(true)
+	return d.x.complete()
+}
+
+// An outcome is how a refinement ends.
+type outcome int
+
+const (
+	met     outcome = iota // the active rows hold to rounding
+	blocked                // by an edge
+	slow
+)
+
+// refine takes Bregman iterations on the working set, with the factor at hand.
+func (d *descent) refine() outcome {
+	w := &d.set
+	d.measureRows()
 	for last := math.Inf(1); ; {
-		d.residual(d.res, d.pt.U)
-		size := d.violation()
-		if size <= exact && !math.IsInf(last, 1) {
+		violation := d.violation()
+		if violation <= exact && last < math.Inf(1) {
+			return met
+		}
+		if !(violation < last/leastRefinement) {
+			return slow
+		}
+		last = violation
+		d.trial.rows = append(d.trial.rows[:0], w.rows...)
+		for k := range w.rows {
+			w.rows[k].y = w.rows[k].estimate
+		}
+		d.evaluateRows(w)
+		d.value(w, false)
+		d.direction()
+		if w.firstEdge().t < 1 || joined(d.trial.rows, w.rows) {
+			copy(w.rows, d.trial.rows)
+			d.publish()
+			return blocked
+		}
+		w.advance(1)
+		w.runs.write(d.x.u, d.p.width)
+		d.publish()
+	}
+}
+
+// joined reports whether a row has become active.
+func joined(before, after []constraint) bool {
+	for k := range before {
+		if before[k].side != after[k].side {
 			return true
 		}
-		if !(size < last/8) {
-			return false
-		}
-		last = size
-		copy(d.y, d.prices)
-		d.reprice()
-		d.gradient(false)
-		d.direction()
-		if d.face.firstEdge().t < 1 {
-			copy(d.prices, d.y)
-			return false
-		}
-		d.addImage(d.prices, d.step)
-		d.face.advance(1)
-		d.face.write(d.pt.U, d.width)
 	}
+	return false
 }
 
-// refineHard is the last resort, for constraints that are nearly dependent on
-// the face. Its σ leaves a factor too rough to choose a face by, but good enough
-// to refine with. If that fails too, it leaves the point as it was.
-func (d *descent) refineHard() bool {
-	d.readFace()
-	d.trial = append(d.trial[:0], d.face...)
-	d.saved = append(d.saved[:0], d.prices...)
-	d.setSigma(lastSigma)
-	if d.factor() == nil && d.refine() {
-		return true
+// publish makes the rows' estimates the iterate's multipliers.
+func (d *descent) publish() {
+	for k := range d.set.rows {
+		d.x.y[d.set.rows[k].row] = d.set.rows[k].estimate
 	}
-	d.face, d.trial = d.trial, d.face
-	d.face.write(d.pt.U, d.width)
-	d.residual(d.res, d.pt.U)
-	copy(d.prices, d.saved)
-	d.setSigma(maxSigma)
-	return false
 }

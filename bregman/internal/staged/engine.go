@@ -1,138 +1,143 @@
 package staged
 
 import (
-	"errors"
+	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-const (
-	// maxIterations is the default limit on sweeps and rounds of descent together.
-	maxIterations = 20000
-	// firstBatch and batch are the sweeps before the first look at the face, and
-	// between later looks.
-	firstBatch, batch = 12, 8
-	// coldPatience and warmPatience limit the sweeps to the cost of this many
-	// face factorisations, about what a descent would take in their place.
-	coldPatience, warmPatience = 20, 2
-	// rhoFactor is the first ρ, in units of a stage's stiffness.
-	rhoFactor = 1.5
-	// lost is the excess over the tolerance beyond which a point where the
-	// descent stalled is a worse start for the general engine than none.
-	lost = 1e6
-)
-
 type engine struct {
-	*problem
+	p       *problem
+	x       *iterate
 	scale   scale
 	descent *descent
 	sweeper *sweeper // nil until a solve needs it
 	monitor monitor
 	rho     []float64 // per stage
+
+	// due counts the sweeps until the next look at their face. At zero the descent has taken over.
+	due, sweeps int
+	// least is the sweeps' least residual so far, and leastAt when they halved it last.
+	least   float64
+	leastAt int
 }
 
-// New returns the engine for m, or nil if m does not come in stages.
-func New(m *model.Model) model.OldEngine {
-	p := recognise(m)
-	if p == nil {
-		return nil
+// New returns the engine for m, or an error that says why m does not come in stages.
+func New(m *model.Model) (model.Engine, error) {
+	p, err := recognise(m)
+	if err != nil {
+		return nil, err
 	}
-	return &engine{problem: p, descent: newDescent(p)}
+	e := &engine{p: p, x: newIterate(p)}
+	e.descent = newDescent(p, e.x, &e.scale)
+	return e, nil
 }
 
-func (e *engine) Solve(run *model.Run, pt *model.Point) error {
+func (e *engine) Traits() model.Traits {
+	return model.Traits{Name: "staged", MaxIterations: maxIterations, Patience: patience, ProgressEvery: batch}
+}
+
+func (e *engine) Start(run *model.Run, pt *model.Point) error {
+	p := e.p
 	var pool *parallel.Pool
-	if e.sweepCost() > parallelCost {
+	if p.sweepCost() > parallelCost {
 		pool = run.Pool
 	}
-	e.prepare(pool.Threads())
-	e.scale.measure(e.problem, pool)
-	d := e.descent
-	d.begin(run, pool, pt, &e.scale)
-
-	var err error
-	if !run.Warm || warmPatience*d.faceCost() > firstBatch*e.sweepCost() || d.tooLarge() {
-		var solved bool
-		if solved, err = e.sweep(run, pool, pt); solved {
-			return nil
-		}
+	p.workspaces = scratch.Resize(p.workspaces, pool.Threads())
+	p.readLimits()
+	e.x.start(pt, pool)
+	e.scale.measure(p, pool)
+	e.descent.start(run)
+	e.descent.look()
+	s := &e.descent.system
+	if e.due = 0; run.Warm && warmFactors*s.factorCost(p) <= float64(firstBatch)*p.sweepCost() && !s.tooLarge(p) {
+		return nil
 	}
-	if err == nil {
-		err = d.descend()
-	}
-	if err != nil {
-		d.complete()
-	}
-	if errors.Is(err, model.ErrStalled) && !(e.Check(pt).Excess < lost) {
-		pt.Set(e.NewPoint())
-	}
-	return err
+	return e.startSweeps(run)
 }
 
-// sweep takes batches of sweeps for as long as that is the cheaper way on. It
-// leaves the descent on the last face, and reports whether that point is optimal.
-func (e *engine) sweep(run *model.Run, pool *parallel.Pool, pt *model.Point) (bool, error) {
-	if err := e.startSweeps(run, pool, pt); err != nil {
-		return false, err
+func (e *engine) Iterate(run *model.Run) (model.Step, error) {
+	if e.due == 0 {
+		return e.descent.round()
 	}
-	w, d := e.sweeper, e.descent
-	patience := float64(coldPatience)
-	if run.Warm {
-		patience = warmPatience
+	e.sweeper.sweep()
+	e.sweeps++
+	if e.due--; e.due > 0 {
+		return model.Step{}, nil
 	}
-	for spent, count := 0.0, firstBatch; ; count = batch {
-		err := w.sweeps(run, pool, count)
-		d.moveTo(w.z, w.y)
-		if err != nil {
-			return false, err
-		}
-		if floats.Distance(w.u, w.z, math.Inf(1)) <= 1e-3*e.Tol*simd.MaxAbs(w.z) && d.check() {
-			return true, nil
-		}
-		d.show()
+	return e.review(run)
+}
 
-		// The fewer entries still change face, the sooner a descent will end.
-		changes := e.monitor.changes(w)
-		spent += float64(count) * e.sweepCost()
-		budget := min(patience, 1+math.Pow(float64(changes), 0.7))*d.faceCost() - spent
-		if d.tooLarge() {
-			budget = math.Inf(1)
-		}
-		if budget < batch*e.sweepCost()/2 {
-			return false, nil
-		}
-		if factor := e.monitor.rhoFactor(w); factor != 1 && budget > e.inverseCost() {
-			floats.Scale(factor, e.rho)
-			if err := w.setRho(run, pool, e.rho); err != nil {
-				return false, err
-			}
-		}
-	}
+func (e *engine) Point() *model.Point {
+	e.x.differentiate(true)
+	return e.x.complete()
 }
 
 // startSweeps sets the sweeper's state. A warm start keeps the last ρ, and with
 // it the inverses.
-func (e *engine) startSweeps(run *model.Run, pool *parallel.Pool, pt *model.Point) error {
+func (e *engine) startSweeps(run *model.Run) error {
 	if e.sweeper == nil || !run.Warm {
-		e.rho = floats.ScaleTo(sized(e.rho, len(e.stages)), rhoFactor, e.scale.stiffness)
+		e.rho = append(e.rho[:0], e.scale.penalty...)
+		e.scaleRho(firstRho)
 	}
 	if e.sweeper == nil {
-		e.sweeper = newSweeper(e.problem)
+		e.sweeper = newSweeper(e.p, e.x)
 	}
-	if err := e.sweeper.setRho(run, pool, e.rho); err != nil {
+	e.x.forgetSupport()
+	if err := e.sweeper.setRho(run, e.rho); err != nil {
 		return err
 	}
-	var grad []float64
-	if run.Warm {
-		e.descent.gradient(true)
-		grad = e.descent.grad
-	}
-	e.sweeper.start(pt.U, grad)
+	e.sweeper.start(run.Warm)
 	e.monitor.reset()
+	e.due, e.sweeps, e.least = firstBatch, 0, math.Inf(1)
 	return nil
+}
+
+// scaleRho multiplies ρ, but keeps it large enough for the band's explicit steps.
+func (e *engine) scaleRho(factor float64) {
+	for j, rho := range e.rho {
+		e.rho[j] = max(factor*rho, bandRho*e.scale.band)
+	}
+}
+
+// review follows a batch of sweeps. It calls for another as long as that is the
+// cheaper way on, and otherwise leaves their face to the descent.
+func (e *engine) review(run *model.Run) (step model.Step, err error) {
+	p, s, residual := e.p, &e.descent.system, e.sweeper.residual()
+	if math.IsNaN(residual) || !simd.Finite(e.x.y) {
+		return step, fmt.Errorf("%w: its iterations diverged", model.ErrStalled)
+	}
+	if residual < e.least/2 {
+		e.least, e.leastAt = residual, e.sweeps
+	}
+	if residual <= sweptShare*p.model.Tol {
+		e.x.forgetSupport()
+		step.Candidate = e.Point()
+	}
+	e.descent.look()
+
+	// The fewer entries still change face, the sooner a descent will end.
+	factors := coldFactors
+	if run.Warm {
+		factors = warmFactors
+	}
+	factors = min(factors, 1+math.Pow(float64(e.monitor.changes(e.x)), changePower))
+	budget := factors*s.factorCost(p) - float64(e.sweeps)*p.sweepCost()
+	idle := e.sweeps-e.leastAt > idleSweeps
+	if s.tooLarge(p) {
+		budget, step.Setback = math.Inf(1), idle
+	} else if budget < float64(batch)*p.sweepCost()/2 || idle {
+		return step, nil
+	}
+	e.due = batch
+	e.x.forgetSupport()
+	if factor := e.monitor.rhoFactor(e.sweeper); factor != 1 && budget > p.inverseCost() {
+		e.scaleRho(factor)
+		err = e.sweeper.setRho(run, e.rho)
+	}
+	return step, err
 }

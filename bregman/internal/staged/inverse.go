@@ -13,13 +13,9 @@ import (
 // An inverse is (H + ρI)⁻¹ for the Hessian H of one stage.
 type inverse interface {
 	// set changes ρ > 0, and reports whether H + ρI could be factorised.
-	set(rho float64, work *scratch, stop func() error) bool
+	set(rho float64, work *workspace, stop func() error) bool
 	apply(dst, x []float64)
 }
-
-// maxExplicit is the largest order at which a product with the inverse saves
-// enough, over two triangular solves, to repay forming it.
-const maxExplicit = 256
 
 // denseInverse holds the inverse of a small block, and the factor of a large one.
 type denseInverse struct {
@@ -33,7 +29,7 @@ func newDenseInverse(h block, n int) inverse {
 	return &denseInverse{h, matrix(n, n, make([]float64, n*n))}
 }
 
-func (v *denseInverse) set(rho float64, _ *scratch, stop func() error) bool {
+func (v *denseInverse) set(rho float64, _ *workspace, stop func() error) bool {
 	m := v.inverse
 	v.h.expand(m)
 	for i := range m.Rows {
@@ -59,7 +55,7 @@ func (v *denseInverse) apply(dst, x []float64) {
 
 func (b *dense) expand(dst blas64.General) {
 	for i := range dst.Rows {
-		copy(row(dst, i), row(b.q, i))
+		copy(cblas.Row(dst, i), cblas.Row(b.q, i))
 	}
 	simd.Scale(b.scale, dst.Data)
 }
@@ -82,7 +78,7 @@ type woodbury struct {
 
 func (b *lowRank) newInverse() inverse {
 	n, k := len(b.d), b.f.Rows
-	if !factored(b.rank(), n) {
+	if n > 0 && !factored(b) {
 		return newDenseInverse(b, n)
 	}
 	w := &woodbury{lowRank: b, weights: make([]float64, n), core: matrix(k, k, make([]float64, k*k))}
@@ -90,10 +86,7 @@ func (b *lowRank) newInverse() inverse {
 	return w
 }
 
-// chunk is the number of columns of F that are scaled at a time.
-const chunk = 256
-
-func (w *woodbury) set(rho float64, work *scratch, stop func() error) bool {
+func (w *woodbury) set(rho float64, work *workspace, stop func() error) bool {
 	for i, d := range w.d {
 		w.weights[i] = 1 / (w.scale*d + rho)
 	}
@@ -105,9 +98,9 @@ func (w *woodbury) set(rho float64, work *scratch, stop func() error) bool {
 		for i := range n {
 			roots[i] = math.Sqrt(w.weights[lo+i])
 		}
-		scaled := work.matrix(k, n)
+		scaled := work.matrix(0, k, n)
 		for r := range k {
-			simd.Mul(row(scaled, r), roots[:n], row(w.f, r)[lo:lo+n])
+			simd.Mul(cblas.Row(scaled, r), roots[:n], cblas.Row(w.f, r)[lo:lo+n])
 		}
 		cblas.Syrk(blas.NoTrans, 1, scaled, 1, w.core)
 	}

@@ -2,179 +2,166 @@ package staged
 
 import (
 	"math"
-	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/parallel"
-	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/internal/scratch"
 )
 
-// shiftShare is the shift of a face's system beside its largest entries: a
-// little more than their rounding.
-const shiftShare = 1e-15
-
-// A lagrangian is the augmented Lagrangian at a point, and that point's face.
-type lagrangian struct {
-	system
-	run  *model.Run
-	pool *parallel.Pool
-	pt   *model.Point
-
-	face face
-	live []bool // per chain: it may be other than zero
-	push []int8 // per entry: the way that it is to move off the face
-
-	scale  *scale
-	y      []float64
-	res    []float64 // Au - b
-	prices []float64 // y + weights·res, the next y
-	grad   []float64 // ∇f + c + Aᵀprices
-	values []float64 // of f + cᵀu, per stage
-
-	everywhere    bool
-	stageGradient func(worker, j int)
-	ranges        ranges
-}
-
-func (l *lagrangian) init(p *problem) {
-	l.problem, l.live, l.values = p, make([]bool, p.width), make([]float64, len(p.stages))
-	l.push = make([]int8, p.N)
-	carve(len(p.rows), &l.y, &l.res, &l.prices, &l.weights)
-	carve(p.N, &l.grad, &l.ranges.lo, &l.ranges.hi)
-	l.stageGradient = l.gradientOf
-}
-
-// begin starts a solve at pt.
-func (l *lagrangian) begin(run *model.Run, pool *parallel.Pool, pt *model.Point, s *scale) {
-	l.run, l.pool, l.pt, l.scale = run, pool, pt, s
-	clear(l.push)
-	for r, c := range l.rows {
-		l.y[r] = pt.Y[c.index]
+// readWorkingSet reads the face of the iterate as opened by push, and the rows.
+// A row is active if it has a multiplier, and evaluate adds those that are violated.
+func (d *descent) readWorkingSet() {
+	p, w := d.p, &d.set
+	w.runs = w.runs.read(p, &d.kinks, d.x.u, d.push, d.live)
+	d.listSupport()
+	w.rows = w.rows[:0]
+	for k := range p.rows {
+		r, y := &p.rows[k], d.x.y[k]
+		if k >= p.long && y == 0 && d.outOfReach(r) {
+			continue
+		}
+		w.rows = extended(w.rows, 1)
+		c := &w.rows[len(w.rows)-1]
+		*c = constraint{row: int32(k), lo: r.lo, hi: r.hi, y: y, weight: d.sigma * d.scale.penalty[r.last] / r.meanSquare}
+		if y > 0 || r.lo == r.hi {
+			c.side = 1
+		} else if y < 0 {
+			c.side = -1
+		}
 	}
-	l.moveTo(pt.U, l.y)
+	clear(d.push)
+	d.measureRows()
 }
 
-// moveTo sets the point and its multipliers, and reads its face.
-func (l *lagrangian) moveTo(u, y []float64) {
-	copy(l.pt.U, u)
-	copy(l.y, y)
-	copy(l.prices, y)
-	for j := range l.stages {
-		for i, v := range l.at(u, j) {
-			if v != 0 {
-				l.live[i] = true
+// outOfReach reports whether a short row can be left out of a round. Most caps
+// uᵢ ≤ cap·W can: while uᵢ stays zero, they only ask for the sign of W.
+func (d *descent) outOfReach(r *row) bool {
+	cols, vals := d.p.g.Row(int(r.index))
+	if len(cols) != 2 {
+		return false
+	}
+	u, a, b := d.x.u, cols[0], cols[1]
+	if u[a] != 0 || d.push[a] != 0 || !(r.lo == 0 || r.hi == 0) {
+		return false
+	}
+	value := vals[1] * u[b]
+	return r.lo < value && value < r.hi && d.hasKinkAtZero(a)
+}
+
+func (d *descent) hasKinkAtZero(i int) bool {
+	lower, upper := d.p.model.Bounds(i)
+	return d.kinks.l1[i] > 0 || lower == 0 || upper == 0
+}
+
+// listSupport lists the entries that are free or not zero, stage by stage.
+func (d *descent) listSupport() {
+	d.counts = scratch.Zeroed(d.counts, len(d.p.stages)+1)
+	var total int
+	for k := range d.set.runs {
+		if r := &d.set.runs[k]; !r.fixed || r.value != 0 {
+			d.counts[r.first]++
+			d.counts[r.last+1]--
+			total += int(r.last-r.first) + 1
+		}
+	}
+	d.supports.reset(total)
+	support, count := d.x.support, 0
+	for j := range support {
+		count += d.counts[j]
+		support[j] = d.supports.take(count)[:0]
+	}
+	for k := range d.set.runs {
+		if r := &d.set.runs[k]; !r.fixed || r.value != 0 {
+			for j := r.first; j <= r.last; j++ {
+				support[j] = append(support[j], r.chain)
 			}
 		}
 	}
-	l.readFace()
 }
 
-// readFace reads the face of the point, as opened by push.
-func (l *lagrangian) readFace() {
-	l.face = l.face.read(l.problem, l.pt.U, l.push, l.live)
-	clear(l.push)
-	l.lay(l.problem, l.face)
-}
-
-// setSigma weighs each row, scaled to entries of about one, by σ times the
-// stiffness of its last stage.
-func (l *lagrangian) setSigma(sigma float64) {
-	for j, stiffness := range l.scale.stiffness {
-		for _, t := range l.stages[j].terms {
-			norm := l.rows[t.row].norm
-			l.weights[t.row] = sigma * stiffness * float64(l.width) / norm / norm
+// measureRows sets the size of each row's terms.
+func (d *descent) measureRows() {
+	p, rows := d.p, d.set.rows
+	for k := range rows {
+		if c := &rows[k]; k < p.long {
+			c.size = 0
+		} else {
+			_, c.size = p.shortValue(&p.rows[c.row], d.x.u)
 		}
 	}
-	l.shift = shiftShare * max(sigma, 1e3) * slices.Min(l.scale.stiffness)
-}
-
-// evaluate moves the point to that of f, and returns the value there along with
-// the gradient. The layout must be that of f or of a larger face.
-func (l *lagrangian) evaluate(f face, everywhere bool) float64 {
-	f.write(l.pt.U, l.width)
-	l.residual(l.res, l.pt.U)
-	l.reprice()
-	l.gradient(everywhere)
-	value := f.penalty()
-	for r, res := range l.res {
-		value += res * (l.y[r] + l.prices[r]) / 2
-	}
-	for _, v := range l.values {
-		value += v
-	}
-	return value
-}
-
-func (l *lagrangian) reprice() {
-	for r, res := range l.res {
-		l.prices[r] = l.y[r] + l.weights[r]*res
+	for j := range p.stages {
+		u := p.at(d.x.u, j)
+		for k := range p.stages[j].terms {
+			t := &p.stages[j].terms[k]
+			for _, coef := range [...][]float64{t.coef, t.abs, t.absD} {
+				if coef != nil {
+					rows[t.row].size += absDot(coef, u, d.x.support[j])
+				}
+			}
+		}
 	}
 }
 
-// gradient sets grad from prices: everywhere, or at least on the face.
-func (l *lagrangian) gradient(everywhere bool) {
-	l.everywhere = everywhere
-	l.pool.For(len(l.stages), l.stageGradient)
+func absDot(a, b []float64, support []int32) (sum float64) {
+	for _, i := range support {
+		sum += math.Abs(a[i] * b[i])
+	}
+	return sum
 }
 
-func (l *lagrangian) gradientOf(_, j int) {
-	g, u, c := l.at(l.grad, j), l.at(l.pt.U, j), l.at(l.Linear, j)
-	copy(g, c)
-	l.stages[j].hessian.addProduct(g, u, l.fronts[j].support, l.everywhere)
-	l.values[j] = (simd.Dot(g, u) + simd.Dot(c, u)) / 2
-	for _, t := range l.stages[j].terms {
-		simd.Axpy(l.prices[t.row], t.coef, g)
+// evaluate moves the iterate to the point of w, makes active the rows that it
+// violates, and returns the augmented Lagrangian. It sets the gradient on the support.
+func (d *descent) evaluate(w *workingSet) float64 {
+	w.runs.write(d.x.u, d.p.width)
+	d.evaluateRows(w)
+	return d.value(w, false)
+}
+
+// evaluateRows sets the rows' values and estimates at the iterate.
+func (d *descent) evaluateRows(w *workingSet) {
+	p := d.p
+	for k := range w.rows {
+		if c := &w.rows[k]; k < p.long {
+			c.value = 0
+		} else {
+			c.value, _ = p.shortValue(&p.rows[c.row], d.x.u)
+		}
+	}
+	for j := range p.stages {
+		for k := range p.stages[j].terms {
+			t := &p.stages[j].terms[k]
+			w.rows[t.row].value += p.value(t, d.x.u, j)
+		}
+	}
+	for k := range w.rows {
+		w.rows[k].update()
 	}
 }
 
-// violation returns the largest residual of a row, relative to its terms.
-func (l *lagrangian) violation() float64 {
+// value makes the rows' estimates the iterate's multipliers, sets the gradient,
+// and returns the augmented Lagrangian.
+func (d *descent) value(w *workingSet, everywhere bool) float64 {
+	value := w.runs.penalty(d.p.width, d.p.model.L1, d.p.model.L2)
+	for k := range w.rows {
+		c := &w.rows[k]
+		d.x.y[c.row] = c.estimate
+		value += (c.estimate - c.y) * (c.estimate + c.y) / (2 * c.weight)
+	}
+	return value + d.x.differentiate(everywhere)
+}
+
+// violation returns the largest residual of an active row, relative to its terms.
+func (d *descent) violation() float64 {
 	var worst float64
-	for r, c := range l.rows {
-		worst = max(worst, math.Abs(l.res[r])/c.norm)
-	}
-	if worst == 0 {
-		return 0
-	}
-	return worst / simd.MaxAbs(l.pt.U)
-}
-
-// complete gives the point its multipliers.
-func (l *lagrangian) complete() {
-	l.face.write(l.pt.U, l.width)
-	l.gradient(true)
-	for r, c := range l.rows {
-		l.pt.Y[c.index] = l.prices[r]
-	}
-	l.ranges.multipliers(l.problem, l.pt.Z, l.pt.U, l.grad)
-}
-
-// check reports whether the point is optimal.
-func (l *lagrangian) check() bool {
-	// Iterates only ever approach a solution of zero, and the check is relative.
-	if simd.MaxAbs(l.pt.U) < exact*slices.Max(l.scale.sizes) {
-		for k := range l.face {
-			l.face[k].value = model.Clamp(0, l.face[k].lo, l.face[k].hi)
+	for k := range d.set.rows {
+		c := &d.set.rows[k]
+		if res := math.Abs(c.residual()); res > 0 {
+			worst = max(worst, res/(c.size+res+d.leastSize(c)))
 		}
 	}
-	l.complete()
-	return l.run.Check(l.pt).Optimal()
+	return worst
 }
 
-// infeasible reports whether the step that y is taking proves that no point
-// meets the constraints, as it does in the limit if none does.
-func (l *lagrangian) infeasible() bool {
-	step := make([]float64, len(l.B))
-	for r, c := range l.rows {
-		step[c.index] = l.weights[r] * l.res[r]
-	}
-	return l.run.Infeasible(step)
-}
-
-// show reports progress, if anyone listens.
-func (l *lagrangian) show() {
-	if l.run.Progress != nil {
-		l.complete()
-		l.run.Show(l.pt)
-	}
+// leastSize is the size that a row is taken to have when its terms vanish.
+func (d *descent) leastSize(c *constraint) float64 {
+	r := &d.p.rows[c.row]
+	return leastShare * math.Sqrt(r.meanSquare) * d.scale.sizes[r.last]
 }

@@ -1,6 +1,12 @@
 package staged
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sbsa/sbsa/internal/scratch"
+)
 
 // An unknown of a face's Newton system is a free run, or a link.
 //
@@ -10,106 +16,226 @@ import "gonum.org/v1/gonum/blas/blas64"
 type unknown struct {
 	chain       int32 // of a link: -1-row
 	first, last int32 // the stages that it lives in
+	// enters is its first front: that of its first stage, or the one before if it
+	// is paired with an unknown that ends there.
+	enters           int32
+	id               int32 // its place in the order of elimination
+	sign, fall, rise int8  // of a run's value, and of the steps into and out of it
+	paired, local    bool
+	diagonal         float64 // from the band and the short rows
 }
 
-// A front is the part of the system that lives in one stage.
+// absent is the chain of an unknown in a front that it enters early.
+const absent = math.MinInt32
+
+// A pair is an entry off the diagonal that comes from the band or a short row.
+type pair struct {
+	a, b  int32 // among the unknowns; a ends no later than b
+	next  int32 // one more than the place of the front's next pair, or zero
+	value float64
+}
+
+// A front is the part of the system that lives in one stage. Its unknowns are in
+// the order of elimination: the local ones, which condense takes out beforehand;
+// those that end in this stage; and those that live on.
 type front struct {
-	ids     []int32 // its unknowns, in order
-	support []int32 // their chains, then those of the fixed runs that are not zero
-	size    int     // len(ids)
-	held    int     // len(support) - size
-	ending  int     // how many of the unknowns, the first ones, live no further
+	local, ending, size int // size counts all but the local ones
+	active              int // of the stage's terms
+	pairs               int32
 
-	matrix blas64.General // while it is being factorised
-	factor blas64.General // the ending unknowns' rows of the Cholesky factor
+	members, ids, chains []int32 // each unknown's place in the list, its id and its chain
+
+	normals   blas64.General // the stage's terms, on these unknowns
+	matrix    blas64.General // while it is being factorised
+	factor    blas64.General // the ending unknowns' rows of the Cholesky factor
+	condensed condensed
 }
 
-// A layout orders the unknowns of a face by the stage where they end.
+// A layout orders the unknowns of a working set by the stage where they end.
 type layout struct {
 	unknowns []unknown
+	pairs    []pair
 	fronts   []front
+	// member is one more than the place in unknowns of each entry of u, or zero.
+	// Only short rows need it.
+	member []int32
 
-	ids, chains, next []int32 // storage
+	order, next []int32
+	lists       arena[int32]
 }
 
-// lay finds the unknowns and fronts of f, and gives its free runs their ids.
-func (l *layout) lay(p *problem, f face) {
-	l.count(p, f)
-	l.next = sized(l.next, len(l.fronts))
-	var unknowns, total int
-	for j := range l.fronts {
-		l.next[j] = int32(unknowns)
-		unknowns += l.fronts[j].ending
-		total += l.fronts[j].size + l.fronts[j].held
-	}
-	l.unknowns = sized(l.unknowns, unknowns)
-	for k := range f {
-		if r := &f[k]; !r.fixed {
-			r.id = l.add(unknown{r.chain, r.first, r.last})
+// lay finds the unknowns and fronts of w, and gives its free runs their ids.
+func (l *layout) lay(p *problem, w *workingSet, s *scale) {
+	l.fronts, l.pairs = scratch.Zeroed(l.fronts, len(p.stages)), l.pairs[:0]
+	l.listUnknowns(p, w)
+	l.pairShortRows(p, w)
+	l.chooseLocal(p, s)
+	l.number()
+	var free int
+	for k := range w.runs {
+		if r := &w.runs[k]; !r.fixed {
+			r.id = l.unknowns[free].id
+			free++
 		}
 	}
-	for j := range p.stages {
-		for _, t := range p.stages[j].terms {
-			if t.side > 0 {
-				l.add(unknown{int32(-1 - t.row), int32(j - 1), int32(j)})
+}
+
+// listUnknowns lists the free runs with their share of the band, then the links.
+func (l *layout) listUnknowns(p *problem, w *workingSet) {
+	l.unknowns = scratch.Resize(l.unknowns, len(w.runs)+p.long)[:0]
+	for k := range w.runs {
+		r := &w.runs[k]
+		if r.fixed {
+			continue
+		}
+		l.unknowns = append(l.unknowns, unknown{
+			chain: r.chain, first: r.first, last: r.last, enters: r.first,
+			sign: r.sign, fall: w.runs.fall(k), rise: r.rise,
+		})
+		if p.diagonal == nil {
+			continue
+		}
+		own, first := len(l.unknowns)-1, int(r.first)*p.width+int(r.chain)
+		l.unknowns[own].diagonal = p.diagonal[first]
+		for i := first; i < int(r.last)*p.width; i += p.width {
+			l.unknowns[own].diagonal += 2*p.coupling[i] + p.diagonal[i+p.width]
+		}
+		if r.first > 0 && !w.runs[k-1].fixed {
+			l.add(int32(own-1), int32(own), p.coupling[first-p.width])
+		}
+	}
+	for k, r := range p.rows[:p.long] {
+		if w.rows[k].side == 0 {
+			continue
+		}
+		if l.fronts[r.first].active++; r.last > r.first {
+			l.fronts[r.last].active++
+			l.unknowns = append(l.unknowns, unknown{chain: int32(-1 - k), first: r.first, last: r.last, enters: r.first})
+		}
+	}
+}
+
+// add adds value to the matrix at (a, b) and at (b, a).
+func (l *layout) add(a, b int32, value float64) {
+	if a == b {
+		l.unknowns[a].diagonal += 2 * value
+		return
+	}
+	if value == 0 {
+		return
+	}
+	if l.unknowns[a].last > l.unknowns[b].last {
+		a, b = b, a
+	}
+	x, y := &l.unknowns[a], &l.unknowns[b]
+	x.paired, y.paired, y.enters = true, true, min(y.enters, x.last)
+	fr := &l.fronts[x.last]
+	l.pairs = append(l.pairs, pair{a, b, fr.pairs, value})
+	fr.pairs = int32(len(l.pairs))
+}
+
+// pairShortRows adds the penalties of the active short rows.
+func (l *layout) pairShortRows(p *problem, w *workingSet) {
+	if len(w.rows) == p.long {
+		return
+	}
+	l.member = scratch.Zeroed(l.member, p.model.N)
+	for m := range l.unknowns {
+		x := &l.unknowns[m]
+		for j := x.first; j <= x.last && x.chain >= 0; j++ {
+			l.member[int(j)*p.width+int(x.chain)] = int32(m + 1)
+		}
+	}
+	for k := p.long; k < len(w.rows); k++ {
+		c := &w.rows[k]
+		if c.side == 0 {
+			continue
+		}
+		cols, vals := p.g.Row(int(p.rows[c.row].index))
+		for s, i := range cols {
+			a := l.member[i] - 1
+			if a < 0 {
+				continue
+			}
+			l.unknowns[a].diagonal += c.weight * vals[s] * vals[s]
+			for t, other := range cols[:s] {
+				if b := l.member[other] - 1; b >= 0 {
+					l.add(a, b, c.weight*vals[s]*vals[t])
+				}
 			}
 		}
 	}
+}
 
-	l.ids, l.chains = sized(l.ids, total), sized(l.chains, total)
+// chooseLocal counts the unknowns of each front. An unknown is local if it lives
+// in one stage and meets the others through factors and long rows alone, and if
+// the stage has enough such unknowns to repay condensing them.
+func (l *layout) chooseLocal(p *problem, s *scale) {
+	for m := range l.unknowns {
+		x := &l.unknowns[m]
+		if x.first == x.last && !x.paired {
+			x.local = p.stages[x.last].hessian.specific(x.chain) > leastSpecific*s.curvature
+		}
+		if x.local {
+			l.fronts[x.last].local++
+		}
+	}
+	for j := range l.fronts {
+		fr := &l.fronts[j]
+		if _, factors := p.stages[j].hessian.shape(); !worthCondensing(fr.local, factors+fr.active) {
+			fr.local = 0
+		}
+	}
+	for m := range l.unknowns {
+		x := &l.unknowns[m]
+		if x.local = x.local && l.fronts[x.last].local > 0; x.local {
+			continue
+		}
+		l.fronts[x.last].ending++
+		for j := x.enters; j <= x.last; j++ {
+			l.fronts[j].size++
+		}
+	}
+}
+
+// number gives each unknown its id, and enters it in its fronts.
+func (l *layout) number() {
+	var id, total int
+	l.next = scratch.Resize(l.next, 2*len(l.fronts))
+	for j := range l.fronts {
+		fr := &l.fronts[j]
+		l.next[2*j], l.next[2*j+1] = int32(id), int32(id+fr.local)
+		id, total = id+fr.local+fr.ending, total+fr.local+fr.size
+	}
+	l.order = scratch.Resize(l.order, len(l.unknowns))
+	for m := range l.unknowns {
+		x := &l.unknowns[m]
+		next := &l.next[2*x.last+1]
+		if x.local {
+			next = &l.next[2*x.last]
+		}
+		x.id, l.order[*next] = *next, int32(m)
+		*next++
+	}
+
+	l.lists.reset(3 * total)
+	members, ids, chains := l.lists.take(total), l.lists.take(total), l.lists.take(total)
 	total = 0
 	for j := range l.fronts {
 		fr := &l.fronts[j]
-		fr.ids, fr.support = l.ids[total:][:fr.size], l.chains[total:][:fr.size+fr.held]
-		l.next[j] = int32(total)
-		total += fr.size + fr.held
+		end := total + fr.local + fr.size
+		fr.members, fr.ids, fr.chains = members[total:end], ids[total:end], chains[total:end]
+		l.next[j], total = int32(total), end
 	}
-	for id, x := range l.unknowns {
-		l.enter(int32(id), x.chain, x.first, x.last)
-	}
-	for k := range f {
-		if r := &f[k]; r.fixed && r.value != 0 {
-			l.enter(-1, r.chain, r.first, r.last)
+	for id, m := range l.order {
+		x := &l.unknowns[m]
+		start, next := l.next[x.enters], l.next[x.enters:x.last+1]
+		for j, place := range next {
+			members[place], ids[place], chains[place] = m, int32(id), x.chain
+			next[j]++
 		}
-	}
-}
-
-// count sets the sizes of the fronts.
-func (l *layout) count(p *problem, f face) {
-	l.fronts = zeroed(l.fronts, len(p.stages))
-	for j := range p.stages {
-		for _, t := range p.stages[j].terms {
-			l.fronts[j].size += t.side * t.side
-			l.fronts[j].ending += max(t.side, 0)
+		if x.enters < x.first {
+			chains[start] = absent
 		}
-	}
-	for k := range f {
-		if r := &f[k]; !r.fixed {
-			l.fronts[r.last].ending++
-			for j := r.first; j <= r.last; j++ {
-				l.fronts[j].size++
-			}
-		} else if r.value != 0 {
-			for j := r.first; j <= r.last; j++ {
-				l.fronts[j].held++
-			}
-		}
-	}
-}
-
-// add puts x in the next place among the unknowns that end when it does.
-func (l *layout) add(x unknown) (id int32) {
-	id = l.next[x.last]
-	l.unknowns[id] = x
-	l.next[x.last]++
-	return id
-}
-
-// enter puts a run or link in the next place of each of its fronts.
-func (l *layout) enter(id, chain, first, last int32) {
-	next := l.next[first : last+1]
-	for j, place := range next {
-		l.ids[place], l.chains[place] = id, chain
-		next[j]++
 	}
 }

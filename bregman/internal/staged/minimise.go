@@ -1,101 +1,129 @@
 package staged
 
 import (
+	"fmt"
+
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-const (
-	// maxClosings limits the edges that are followed with one factor.
-	maxClosings = 64
-	// backtrack shortens a step of the projected search, down to leastStep.
-	backtrack, leastStep = 0.25, 0.05
-	// shiftTries limits the factorisations of one face, each with a larger shift.
-	shiftTries = 6
-)
-
-// minimise moves to the minimiser over the face, or over a smaller one on its
-// edge, from a point with the given value. Each pass shrinks the face, and none raises the Lagrangian.
+// minimise moves from a point with the given value to the minimiser over the
+// working set, or over a larger one. Each pass adds to the set, and none raises
+// the Lagrangian.
 //
 // A Newton step that crosses many edges is projected, which closes them all at
 // once but calls for a new factor. One that crosses few is followed from edge to
 // edge with the factor at hand.
 func (d *descent) minimise(value float64) error {
 	for {
-		if err := d.factor(); err != nil {
+		if err := d.factorize(); err != nil {
 			return err
 		}
 		d.direction()
-		e := d.face.firstEdge()
-		if float64(e.crossed)*d.closingCost() > 3*d.faceCost() && d.search(e.t, &value) {
-			d.lay(d.problem, d.face)
-			continue
+		e := d.set.firstEdge()
+		if float64(e.crossed)*d.system.closingCost() > followShare*d.system.factorCost(d.p) {
+			if lower, ok := d.search(e.t, value); ok {
+				value = lower
+				continue
+			}
 		}
-		for e.t < 1 && d.follow(e) {
-			e = d.face.firstEdge()
-		}
-		if e.t == 1 {
-			d.face.advance(1)
+		if d.follow(e) {
 			return nil
 		}
-		d.lay(d.problem, d.face)
-		value = d.evaluate(d.face, false)
+		value = d.evaluate(&d.set)
 	}
 }
 
-// factor factorises the system of the face. The shift is a proximal term, which
-// makes up for a singular f and does not move the solution.
-func (d *descent) factor() error {
+// factorize factorises the system of the working set.
+func (d *descent) factorize() error {
+	s := &d.system
+	s.lay(d.p, &d.set, d.scale)
+	if s.tooLarge(d.p) {
+		return fmt.Errorf("%w: a face with %d unknowns is too large to factorise", model.ErrStalled, len(s.unknowns))
+	}
 	d.run.Accelerations++
-	d.closed.reset()
-	for try := 0; try < shiftTries && !d.tooLarge(); try++ {
+	d.closed = d.closed[:0]
+	s.shift = shiftShare * max(d.sigma, shiftSigma)
+	for range shiftTries {
 		d.run.Factorizations++
-		if d.factorize(d.pool, d.run.Err) {
+		if s.factorize(d.set.rows, d.x.pool, d.run.Err) {
 			return nil
 		}
 		if err := d.run.Err(); err != nil {
 			return err
 		}
-		d.shift *= 100
+		s.shift *= shiftGrowth
 	}
-	return model.ErrStalled
+	return fmt.Errorf("%w: the Hessian on a face is too ill-conditioned to factorise", model.ErrStalled)
+}
+
+// direction sets the Newton step from the gradient.
+func (d *descent) direction() {
+	d.step = scratch.Zeroed(d.step, len(d.system.unknowns))
+	for k := range d.set.runs {
+		if r := &d.set.runs[k]; !r.fixed {
+			d.step[r.id] = -d.set.runs.slope(k, d.p.width, d.x.grad, &d.x.weights)
+		}
+	}
+	d.solve()
+}
+
+// solve turns a right-hand side in step into the step, and sets the rates.
+func (d *descent) solve() {
+	d.system.solve(d.step)
+	d.closed.project(d.step)
+	d.system.setRates(&d.set, d.step)
 }
 
 // search is the projected backtracking search, among the steps beyond reach, the
 // first edge. If one lowers the value it moves there, and sets the gradient.
-func (d *descent) search(reach float64, value *float64) bool {
+func (d *descent) search(reach, value float64) (float64, bool) {
 	if reach == 0 { // Some openings go the wrong way: close them where they are.
-		d.face = d.face.move(0x1p-600)
-		return true
+		before := len(d.set.runs) + d.set.runs.free()
+		if d.trial.set(&d.set); true {
+			d.trial.runs = d.trial.runs.project(0x1p-600)
+		}
+		if len(d.trial.runs)+d.trial.runs.free() < before {
+			d.set, d.trial = d.trial, d.set
+			return value, true
+		}
 	}
 	for t := 1.0; t > max(reach, leastStep); t *= backtrack {
-		d.trial = sized(d.trial, len(d.face))
-		copy(d.trial, d.face)
-		d.trial = d.trial.move(t)
-		if v := d.evaluate(d.trial, false); v < *value {
-			d.face, d.trial, *value = d.trial, d.face, v
-			return true
+		d.trial.set(&d.set)
+		d.trial.runs = d.trial.runs.project(t)
+		if v := d.evaluate(&d.trial); v < value {
+			d.set, d.trial = d.trial, d.set
+			return v, true
 		}
 	}
 	d.run.Safeguards++
-	return false
+	return 0, false
 }
 
-// follow steps to an edge and closes the face there. It reports whether the
-// factor could give the rest of the Newton step on that smaller face.
+func (f runs) free() (count int) {
+	for k := range f {
+		if !f[k].fixed {
+			count++
+		}
+	}
+	return count
+}
+
+// follow takes the Newton step from edge to edge, starting with e. It reports
+// whether the factor lasted to the end of the step.
 func (d *descent) follow(e edge) bool {
-	d.run.InnerIterations++
-	a, b := d.face.ids(e)
-	runs := len(d.face)
-	d.face = d.face.close(e)
-	if passed := e.tie && len(d.face) == runs; passed || len(d.closed.edges) == maxClosings {
-		return false
+	for ; e.t < 1; e = d.set.firstEdge() {
+		d.run.InnerIterations++
+		accurate := len(d.closed) < maxClosings && d.run.Err() == nil && d.closed.add(e, &d.set, &d.system)
+		if !d.set.close(e) || !accurate {
+			return false
+		}
+		simd.Scale(1-e.t, d.step)
+		d.closed[len(d.closed)-1:].project(d.step)
+		d.system.setRates(&d.set, d.step)
 	}
-	if d.run.Err() != nil || !d.closed.add(a, b, &d.system) {
-		return false
-	}
-	simd.Scale(1-e.t, d.step)
-	project(d.step, d.closed.edges[len(d.closed.edges)-1:])
-	d.face.setRates(d.step)
+	d.set.advance(1)
+	d.set.runs.write(d.x.u, d.p.width)
 	return true
 }

@@ -3,15 +3,8 @@ package staged
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
-)
-
-const (
-	// maxRhoChanges keeps ρ constant in the end, so that the sweeps converge.
-	maxRhoChanges = 12
-	// minRhoChange is the least factor that is worth new inverses, and
-	// maxRhoChange the most that one estimate is trusted for.
-	minRhoChange, maxRhoChange = 2, 20
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // A monitor compares the state of the sweeps with that at its last look.
@@ -28,15 +21,15 @@ func (m *monitor) reset() {
 }
 
 // changes returns the number of entries that became, or ceased to be, zero or tied.
-func (m *monitor) changes(w *sweeper) int {
-	m.pattern = sized(m.pattern, w.N)
+func (m *monitor) changes(x *iterate) int {
+	m.pattern = scratch.Resize(m.pattern, len(x.u))
 	var count int
-	for i, z := range w.z {
+	for i, z := range x.u {
 		var pattern uint8
 		if z == 0 {
 			pattern = 1
 		}
-		if w.tie[i] > 0 && w.z[i+w.width] == z {
+		if i < len(x.weights.tie) && x.u[i+x.p.width] == z {
 			pattern |= 2
 		}
 		if pattern != m.pattern[i] {
@@ -51,14 +44,19 @@ func (m *monitor) changes(w *sweeper) int {
 // ‖Δ(ρw)‖/‖Δz‖ of the movements since the last call. It is one if that is near.
 func (m *monitor) rhoFactor(w *sweeper) float64 {
 	if m.z == nil {
-		carve(w.N, &m.z, &m.dual)
+		carve(len(w.v), &m.z, &m.dual)
 	}
 	var primal, dual float64
-	for i, z := range w.z {
-		now := w.rho[i] * (w.v[i] - z)
-		primal += (z - m.z[i]) * (z - m.z[i]) * w.rho[i]
-		dual += (now - m.dual[i]) * (now - m.dual[i]) / w.rho[i]
-		m.z[i], m.dual[i] = z, now
+	for j, rho := range w.rho {
+		v, lastZ, lastDual := w.p.at(w.v, j), w.p.at(m.z, j), w.p.at(m.dual, j)
+		var moved, turned float64
+		for i, z := range w.p.at(w.x.u, j) {
+			now := rho * (v[i] - z)
+			moved += (z - lastZ[i]) * (z - lastZ[i])
+			turned += (now - lastDual[i]) * (now - lastDual[i])
+			lastZ[i], lastDual[i] = z, now
+		}
+		primal, dual = primal+moved*rho, dual+turned/rho
 	}
 	m.looks++
 	factor := math.Pow(dual/primal, 0.25)
@@ -66,5 +64,5 @@ func (m *monitor) rhoFactor(w *sweeper) float64 {
 		return 1
 	}
 	m.rhoChanges++
-	return model.Clamp(factor, 1.0/maxRhoChange, maxRhoChange)
+	return simd.Clamp(factor, 1/maxRhoChange, maxRhoChange)
 }

@@ -2,7 +2,10 @@ package staged
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"github.com/sbsa/sbsa/internal/face"
 )
 
 // An opening is a stretch of a chain that lowers the objective by moving as one.
@@ -12,20 +15,21 @@ type opening struct {
 	gain               float64 // the rate at which the objective falls
 }
 
-// Each stage takes the best openings only: this many, and this share of its
-// front. Similar assets all gain alone, but few do once the best has moved.
-const (
-	leastRoom = 2
-	roomShare = 0.15
-)
-
-// scanWidth is the number of chains that are scanned side by side, so that the
-// scan reads whole cache lines.
-const scanWidth = 32
-
 // An opener chooses where a face opens.
+//
+// Along a chain, optimality asks for multipliers of the ties with
+//
+//	zⱼ = zⱼ₋₁ + gradⱼ + sⱼ,
+//
+// where sⱼ is a subgradient of the first penalty and the bounds, zⱼ is one of the
+// second penalty, and z is zero before the chain and at its end. One pass finds
+// the range of zⱼ that the entries so far can reach. Where that misses the range
+// that the tie allows, a stretch that ends there gains by moving.
 type opener struct {
-	*lagrangian
+	p      *problem
+	x      *iterate
+	push   []int8
+	live   []bool
 	single bool    // take the best opening alone
 	least  float64 // the gain that an opening must exceed
 
@@ -35,16 +39,17 @@ type opener struct {
 	scanGroup func(worker, g int)
 }
 
-func (o *opener) init(l *lagrangian) {
-	o.lagrangian, o.scanGroup = l, o.scan
-	o.groups, o.room = make([][]opening, (l.width+scanWidth-1)/scanWidth), make([]int, len(l.stages))
+func (o *opener) init(p *problem, x *iterate, push []int8, live []bool) {
+	o.p, o.x, o.push, o.live, o.scanGroup = p, x, push, live, o.scan
+	o.groups, o.room = make([][]opening, (p.width+scanWidth-1)/scanWidth), make([]int, len(p.stages))
 }
 
-// open sets push from the openings that gain more than least, and reports
-// whether there are any.
-func (o *opener) open(least float64) bool {
+// open sets push from the openings that gain more than least, and returns their
+// number. Each stage takes only the best, as many as suit the size of its front:
+// similar assets all gain alone, but few do once the best has moved.
+func (o *opener) open(least float64, fronts []front) int {
 	o.least, o.found = least, o.found[:0]
-	o.pool.For(len(o.groups), o.scanGroup)
+	o.x.pool.For(len(o.groups), o.scanGroup)
 	for _, group := range o.groups {
 		o.found = append(o.found, group...)
 	}
@@ -53,35 +58,40 @@ func (o *opener) open(least float64) bool {
 		o.found = o.found[:min(1, len(o.found))]
 	}
 	for j := range o.room {
-		o.room[j] = leastRoom + int(roomShare*float64(o.fronts[j].size))
+		o.room[j] = leastRoom + int(roomShare*float64(len(fronts[j].ids)))
 	}
 	for _, s := range o.found {
 		if room := o.room[s.first : s.last+1]; slices.Max(room) > 0 {
 			for j := range room {
 				room[j]--
-				o.push[(int(s.first)+j)*o.width+int(s.chain)] = s.push
+				o.push[(int(s.first)+j)*o.p.width+int(s.chain)] = s.push
 			}
 			o.live[s.chain] = true
 		}
 	}
-	return len(o.found) > 0
+	return len(o.found)
 }
 
 // scan finds the stretches that gain the most together, in group g of the chains.
 func (o *opener) scan(_, g int) {
 	var cursors [scanWidth]struct{ up, down cursor }
+	p, x := o.p, o.x
 	first, found := g*scanWidth, o.groups[g][:0]
-	count := min(scanWidth, o.width-first)
-	for j := range int32(len(o.stages)) {
+	count := min(scanWidth, p.width-first)
+	for j := range int32(len(p.stages)) {
 		for k := range count {
 			c, chain := &cursors[k], int32(first+k)
-			i := int(j)*o.width + int(chain)
-			lo, hi := o.slopes(i, o.pt.U, o.grad)
-			zLo, zHi := o.allowed(i, o.pt.U)
-			if c.up.step(j, hi, zLo, zHi) {
+			i := int(j)*p.width + int(chain)
+			lower, upper := p.model.Bounds(i)
+			lo, hi := face.Subdifferential(x.u[i], x.weights.l1[i], lower, upper)
+			var zLo, zHi float64
+			if i < len(x.weights.tie) {
+				zLo, zHi = face.Subdifferential(x.u[i+p.width]-x.u[i], x.weights.tie[i], math.Inf(-1), math.Inf(1))
+			}
+			if c.up.step(j, x.grad[i]+hi, zLo, zHi) {
 				found = c.up.end(found, chain, j, +1, o.least)
 			}
-			if c.down.step(j, -lo, -zHi, -zLo) {
+			if c.down.step(j, -x.grad[i]-lo, -zHi, -zLo) {
 				found = c.down.end(found, chain, j, -1, o.least)
 			}
 		}

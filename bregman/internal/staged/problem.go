@@ -2,7 +2,8 @@ package staged
 
 import (
 	"cmp"
-	"slices"
+	"errors"
+	"fmt"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -10,134 +11,174 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
-// maxTerms is the most constraints that may touch a stage, on average. Each is
-// stored densely over its stages, and widens their fronts.
-const maxTerms = 32
-
 // A problem is a model seen stage by stage. Entry i of stage j is u[j·width+i],
 // and the entries i of all stages form chain i.
 type problem struct {
-	*model.Model
+	model  *model.Model
 	width  int
 	stages []stage
-	// tie[j·width+i] weighs the difference to the same chain's next entry. It is
-	// zero in the last stage.
-	tie []float64
-	// rows lists the rows of A that are not zero, by the stage where they begin.
-	// Everything here that has an entry per row follows this order.
-	rows []constraint
+	// Besides its blocks, the Hessian may have a band: diagonal[i] at (i, i) and
+	// coupling[i] at (i, i+width). Both are nil if it has none.
+	diagonal, coupling []float64
 
-	scratch []scratch // per worker
-}
+	// rows holds the rows of A, by the stage where they begin; then the budgets
+	// and the long rows of G; then the short rows of G, which have no terms.
+	rows             []row
+	equalities, long int // where the first two parts end
+	g                *linalg.CSR
 
-type constraint struct {
-	index int     // its place in A
-	norm  float64 // its length
+	zeros      []float64   // as many as a stage has entries
+	workspaces []workspace // per worker
 }
 
 type stage struct {
 	hessian block
 	terms   []term // in the order of rows
+	// equalities is the number of terms, the first ones, that belong to rows of A.
+	equalities int
 }
 
-// A term is the part of a row of A that falls in one stage.
-type term struct {
-	row  int
-	coef []float64
-	// side is -1 if the row goes on in the next stage, +1 if it began in the
-	// last one, and 0 if this is all of it.
-	side int
-}
-
-// recognise returns m in stages, or nil if it does not have that structure.
-func recognise(m *model.Model) *problem {
+// recognise returns m in stages, or an error that says why it has none.
+func recognise(m *model.Model) (*problem, error) {
 	f, ok := m.Loss.(*loss.Quadratic)
 	if !ok {
-		return nil
+		return nil, errors.New("f is not a Quadratic")
 	}
-	blocks := []linalg.Operator{f.Q}
-	switch q := f.Q.(type) {
-	case *linalg.BlockDiagonal:
-		blocks = q.Blocks()
-	case *linalg.Diagonal:
-		return nil // A face would be treated as dense.
+	terms := []linalg.Operator{f.Q}
+	if sum, ok := f.Q.(*linalg.Sum); ok {
+		terms = sum.Terms()
 	}
-	p := &problem{Model: m, width: m.N / len(blocks), stages: make([]stage, len(blocks))}
-	if d, ok := m.D.(*linalg.Difference); len(m.L2) > 0 && (!ok || d.Stride() != p.width) {
-		return nil
+	if _, ok := terms[0].(*linalg.Diagonal); ok {
+		return nil, errors.New("the Hessian is diagonal")
 	}
-	for j, q := range blocks {
-		if r, c := q.Dims(); r != p.width || c != p.width {
-			return nil
+	blocks := flatten(nil, terms[0])
+	p := &problem{model: m, width: stageWidth(m, blocks)}
+	if p.width == 0 || m.N%p.width != 0 {
+		return nil, errors.New("D does not tie each unknown to the same one of the next stage")
+	}
+	p.stages, p.zeros = make([]stage, m.N/p.width), make([]float64, p.width)
+	scale := cmp.Or(f.Scale, 1)
+	if err := p.dealBlocks(blocks, scale); err != nil {
+		return nil, err
+	}
+	for _, q := range terms[1:] {
+		if err := p.addBand(q, 0, scale); err != nil {
+			return nil, err
 		}
-		if p.stages[j].hessian = newBlock(q, cmp.Or(f.Scale, 1)); p.stages[j].hessian == nil {
-			return nil
-		}
 	}
-	if !model.Explicit(m.A) || !p.splitRows(m.SparseA()) {
-		return nil
-	}
-	p.tie = make([]float64, m.N)
-	return p
+	return p, p.dealRows()
 }
 
-// splitRows deals the rows of A out to the stages, and reports whether each
-// lies within two neighbouring ones.
-func (p *problem) splitRows(a *linalg.CSR) bool {
-	span := func(index int) (first, last int) {
-		cols, _ := a.Row(index)
-		return cols[0] / p.width, cols[len(cols)-1] / p.width
+// flatten appends the blocks on the diagonal of q, however they are nested.
+func flatten(blocks []linalg.Operator, q linalg.Operator) []linalg.Operator {
+	nested, ok := q.(*linalg.BlockDiagonal)
+	if !ok {
+		return append(blocks, q)
 	}
-	var terms int
-	p.rows = make([]constraint, 0, len(p.B))
-	for index, norm := range p.RowNorms() {
-		if norm == 0 {
-			continue
-		}
-		first, last := span(index)
-		if terms += last - first + 1; last > first+1 || terms > maxTerms*len(p.stages) {
-			return false
-		}
-		p.rows = append(p.rows, constraint{index, norm})
+	for _, b := range nested.Blocks() {
+		blocks = flatten(blocks, b)
 	}
-	slices.SortStableFunc(p.rows, func(a, b constraint) int {
-		firstA, _ := span(a.index)
-		firstB, _ := span(b.index)
-		return firstA - firstB
-	})
-
-	storage := make([]float64, terms*p.width)
-	for r, c := range p.rows {
-		first, last := span(c.index)
-		cols, vals := a.Row(c.index)
-		for k, col := range cols {
-			storage[col-first*p.width] = vals[k]
-		}
-		for j, side := first, first-last; j <= last; j, side = j+1, 1 {
-			p.stages[j].terms = append(p.stages[j].terms, term{r, storage[:p.width], side})
-			storage = storage[p.width:]
-		}
-	}
-	return true
+	return blocks
 }
 
-// prepare reads the current weights, for a solve on the given number of threads.
-func (p *problem) prepare(threads int) {
-	copy(p.tie, p.L2)
-	p.scratch = sized(p.scratch, threads)
+// stageWidth returns the number of unknowns in a stage, or zero if D has no chains.
+func stageWidth(m *model.Model, blocks []linalg.Operator) int {
+	if d, ok := m.D.(*linalg.Difference); ok {
+		return min(d.Stride(), m.N)
+	}
+	if len(m.L2) > 0 {
+		return 0
+	}
+	// With no D to go by, a stage reaches from one full block to the next.
+	first, at := -1, 0
+	for _, b := range blocks {
+		if _, diagonal := b.(*linalg.Diagonal); !diagonal {
+			if first >= 0 {
+				return at - first
+			}
+			first = at
+		}
+		n, _ := b.Dims()
+		at += n
+	}
+	if first > 0 {
+		return first
+	}
+	return m.N
 }
 
-// at returns the part of v that belongs to stage j.
-func (p *problem) at(v []float64, j int) []float64 { return v[j*p.width:][:p.width] }
-
-// residual sets dst = Au - b.
-func (p *problem) residual(dst, u []float64) {
-	for r, c := range p.rows {
-		dst[r] = -p.B[c.index]
+// dealBlocks gives each stage the block that it begins with. Any other must be diagonal.
+func (p *problem) dealBlocks(blocks []linalg.Operator, scale float64) error {
+	var at int
+	for _, q := range blocks {
+		n, _ := q.Dims()
+		d, diagonal := q.(*linalg.Diagonal)
+		switch {
+		case at%p.width == 0 && n <= p.width:
+			if p.stages[at/p.width].hessian = newBlock(q, scale); p.stages[at/p.width].hessian == nil {
+				return errors.New("a block of Q is not dense, diagonal or of low rank")
+			}
+		case !diagonal:
+			return fmt.Errorf("the blocks of Q do not match stages of %d unknowns", p.width)
+		case simd.MaxAbs(d.Diag()) > 0:
+			if err := p.addBand(d, at, scale); err != nil {
+				return err
+			}
+		}
+		at += n
 	}
 	for j := range p.stages {
-		for _, t := range p.stages[j].terms {
-			dst[t.row] += simd.Dot(t.coef, p.at(u, j))
+		if p.stages[j].hessian == nil {
+			p.stages[j].hessian = newDiagonal(nil, scale)
 		}
+	}
+	return nil
+}
+
+// addBand adds scale·q to the band, from the given entry on.
+func (p *problem) addBand(q linalg.Operator, from int, scale float64) error {
+	if !model.Explicit(q) {
+		return errors.New("a term of Q does not store its entries")
+	}
+	if p.diagonal == nil {
+		carve(p.model.N, &p.diagonal, &p.coupling)
+	}
+	entries := linalg.ToCSR(q)
+	n, _ := q.Dims()
+	for i := range n {
+		cols, vals := entries.Row(i)
+		for k, col := range cols {
+			switch col - i {
+			case 0:
+				p.diagonal[from+i] += scale * vals[k]
+			case p.width:
+				p.coupling[from+i] += scale * vals[k]
+			case -p.width:
+			default:
+				return errors.New("a second term of Q joins unknowns that are not neighbours in a chain")
+			}
+		}
+	}
+	return nil
+}
+
+// at returns the part of v that belongs to stage j, or zeros if v has none. So
+// a vector with an entry per tie has zeros before the first stage and in the last.
+func (p *problem) at(v []float64, j int) []float64 {
+	if j < 0 || j*p.width >= len(v) {
+		return p.zeros
+	}
+	return v[j*p.width:][:p.width]
+}
+
+// addBandProduct adds stage j of the band's product with u to dst.
+func (p *problem) addBandProduct(dst, u []float64, j int) {
+	if p.diagonal == nil {
+		return
+	}
+	before, own, after := p.at(u, j-1), p.at(u, j), p.at(u, j+1)
+	below, on, above := p.at(p.coupling, j-1), p.at(p.diagonal, j), p.at(p.coupling, j)
+	for i := range dst {
+		dst[i] += below[i]*before[i] + on[i]*own[i] + above[i]*after[i]
 	}
 }

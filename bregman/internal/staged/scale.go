@@ -2,6 +2,7 @@ package staged
 
 import (
 	"cmp"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,63 +11,65 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-const (
-	// turn is the change in a penalty's slope, in units of τ, over a stage's size.
-	turn = 0.4
-	// maxShrink limits how far below the mean a stage's size is taken to be.
-	maxShrink = 1000
-)
-
 // A scale holds the sizes from which every penalty parameter is set, so that
-// none depends on the units of the objective, of u, or of a row of A.
+// none depends on the units of the objective, of u, or of a row.
 type scale struct {
-	// stiffness is, per stage, the rate at which the objective's slope changes
-	// with an entry: the mean curvature of f, plus τ over the stage's size. It
-	// differs between stages, as a portfolio's wealth may grow a hundredfold.
-	stiffness []float64
+	curvature float64   // the mean of the Hessian's diagonal
+	band      float64   // a bound on the norm of its band
+	sizes     []float64 // the expected length of each stage
+	// penalty is, per stage, the rate at which the objective's slope changes with
+	// an entry: the curvature, plus τ over the stage's size. It differs between
+	// stages, as a portfolio's wealth may grow a hundredfold.
+	penalty []float64
 
-	curvature float64
-	sizes     []float64
-	gram      *schur // AAᵀ
-	y, u      []float64
+	gram *schur // AAᵀ
+	y, u []float64
 }
 
 func (s *scale) measure(p *problem, pool *parallel.Pool) {
+	m := p.model
 	if s.gram == nil {
-		carve(len(p.stages), &s.stiffness, &s.sizes)
-		s.y, s.u = make([]float64, len(p.rows)), make([]float64, p.width)
+		carve(len(p.stages), &s.penalty, &s.sizes)
+		s.y, s.u = make([]float64, p.equalities), make([]float64, p.width)
 		pool.For(len(p.stages), func(_, j int) { s.sizes[j] = p.stages[j].hessian.trace() })
-		s.curvature = max(floats.Sum(s.sizes)/float64(p.N), 0)
+		s.curvature = max((floats.Sum(s.sizes)+floats.Sum(p.diagonal))/float64(m.N), 0)
+		s.band = simd.MaxAbs(p.diagonal) + 2*simd.MaxAbs(p.coupling)
 		s.gram = newSchur(p)
 		s.gram.factorize(p, func(j, k int) []float64 { return p.stages[j].terms[k].coef })
 	}
 	s.measureStages(p)
-	tau := (floats.Sum(p.L1) + floats.Sum(p.tie)) / float64(p.N)
-	pull := cmp.Or(max(simd.MaxAbs(p.Linear), tau), 1)
+	tau := (floats.Sum(m.L1) + floats.Sum(m.L2)) / float64(m.N)
+	slope := cmp.Or(max(simd.MaxAbs(m.Linear), tau), 1)
 	if s.curvature == 0 {
-		tau = pull
+		tau = slope
 	}
 	typical := floats.Sum(s.sizes) / float64(len(s.sizes))
 	if typical == 0 { // No constraint moves u, so the linear term must.
-		typical = pull / cmp.Or(s.curvature, pull)
-		floats.AddConst(typical, s.sizes)
+		typical = slope / cmp.Or(s.curvature, slope)
 	}
-	for j, size := range s.sizes {
-		s.stiffness[j] = s.curvature + turn*tau/max(size, typical/maxShrink)
+	for j := range s.sizes {
+		s.sizes[j] = max(cmp.Or(s.sizes[j], typical), leastShare*typical)
+		s.penalty[j] = s.curvature + slopeChange*tau/s.sizes[j]
 	}
 }
 
-// measureStages takes the length of each stage of the shortest solution of Au = b.
+// measureStages takes the length of each stage of the shortest solution of Au = b,
+// or the distance from zero to a long row of G if that is more.
 func (s *scale) measureStages(p *problem) {
-	for r, c := range p.rows {
-		s.y[r] = p.B[c.index]
+	for k := range s.y {
+		s.y[k] = p.rows[k].lo
 	}
 	s.gram.solve(s.y)
 	for j := range p.stages {
 		clear(s.u)
-		for _, t := range p.stages[j].terms {
-			simd.Axpy(s.y[t.row], t.coef, s.u)
-		}
-		s.sizes[j] = cblas.Norm(s.u)
+		addTerms(s.u, p.equalityTerms(j), s.y)
+		// An unknown beyond the block sums up others, as a portfolio's wealth does.
+		order, _ := p.stages[j].hessian.shape()
+		own := s.u[:cmp.Or(order, p.width)]
+		s.sizes[j] = math.Sqrt(cblas.Dot(own, own))
+	}
+	for _, r := range p.rows[p.equalities:p.long] {
+		distance := math.Abs(simd.Clamp(0, r.lo, r.hi)) / math.Sqrt(r.meanSquare*float64(r.entries))
+		s.sizes[r.last] = max(s.sizes[r.last], distance)
 	}
 }

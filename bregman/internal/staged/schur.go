@@ -3,12 +3,8 @@ package staged
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/internal/cblas"
 )
-
-// redundant is the fraction of a row's diagonal below which its pivot shows that
-// it depends on the rows before it.
-const redundant = 1e-13
 
 // schur is the factor UᵀD⁻¹U of S = AKAᵀ, for a block-diagonal K. Rows meet only
 // if they share a stage, so S is banded: for a portfolio, tridiagonal. LAPACK's
@@ -20,13 +16,13 @@ type schur struct {
 }
 
 func newSchur(p *problem) *schur {
-	s := &schur{width: 1, floor: make([]float64, len(p.rows))}
+	s := &schur{width: 1, floor: make([]float64, p.equalities)}
 	for j := range p.stages {
-		if terms := p.stages[j].terms; len(terms) > 0 {
+		if terms := p.equalityTerms(j); len(terms) > 0 {
 			s.width = max(s.width, terms[len(terms)-1].row-terms[0].row+1)
 		}
 	}
-	s.band = make([]float64, len(p.rows)*s.width)
+	s.band = make([]float64, p.equalities*s.width)
 	return s
 }
 
@@ -37,9 +33,9 @@ func (s *schur) row(r int) []float64 { return s.band[r*s.width:][:min(s.width, l
 func (s *schur) factorize(p *problem, image func(j, k int) []float64) {
 	clear(s.band)
 	for j := range p.stages {
-		for k, t := range p.stages[j].terms {
-			for _, later := range p.stages[j].terms[k:] {
-				s.row(t.row)[later.row-t.row] += simd.Dot(image(j, k), later.coef)
+		for k, t := range p.equalityTerms(j) {
+			for _, later := range p.equalityTerms(j)[k:] {
+				s.row(t.row)[later.row-t.row] += cblas.Dot(image(j, k), later.coef)
 			}
 		}
 	}

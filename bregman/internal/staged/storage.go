@@ -4,13 +4,13 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sbsa/sbsa/internal/scratch"
 )
 
 func matrix(rows, cols int, data []float64) blas64.General {
 	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: data[:rows*cols]}
 }
-
-func row(m blas64.General, i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
 
 // trailing returns what is left of the square m without its first k rows and columns.
 func trailing(m blas64.General, k int) blas64.General {
@@ -18,23 +18,34 @@ func trailing(m blas64.General, k int) blas64.General {
 	return blas64.General{Rows: m.Rows - k, Cols: m.Cols - k, Stride: m.Stride, Data: data}
 }
 
-// scratch is a worker's storage for a matrix that lives within one call.
-type scratch []float64
-
-func (s *scratch) matrix(rows, cols int) blas64.General {
-	*s = sized(*s, rows*cols)
-	return matrix(rows, cols, *s)
+// splitColumns returns the first k columns of m, and the others.
+func splitColumns(m blas64.General, k int) (left, right blas64.General) {
+	left, right = m, m
+	left.Cols, right.Cols, right.Data = k, m.Cols-k, m.Data[min(k, len(m.Data)):]
+	return left, right
 }
 
-// sized returns a slice of length n with any contents, in s's storage if it fits.
-func sized[T any](s []T, n int) []T {
-	if n <= cap(s) {
-		return s[:n]
-	}
-	if cap(s) == 0 {
-		return make([]T, n)
-	}
-	return make([]T, n, n+n/2) // What grew once will grow again.
+// A workspace is a worker's storage for matrices that live within one call.
+type workspace [2][]float64
+
+func (w *workspace) matrix(which, rows, cols int) blas64.General {
+	w[which] = scratch.Resize(w[which], rows*cols)
+	return matrix(rows, cols, w[which])
+}
+
+// An arena hands out consecutive parts of one slice.
+type arena[T any] struct {
+	storage []T
+	used    int
+}
+
+// reset takes back all parts, and makes room for n entries.
+func (a *arena[T]) reset(n int) { a.storage, a.used = scratch.Resize(a.storage, n), 0 }
+
+// take returns n entries with any contents.
+func (a *arena[T]) take(n int) []T {
+	a.used += n
+	return a.storage[a.used-n : a.used : a.used]
 }
 
 // extended returns s with n more entries, which have any contents. Its storage
@@ -44,13 +55,6 @@ func extended[T any](s []T, n int) []T {
 		s = slices.Grow(s, max(len(s), 16*n))
 	}
 	return s[:len(s)+n]
-}
-
-// zeroed is sized, with zeros.
-func zeroed[T any](s []T, n int) []T {
-	s = sized(s, n)
-	clear(s)
-	return s
 }
 
 // carve makes vectors of length n in one allocation.

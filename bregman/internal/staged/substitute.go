@@ -2,91 +2,140 @@ package staged
 
 import (
 	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 )
-
-// smallFactor is the most entries of a front's factor for which plain loops beat
-// the calls of two kernels.
-const smallFactor = 200
 
 // solve overwrites x, which has an entry per unknown, with the solution.
 func (s *system) solve(x []float64) {
 	for j := range s.fronts {
-		s.forward(&s.fronts[j], x)
+		fr := &s.fronts[j]
+		if fr.local > 0 {
+			s.others = scratch.Resize(s.others, fr.size)
+			fr.condensed.forward(s.others, x[fr.ids[0]:][:fr.local])
+			s.subtract(x, fr.ids[fr.local:])
+		}
+		s.forward(fr, x)
 	}
 	for j := len(s.fronts) - 1; j >= 0; j-- {
-		s.backward(&s.fronts[j], x)
+		fr := &s.fronts[j]
+		s.backward(fr, x)
+		if fr.local > 0 {
+			fr.condensed.backward(x[fr.ids[0]:][:fr.local], s.gather(x, fr.ids[fr.local:]))
+		}
+	}
+}
+
+// gather returns x[ids], in others.
+func (s *system) gather(x []float64, ids []int32) []float64 {
+	s.others = scratch.Resize(s.others, len(ids))
+	others := s.others[:len(ids)]
+	for q, id := range ids {
+		others[q] = x[id]
+	}
+	return others
+}
+
+// subtract takes others from x[ids].
+func (s *system) subtract(x []float64, ids []int32) {
+	others := s.others[:len(ids)]
+	for q, id := range ids {
+		x[id] -= others[q]
 	}
 }
 
 // forward solves with the front's columns of Uᵀ.
 func (s *system) forward(fr *front, x []float64) {
+	ids := fr.ids[fr.local:]
 	if len(fr.factor.Data) <= smallFactor {
 		for p := range fr.ending {
-			u, ids := row(fr.factor, p)[p:], fr.ids[p:]
-			if v := x[ids[0]]; v != 0 {
-				v /= u[0]
-				x[ids[0]] = v
-				for q := 1; q < len(u); q++ {
+			if v := x[ids[p]]; v != 0 {
+				u := cblas.Row(fr.factor, p)[:len(ids)]
+				v /= u[p]
+				x[ids[p]] = v
+				for q := p + 1; q < len(ids); q++ {
 					x[ids[q]] -= v * u[q]
 				}
 			}
 		}
 		return
 	}
-	triangle, coupling, own := fr.split(x)
-	s.others = sized(s.others, coupling.Cols)
+	triangle, coupling := splitColumns(fr.factor, fr.ending)
+	own := x[ids[0]:][:fr.ending]
+	s.others = scratch.Resize(s.others, coupling.Cols)
 	cblas.Trsv(blas.Trans, triangle, own)
 	cblas.Gemv(blas.Trans, 1, coupling, own, 0, s.others)
-	for q, id := range fr.ids[fr.ending:] {
-		x[id] -= s.others[q]
-	}
+	s.subtract(x, ids[fr.ending:])
 }
 
 // backward solves with the front's rows of U.
 func (s *system) backward(fr *front, x []float64) {
+	ids := fr.ids[fr.local:]
 	if len(fr.factor.Data) <= smallFactor {
 		for p := fr.ending - 1; p >= 0; p-- {
-			u, ids := row(fr.factor, p)[p:], fr.ids[p:]
-			v := x[ids[0]]
-			for q := len(u) - 1; q > 0; q-- {
+			u, v := cblas.Row(fr.factor, p)[:len(ids)], x[ids[p]]
+			for q := len(ids) - 1; q > p; q-- {
 				v -= u[q] * x[ids[q]]
 			}
-			x[ids[0]] = v * (1 / u[0]) // The division then waits for nothing.
+			x[ids[p]] = v * (1 / u[p]) // The division then waits for nothing.
 		}
 		return
 	}
-	triangle, coupling, own := fr.split(x)
-	s.others = sized(s.others, coupling.Cols)
-	for q, id := range fr.ids[fr.ending:] {
-		s.others[q] = x[id]
-	}
-	cblas.Gemv(blas.NoTrans, -1, coupling, s.others, 1, own)
+	triangle, coupling := splitColumns(fr.factor, fr.ending)
+	own := x[ids[0]:][:fr.ending]
+	cblas.Gemv(blas.NoTrans, -1, coupling, s.gather(x, ids[fr.ending:]), 1, own)
 	cblas.Trsv(blas.NoTrans, triangle, own)
 }
 
-// split returns the columns of the factor for the ending unknowns and for the
-// others, and the entries of x for the first, which are consecutive.
-func (fr *front) split(x []float64) (triangle, coupling blas64.General, own []float64) {
-	triangle, coupling = fr.factor, fr.factor
-	triangle.Cols, coupling.Cols, coupling.Data = fr.ending, fr.size-fr.ending, coupling.Data[fr.ending:]
-	return triangle, coupling, x[fr.ids[0]:][:fr.ending]
+// setRates gives each free run and each row of w its change in a step x.
+func (s *system) setRates(w *workingSet, x []float64) {
+	for k := range w.runs {
+		if r := &w.runs[k]; !r.fixed {
+			r.rate = x[r.id]
+		}
+	}
+	for k := range w.rows {
+		c := &w.rows[k]
+		if c.rate = 0; k < s.p.long {
+			continue
+		}
+		cols, vals := s.p.g.Row(int(s.p.rows[c.row].index))
+		for t, i := range cols {
+			if m := s.member[i]; m > 0 {
+				c.rate += vals[t] * x[s.unknowns[m-1].id]
+			}
+		}
+	}
+	for j := range s.fronts {
+		fr, terms := &s.fronts[j], s.p.stages[j].terms
+		step := s.gather(x, fr.ids)
+		for k := range terms {
+			w.rows[terms[k].row].rate += cblas.Dot(cblas.Row(fr.normals, k), step)
+		}
+	}
 }
 
-// addImage adds diag(weights)·Ax to y, for an x with an entry per unknown.
-func (s *system) addImage(y, x []float64) {
-	for j := range s.fronts {
+// addNormal adds alpha times the gradient of a row in the unknowns to x.
+func (s *system) addNormal(x []float64, index int, alpha float64) {
+	r := &s.p.rows[index]
+	if index >= s.p.long {
+		cols, vals := s.p.g.Row(int(r.index))
+		for t, i := range cols {
+			if m := s.member[i]; m > 0 {
+				x[s.unknowns[m-1].id] += alpha * vals[t]
+			}
+		}
+		return
+	}
+	for j := r.first; j <= r.last; j++ {
 		fr := &s.fronts[j]
-		for _, t := range s.stages[j].terms {
-			var sum float64
-			for p, id := range fr.ids {
-				if chain := fr.support[p]; chain >= 0 {
-					sum += t.coef[chain] * x[id]
+		for k, t := range s.p.stages[j].terms {
+			if t.row == index {
+				for p, v := range cblas.Row(fr.normals, k) {
+					x[fr.ids[p]] += alpha * v
 				}
 			}
-			y[t.row] += s.weights[t.row] * sum
 		}
 	}
 }

@@ -1,186 +1,254 @@
 package staged
 
 import (
-	"slices"
+	"fmt"
+	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/parallel"
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/prox"
 )
 
-// relaxation is the over-relaxation of a sweep, between 1 and 2.
-const relaxation = 1.7
-
 // A sweeper takes split Bregman iterations on u = z. Its state is v = z + w,
-// where w is the Bregman variable, and z is the prox of v.
+// where w is the Bregman variable. The prox of v is z, which is the iterate.
 type sweeper struct {
-	*problem
+	p        *problem
+	x        *iterate
 	inverses []inverse
-	images   [][]float64 // of each stage's terms under its inverse, end to end
+	images   [][]float64 // of each stage's rows of A under its inverse, end to end
 	schur    *schur
-	rho      []float64 // the penalty on u - z: per entry, but constant in a stage
-	u, z, v  []float64
-	y        []float64
-	rhs      []float64
+	rho      []float64 // the penalty on u - z, per stage
+	u, v     []float64
+	// linear is c, plus the gradient at z of the band and the inequalities.
+	linear []float64
+	// y holds the inequalities' multipliers, whose estimates are the iterate's.
+	y, values []float64
 
-	// With no ties, the prox is a soft threshold.
-	thresholds []float64
-	// Otherwise it reads its data chain by chain.
-	penalty prox.ChainPenalty
-	across  []float64
-	chains  []prox.Chain // per worker
+	chains []prox.Chain // per worker
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
-	minimiseStage, proxGroup func(worker, i int)
+	minimiseStage, relaxStage, proxGroup func(worker, i int)
 }
 
-func newSweeper(p *problem) *sweeper {
-	w := &sweeper{problem: p, schur: newSchur(p), y: make([]float64, len(p.rows))}
-	carve(p.N, &w.rho, &w.u, &w.z, &w.v, &w.rhs, &w.penalty.Rho, &w.penalty.L1, &w.penalty.L2)
-	w.across = w.rhs // Each half of a sweep has its turn with it.
-	w.inverses, w.images = make([]inverse, len(p.stages)), make([][]float64, len(p.stages))
-	if p.Lower != nil {
-		carve(p.N, &w.penalty.Lower, &w.penalty.Upper)
-		w.byChain(w.penalty.Lower, p.Lower)
-		w.byChain(w.penalty.Upper, p.Upper)
+func newSweeper(p *problem, x *iterate) *sweeper {
+	n := len(p.stages)
+	w := &sweeper{
+		p: p, x: x, schur: newSchur(p),
+		inverses: make([]inverse, n), images: make([][]float64, n), rho: make([]float64, n),
 	}
-	w.minimiseStage, w.proxGroup = w.minimise, w.prox
+	carve(p.model.N, &w.u, &w.v)
+	if w.linear = p.model.Linear; w.explicit() {
+		w.linear, w.y = x.grad, make([]float64, len(p.rows))
+		w.values = make([]float64, p.long)
+	}
+	w.minimiseStage, w.relaxStage, w.proxGroup = w.minimise, w.relax, w.prox
 	return w
 }
 
-func (w *sweeper) byChain(dst, src []float64) {
-	simd.Transpose(len(w.stages), w.width, src, w.width, dst, len(w.stages))
-}
+// explicit reports whether the problem has terms that a sweep takes by their gradient.
+func (w *sweeper) explicit() bool { return w.p.diagonal != nil || len(w.p.rows) > w.p.equalities }
 
-// start sets the state from a point and the gradient of the Lagrangian there. At
-// a solution that is a fixed point of the sweeps.
-func (w *sweeper) start(u, grad []float64) {
-	w.chains = sized(w.chains, len(w.scratch))
-	copy(w.z, u)
-	clear(w.y)
-	copy(w.v, u)
-	for i, g := range grad {
-		w.v[i] -= g / w.rho[i]
+// start sets the state from the iterate. If warm it takes the multipliers too,
+// so that a solution is a fixed point of the sweeps.
+func (w *sweeper) start(warm bool) {
+	w.chains = scratch.Resize(w.chains, len(w.p.workspaces))
+	copy(w.v, w.x.u)
+	copy(w.y, w.x.y)
+	if warm {
+		w.x.differentiate(true)
+		for j, rho := range w.rho {
+			cblas.Axpy(-1/rho, w.p.at(w.x.grad, j), w.p.at(w.v, j))
+		}
 	}
 }
 
 // setRho changes the penalty of each stage, and keeps the multipliers ρw.
-func (w *sweeper) setRho(run *model.Run, pool *parallel.Pool, rho []float64) error {
+func (w *sweeper) setRho(run *model.Run, rho []float64) error {
+	p := w.p
+	if floats.Equal(rho, w.rho) {
+		return nil
+	}
 	run.Factorizations++
-	failed := make([]bool, pool.Threads())
-	pool.For(len(w.stages), func(worker, j int) {
-		old := w.at(w.rho, j)
-		if old[0] == rho[j] || run.Err() != nil {
-			return
-		}
+	var failed atomic.Bool
+	w.x.pool.For(len(p.stages), func(worker, j int) {
 		if w.inverses[j] == nil {
-			w.inverses[j] = w.stages[j].hessian.newInverse()
-			w.images[j] = make([]float64, len(w.stages[j].terms)*w.width)
+			w.inverses[j] = p.stages[j].hessian.newInverse()
+			w.images[j] = make([]float64, p.stages[j].equalities*p.width)
 		}
-		if !w.inverses[j].set(rho[j], &w.scratch[worker], run.Err) {
-			failed[worker], old[0] = true, 0
+		if run.Err() != nil || !w.inverses[j].set(rho[j], &p.workspaces[worker], run.Err) {
+			failed.Store(true)
 			return
 		}
-		for k, t := range w.stages[j].terms {
-			w.inverses[j].apply(w.image(j, k), t.coef)
-		}
-		v, z, ratio := w.at(w.v, j), w.at(w.z, j), old[0]/rho[j]
+		v, z, ratio := p.at(w.v, j), p.at(w.x.u, j), w.rho[j]/rho[j]
 		for i := range v {
-			v[i], old[i] = z[i]+ratio*(v[i]-z[i]), rho[j]
+			v[i] = z[i] + ratio*(v[i]-z[i])
+		}
+		w.rho[j] = rho[j]
+		for k, t := range p.equalityTerms(j) {
+			w.applyInverse(w.image(j, k), t.coef, j)
 		}
 	})
-	if err := run.Err(); err != nil {
-		return err
-	}
-	if slices.Contains(failed, true) {
-		return model.ErrStalled
-	}
-	w.schur.factorize(w.problem, w.image)
-	w.weigh()
-	return nil
-}
-
-func (w *sweeper) image(j, k int) []float64 { return w.at(w.images[j], k) }
-
-// sweeps takes count iterations, unless the run ends them sooner.
-func (w *sweeper) sweeps(run *model.Run, pool *parallel.Pool, count int) error {
-	for range count {
-		if err := run.Next(maxIterations); err != nil {
+	if failed.Load() {
+		clear(w.rho)
+		if err := run.Err(); err != nil {
 			return err
 		}
-		w.sweep(pool)
+		return fmt.Errorf("%w: a block of Q is too ill-conditioned to invert", model.ErrStalled)
 	}
+	w.schur.factorize(p, w.image)
 	return nil
 }
+
+// applyInverse sets dst = (H + ρI)⁻¹x for stage j.
+func (w *sweeper) applyInverse(dst, x []float64, j int) {
+	order, _ := w.p.stages[j].hessian.shape()
+	w.inverses[j].apply(dst[:order], x[:order])
+	for i := order; i < len(x); i++ {
+		dst[i] = x[i] / w.rho[j]
+	}
+}
+
+func (w *sweeper) image(j, k int) []float64 { return w.p.at(w.images[j], k) }
 
 // sweep takes one iteration:
 //
-//	u = argmin f(u) + ρ/2‖u - (z - w)‖²  subject to  Au = b
+//	u = argmin ½uᵀHu + linearᵀu + ρ/2‖u - (z - w)‖²  subject to  Au = b
 //	v = v + relaxation·(u - z)
 //	z = the prox of the penalties and bounds at v
-func (w *sweeper) sweep(pool *parallel.Pool) {
-	pool.For(len(w.stages), w.minimiseStage)
-	w.residual(w.y, w.u)
-	w.schur.solve(w.y)
-	for j := range w.stages {
-		w.project(j)
+//
+// and then a step of ascent for the inequalities' multipliers. The band enters by
+// its gradient, as in the three-operator splitting of Davis and Yin.
+func (w *sweeper) sweep() {
+	p, pool := w.p, w.x.pool
+	if w.explicit() {
+		w.linearise()
 	}
-	if w.thresholds == nil {
-		pool.For((w.width+w.group()-1)/w.group(), w.proxGroup)
-		return
+	pool.For(len(p.stages), w.minimiseStage)
+	y := w.x.y[:p.equalities]
+	for k := range y {
+		y[k] = -p.rows[k].lo
 	}
-	prox.SoftThresholdEach(w.z, w.v, w.thresholds)
-	w.Clip(w.z)
+	for j := range p.stages {
+		for _, t := range p.equalityTerms(j) {
+			y[t.row] += cblas.Dot(t.coef, p.at(w.u, j))
+		}
+	}
+	w.schur.solve(y)
+	pool.For(len(p.stages), w.relaxStage)
+	pool.For((p.width+w.group()-1)/w.group(), w.proxGroup)
+	if len(p.rows) > p.equalities {
+		w.ascend()
+	}
 }
 
-// weigh gives the prox the current ρ and τ.
-func (w *sweeper) weigh() {
-	if w.thresholds = nil; simd.MaxAbs(w.tie) == 0 {
-		w.thresholds = floats.DivTo(w.penalty.L1, w.L1, w.rho)
-		return
+// linearise sets the linear term and the weights from z and the multipliers.
+func (w *sweeper) linearise() {
+	p, x := w.p, w.x
+	copy(w.linear, p.model.Linear)
+	for j := range p.stages {
+		st, linear := &p.stages[j], p.at(w.linear, j)
+		p.addBandProduct(linear, x.u, j)
+		addTerms(linear, st.terms[st.equalities:], x.y)
+		x.weights.raise(p, j, x.y)
 	}
-	w.byChain(w.penalty.Rho, w.rho)
-	w.byChain(w.penalty.L1, w.L1)
-	w.byChain(w.penalty.L2, w.tie)
+	p.addShortRows(w.linear, x.y)
 }
 
 // minimise sets stage j of u as if there were no constraints.
-func (w *sweeper) minimise(_, j int) {
-	rhs := w.at(w.rhs, j)
-	simd.Reflect(rhs, w.at(w.z, j), w.at(w.v, j), w.at(w.rho, j), w.at(w.Linear, j))
-	w.inverses[j].apply(w.at(w.u, j), rhs)
+func (w *sweeper) minimise(worker, j int) {
+	p := w.p
+	rhs, z, v, c := p.workspaces[worker].matrix(0, 1, p.width).Data, p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
+	simd.Extrapolate(rhs, z, v, 1)
+	simd.Scale(w.rho[j], rhs)
+	cblas.Axpy(-1, c, rhs)
+	w.applyInverse(p.at(w.u, j), rhs, j)
 }
 
-// project adds the multipliers' share to stage j of u, and updates v.
-func (w *sweeper) project(j int) {
-	u := w.at(w.u, j)
-	for k, t := range w.stages[j].terms {
-		simd.Axpy(-w.y[t.row], w.image(j, k), u)
+// relax adds the multipliers' share to stage j of u, and updates v.
+func (w *sweeper) relax(_, j int) {
+	p, u := w.p, w.p.at(w.u, j)
+	for k, t := range p.equalityTerms(j) {
+		cblas.Axpy(-w.x.y[t.row], w.image(j, k), u)
 	}
-	simd.Relax(w.at(w.v, j), u, w.at(w.z, j), relaxation)
+	simd.Relax(p.at(w.v, j), u, p.at(w.x.u, j), relaxation)
 }
 
 // group returns the number of chains that are solved together: whole cache
 // lines of each stage, and few enough entries to stay in the first-level cache.
-func (w *sweeper) group() int { return 8 * max(1, 64/len(w.stages)) }
+func (w *sweeper) group() int { return 8 * max(1, 64/len(w.p.stages)) }
 
 // prox sets group g of the chains of z.
 func (w *sweeper) prox(worker, g int) {
-	m, first := len(w.stages), g*w.group()
-	count := min(w.group(), w.width-first)
-	part := func(v []float64) []float64 {
-		if v == nil {
+	p, x := w.p, w.x
+	m, first := len(p.stages), g*w.group()
+	count := min(w.group(), p.width-first)
+	free := p.workspaces[worker].matrix(0, 6, m*count).Data
+	byChain := func(v []float64) []float64 {
+		if len(v) == 0 {
 			return nil
 		}
-		return v[first*m:][:count*m]
+		part := free[:m*count]
+		if free = free[m*count:]; len(v) < p.model.N {
+			clear(part)
+		}
+		simd.Transpose(len(v)/p.width, count, v[first:], p.width, part, m)
+		return part
 	}
-	p, x := &w.penalty, part(w.across)
-	simd.Transpose(m, count, w.v[first:], w.width, x, m)
-	w.chains[worker].Weighted(x, x, prox.ChainPenalty{
-		Rho: part(p.Rho), L1: part(p.L1), L2: part(p.L2), Lower: part(p.Lower), Upper: part(p.Upper),
-	})
-	simd.Transpose(count, m, x, m, w.z[first:], w.width)
+	z := byChain(w.v)
+	penalty := prox.ChainPenalty{
+		L1: byChain(x.weights.l1), L2: byChain(x.weights.tie), Lower: byChain(p.model.Lower), Upper: byChain(p.model.Upper),
+	}
+	if penalty.Rho = free[:m*count]; true {
+		for k := 0; k < m*count; k += m {
+			copy(penalty.Rho[k:], w.rho)
+		}
+	}
+	w.chains[worker].Weighted(z, z, penalty)
+	simd.Transpose(count, m, z, m, x.u[first:], p.width)
+}
+
+// ascend takes a projected step for each inequality's multiplier, and a second
+// one for its estimate. A step is a share of the one that would make the row hold
+// if z answered to it alone.
+func (w *sweeper) ascend() {
+	p, z := w.p, w.x.u
+	clear(w.values)
+	for j := range p.stages {
+		st := &p.stages[j]
+		for k := st.equalities; k < len(st.terms); k++ {
+			t := &st.terms[k]
+			w.values[t.row] += p.value(t, z, j)
+		}
+	}
+	for k := p.equalities; k < len(p.rows); k++ {
+		r := &p.rows[k]
+		var value float64
+		if k < p.long {
+			value = w.values[k]
+		} else {
+			value, _ = p.shortValue(r, z)
+		}
+		if w.y[k] == 0 && r.lo <= value && value <= r.hi {
+			w.x.y[k] = 0
+			continue
+		}
+		step := ascentShare * min(w.rho[r.first], w.rho[r.last]) / (r.meanSquare * float64(r.entries))
+		w.y[k] = r.ascend(w.y[k], step, value)
+		w.x.y[k] = r.ascend(w.y[k], step, value)
+	}
+}
+
+// ascend returns the multiplier after a projected step from y.
+func (r *row) ascend(y, step, value float64) float64 {
+	return simd.Clamp(0, y+step*(value-r.hi), y+step*(value-r.lo))
+}
+
+// residual returns ‖u - z‖∞ relative to z.
+func (w *sweeper) residual() float64 {
+	return floats.Distance(w.u, w.x.u, math.Inf(1)) / max(simd.MaxAbs(w.x.u), math.SmallestNonzeroFloat64)
 }

@@ -1,0 +1,261 @@
+package staged
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/bregman/internal/driver"
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/parallel"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+func newRun(m *model.Model, threads int) *model.Run {
+	return model.NewRun(context.Background(), m, parallel.NewPool(threads))
+}
+
+// solve runs e alone: the general engine is not there to cover for it.
+func solve(e model.Engine, run *model.Run, pt *model.Point) driver.Outcome {
+	defer run.Pool.Close()
+	return (&driver.Driver{Engines: []model.Engine{e}}).Solve(run, pt)
+}
+
+func objective(m *model.Model, u []float64) float64 {
+	pt := m.NewPoint()
+	copy(pt.U, u)
+	return m.Measure(pt).Objective
+}
+
+// sameFace reports whether got has exactly the zeros and ties that want's weights hold it to.
+func sameFace(m *model.Model, width int, got, want []float64) bool {
+	for i := range want {
+		if m.L1[i] > 0 && (got[i] == 0) != (want[i] == 0) {
+			return false
+		}
+		if i < len(m.L2) && m.L2[i] > 0 && want[i] != 0 && (got[i] == got[i+width]) != (want[i] == want[i+width]) {
+			return false
+		}
+	}
+	return true
+}
+
+func TestEngineFindsPlantedSolutions(t *testing.T) {
+	for seed := range uint64(1200) {
+		s := shape{stages: 1 + int(seed%9), width: 1 + int(seed%13), singular: seed%3 == 0, limits: seed >= 500, band: seed%5 == 0}
+		if s.limits {
+			s.width += 6
+		}
+		m, want := plant(seed, s)
+		pt := m.NewPoint()
+		outcome := solve(must(New(m)), newRun(m, 1), pt)
+		switch got, best := outcome.Report.Objective, objective(m, want); {
+		case outcome.Err != nil:
+			t.Errorf("seed %d: %v", seed, outcome.Err)
+		case math.Abs(got-best) > 1e-9*(1+math.Abs(best)):
+			t.Errorf("seed %d: objective %v, want %v", seed, got, best)
+		case !s.singular && !floats.EqualApprox(pt.U, want, 1e-8):
+			t.Errorf("seed %d: off by %g", seed, floats.Distance(pt.U, want, math.Inf(1)))
+		case !s.singular && !sameFace(m, s.width, pt.U, want):
+			t.Errorf("seed %d: a zero or a tie is not exact", seed)
+		}
+	}
+}
+
+// descentAlone is the engine with no sweeps.
+type descentAlone struct{ *engine }
+
+func (e descentAlone) Start(run *model.Run, pt *model.Point) error {
+	err := e.engine.Start(run, pt)
+	e.due = 0
+	e.descent.look()
+	return err
+}
+
+func TestDescentAloneConvergesFromAnywhere(t *testing.T) {
+	for seed := range uint64(300) {
+		m, want := plant(seed, shape{stages: 1 + int(seed%7), width: 6 + int(seed%11), limits: seed%4 > 1, band: seed%3 == 0})
+		pt := m.NewPoint()
+		copy(pt.U, normals(rand.New(rand.NewPCG(seed, 2)), m.N))
+		m.Clip(pt.U)
+		err := solve(descentAlone{must(New(m)).(*engine)}, newRun(m, 1), pt).Err
+		if err != nil || !floats.EqualApprox(pt.U, want, 1e-8) {
+			t.Errorf("seed %d: error %v, off by %g", seed, err, floats.Distance(pt.U, want, math.Inf(1)))
+		}
+	}
+}
+
+func TestSweepsKeepASolutionAndApproachItWithoutAllocating(t *testing.T) {
+	for seed := range uint64(24) {
+		m, want := plant(seed, shape{stages: 5, width: 9, limits: seed%4 > 1, band: seed%3 == 0})
+		e, run, pt := must(New(m)).(*engine), newRun(m, 1), m.NewPoint()
+		run.Warm = true
+		if err := errors.Join(solve(e, run, pt).Err, e.startSweeps(run)); err != nil {
+			t.Fatal(err)
+		}
+		e.sweeper.sweep()
+		if e.sweeper.sweep(); !floats.EqualApprox(pt.U, want, 1e-7) {
+			t.Errorf("seed %d: a sweep left the solution", seed)
+		}
+		pt = m.NewPoint()
+		e.x.start(pt, nil)
+		e.sweeper.start(false)
+		start := floats.Distance(pt.U, want, 2)
+		allocs := testing.AllocsPerRun(2000, e.sweeper.sweep)
+		if end := floats.Distance(pt.U, want, 2); allocs != 0 || !(end < start/20) {
+			t.Errorf("seed %d: %v allocations a sweep, and the distance went from %g to %g", seed, allocs, start, end)
+		}
+	}
+}
+
+func TestWarmSolvesFollowNewLimitsWithoutAllocating(t *testing.T) {
+	for seed := range uint64(40) {
+		m, want := plant(seed, shape{stages: 4, width: 12, limits: true, band: seed%3 == 0})
+		e, run, pt := must(New(m)), newRun(m, 1), m.NewPoint()
+		d := driver.Driver{Engines: []model.Engine{e}}
+		upper, limit := slices.Clone(m.GUpper), slices.Clone(m.Budgets.Limit)
+		there := func(slack float64) {
+			for k := range upper {
+				m.GUpper[k] = upper[k] + slack
+			}
+			for k := range limit {
+				m.Budgets.Limit[k] = limit[k] + slack
+			}
+			run.Iterations = 0
+			if err := d.Solve(run, pt).Err; err != nil {
+				t.Fatalf("seed %d, slack %v: %v", seed, slack, err)
+			}
+			run.Warm = true
+		}
+		andBack := func() { there(0.1); there(0) }
+		andBack()
+		andBack()
+		if allocs := testing.AllocsPerRun(3, andBack); allocs > 8 || !floats.EqualApprox(pt.U, want, 1e-8) {
+			t.Errorf("seed %d: %v allocations, and off by %g", seed, allocs, floats.Distance(pt.U, want, math.Inf(1)))
+		}
+	}
+}
+
+func TestConcurrentWorkersGiveTheSameBits(t *testing.T) {
+	m, _ := plant(4, shape{stages: 24, width: 200, limits: true})
+	if must(recognise(m)).sweepCost() <= parallelCost {
+		t.Fatal("the problem is too small to use the second thread")
+	}
+	var points [2]*model.Point
+	for k := range points {
+		points[k] = m.NewPoint()
+		if err := solve(must(New(m)), newRun(m, 1+2*k), points[k]).Err; err != nil {
+			t.Fatal(err)
+		}
+	}
+	if !slices.Equal(points[0].U, points[1].U) || !slices.Equal(points[0].Y, points[1].Y) {
+		t.Error("one thread and three differ")
+	}
+}
+
+func TestOtherStructuresAreDeclinedWithAReason(t *testing.T) {
+	ends := func(n int) *linalg.CSR {
+		return must(linalg.NewTriplets(1, n, []int{0, 0}, []int{0, n - 1}, []float64{1, 1}))
+	}
+	changes := map[string]func(*model.Model){
+		"blocks of Q do not match":   func(m *model.Model) { m.D = must(linalg.NewDifference(m.N, 1)) },
+		"row 0 of A spans more than": func(m *model.Model) { m.A, m.B = ends(m.N), []float64{1} },
+		"row 0 of G spans more than": func(m *model.Model) { m.G, m.GLower, m.GUpper = ends(m.N), []float64{0}, []float64{1} },
+		"budget 0 spans more than": func(m *model.Model) {
+			none := func(n int) *linalg.CSR { return new(entries).matrix(1, n) }
+			m.Budgets = model.Budgets{Abs: ends(m.N), AbsD: none(len(m.L2)), Linear: none(m.N), Limit: []float64{1}}
+		},
+		"not a Quadratic": func(m *model.Model) { m.Loss = &loss.LeastSquares{Y: make([]float64, m.N)} },
+	}
+	for reason, change := range changes {
+		m, _ := plant(0, shape{stages: 3, width: 4})
+		change(m)
+		if _, err := New(must(model.New(m.Data))); err == nil || !strings.Contains(err.Error(), reason) {
+			t.Errorf("got %v, want %q", err, reason)
+		}
+	}
+}
+
+func TestEngineProvesAnUnreachableTargetInfeasible(t *testing.T) {
+	const stages, width = 6, 20
+	rng := rand.New(rand.NewPCG(1, 4))
+	m, _ := plant(0, shape{stages: stages, width: width})
+	ones, growth := make([][]float64, stages), make([][]float64, stages)
+	for j := range ones {
+		ones[j], growth[j] = slices.Repeat([]float64{1}, width), make([]float64, width)
+		for i := range width {
+			growth[j][i] = -1 - 0.1*rng.Float64()
+		}
+	}
+	d := m.Data // No asset grows by more than a tenth in a stage, and none may be short.
+	d.A, d.B = must(linalg.NewBlockBidiagonal(ones, growth)), []float64{1, 0, 0, 0, 0, 0, -2}
+	d.Lower, d.Upper = make([]float64, m.N), slices.Repeat([]float64{math.Inf(1)}, m.N)
+	m = must(model.New(d))
+	if outcome := solve(must(New(m)), newRun(m, 1), m.NewPoint()); !errors.Is(outcome.Err, model.ErrInfeasible) {
+		t.Errorf("got %v", outcome.Err)
+	}
+}
+
+// A stage whose entries add up to one cannot have a smaller ℓ1 norm, nor move less than its sum does.
+func TestEngineProvesTightBudgetsInfeasible(t *testing.T) {
+	const stages, width = 4, 15
+	for seed := range uint64(40) {
+		m, _ := plant(2*seed, shape{stages: stages, width: width})
+		var sums, abs, absD entries
+		for i := range m.N {
+			sums.add(i/width, i, 1)
+			if i/width == 2 && seed%2 == 0 {
+				abs.add(0, i, 1)
+			} else if i/width == 2 {
+				absD.add(0, i, 1)
+			}
+		}
+		d := m.Data
+		d.A, d.B = sums.matrix(stages, m.N), []float64{1, 1, 1, 2}
+		d.Budgets = model.Budgets{
+			Abs: abs.matrix(1, m.N), AbsD: absD.matrix(1, len(m.L2)), Linear: new(entries).matrix(1, m.N), Limit: []float64{0.95},
+		}
+		m = must(model.New(d))
+		run := newRun(m, 1)
+		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, model.ErrInfeasible) || run.Iterations > 100 {
+			t.Errorf("seed %d: %v after %d iterations", seed, err, run.Iterations)
+		}
+	}
+}
+
+// wideLowRank returns one stage with Q = diag(d) + FᵀF, d over seven orders of
+// magnitude, a box and two dense rows. A dense factor of its face would not fit.
+func wideLowRank(contradictory bool) *model.Model {
+	const n, factors = 6000, 5
+	rng := rand.New(rand.NewPCG(1, 5))
+	diag, rows, b := make([]float64, n), normals(rng, 2*n), []float64{1, 2}
+	for i := range diag {
+		diag[i] = math.Pow(10, 7*rng.Float64()-4)
+	}
+	if contradictory {
+		copy(rows[n:], rows[:n])
+	}
+	return must(model.New(model.Data{
+		Loss:   &loss.Quadratic{Q: must(linalg.NewLowRank(diag, mat.NewDense(factors, n, normals(rng, factors*n))))},
+		Linear: normals(rng, n), L1: make([]float64, n), A: must(linalg.NewDense(mat.NewDense(2, n, rows))), B: b,
+		Lower: slices.Repeat([]float64{-1e3}, n), Upper: slices.Repeat([]float64{1e3}, n), Tol: 1e-9,
+	}))
+}
+
+func TestAWideLowRankFaceIsFinished(t *testing.T) {
+	for _, want := range []error{nil, model.ErrInfeasible} {
+		m := wideLowRank(want != nil)
+		run := newRun(m, 1)
+		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, want) || run.Iterations > 300 {
+			t.Errorf("got %v after %d iterations, want %v", err, run.Iterations, want)
+		}
+	}
+}

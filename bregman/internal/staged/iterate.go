@@ -1,0 +1,121 @@
+package staged
+
+import (
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/parallel"
+)
+
+// An iterate is the point and the multipliers that the sweeps and the descent
+// both move, and the gradient of the Lagrangian there.
+type iterate struct {
+	p    *problem
+	pool *parallel.Pool // nil if the problem is too small for threads
+	pt   *model.Point
+	u    []float64 // pt.U
+	y    []float64 // per row
+
+	// support lists, for each stage, the chains that may be other than zero.
+	support [][]int32
+	all     []int32
+
+	// These are set by differentiate.
+	grad    []float64 // of the smooth part: ∇f + c + the rows' linear parts times y
+	weights weights
+	values  []float64 // of f + cᵀu, per stage
+
+	everywhere         bool
+	differentiateStage func(worker, j int)
+	chains             face.Chains
+}
+
+func newIterate(p *problem) *iterate {
+	x := &iterate{
+		p: p, y: make([]float64, len(p.rows)), grad: make([]float64, p.model.N),
+		support: make([][]int32, len(p.stages)), all: make([]int32, p.width), values: make([]float64, len(p.stages)),
+	}
+	for i := range x.all {
+		x.all[i] = int32(i)
+	}
+	x.differentiateStage = x.stageGradient
+	return x
+}
+
+// start makes pt the iterate.
+func (x *iterate) start(pt *model.Point, pool *parallel.Pool) {
+	x.pt, x.u, x.pool = pt, pt.U, pool
+	for k := range x.p.rows {
+		r := &x.p.rows[k]
+		x.y[k] = r.admissible(*r.multiplier(pt))
+	}
+	x.weights.reset(x.p)
+	x.forgetSupport()
+}
+
+func (x *iterate) forgetSupport() {
+	for j := range x.support {
+		x.support[j] = x.all
+	}
+}
+
+// differentiate sets the gradient everywhere, or at least on the support, and
+// returns f + cᵀu.
+func (x *iterate) differentiate(everywhere bool) (value float64) {
+	x.everywhere = everywhere
+	x.pool.For(len(x.p.stages), x.differentiateStage)
+	x.p.addShortRows(x.grad, x.y)
+	for _, v := range x.values {
+		value += v
+	}
+	return value
+}
+
+func (x *iterate) stageGradient(_, j int) {
+	p := x.p
+	g, u, c := p.at(x.grad, j), p.at(x.u, j), p.at(p.model.Linear, j)
+	copy(g, c)
+	p.stages[j].hessian.addProduct(g, u, x.support[j], x.everywhere)
+	p.addBandProduct(g, x.u, j)
+	x.values[j] = (cblas.Dot(g, u) + cblas.Dot(c, u)) / 2
+	addTerms(g, p.stages[j].terms, x.y)
+	x.weights.raise(p, j, x.y)
+}
+
+// complete returns the point with all its multipliers, given the gradient everywhere.
+func (x *iterate) complete() *model.Point {
+	x.export(x.pt, x.y, x.grad, x.weights)
+	return x.pt
+}
+
+// export gives pt the multipliers y, and those of the ties that go best with a
+// gradient and weights at the iterate.
+func (x *iterate) export(pt *model.Point, y, grad []float64, w weights) {
+	for k := range x.p.rows {
+		*x.p.rows[k].multiplier(pt) = y[k]
+	}
+	c, m := &x.chains, x.p.model
+	c.Stride, c.L1, c.L2, c.Lower, c.Upper = x.p.width, w.l1, w.tie, m.Lower, m.Upper
+	c.Multipliers(pt.Z, x.u, grad)
+}
+
+// addTerms adds the terms' linear parts, times their multipliers, to a stage of a vector.
+func addTerms(dst []float64, terms []term, y []float64) {
+	for k := range terms {
+		if t := &terms[k]; y[t.row] != 0 {
+			cblas.Axpy(y[t.row], t.coef, dst)
+		}
+	}
+}
+
+// addShortRows adds the short rows, times their multipliers, to dst.
+func (p *problem) addShortRows(dst, y []float64) {
+	for k := p.long; k < len(y); k++ {
+		if y[k] != 0 {
+			cols, vals := p.g.Row(int(p.rows[k].index))
+			for t, i := range cols {
+				dst[i] += y[k] * vals[t]
+			}
+		}
+	}
+}
