@@ -5,7 +5,12 @@ package main
 /*
 #cgo LDFLAGS: -lpiqpc
 #include <string.h>
+#include <time.h>
 #include <piqp.h>
+
+// solving is the CPU time that has gone into piqp_solve, and so not into any setup.
+static clock_t solving;
+static double seconds_solving(void) { return (double)solving / CLOCKS_PER_SEC; }
 
 // adjust multiplies the default tolerances by scale.
 static void adjust(piqp_settings *settings, int equilibrate, double scale) {
@@ -18,7 +23,9 @@ static void adjust(piqp_settings *settings, int equilibrate, double scale) {
 
 static void finish(piqp_workspace *work, int n, double *x) {
 	// A backend that PIQP was built without leaves no result.
+	clock_t start = clock();
 	piqp_status status = piqp_solve(work);
+	solving += clock() - start;
 	if (status != PIQP_UNSOLVED && status != PIQP_INVALID_SETTINGS) memcpy(x, work->result->x, n * sizeof(double));
 	piqp_cleanup(work);
 }
@@ -160,3 +167,8 @@ func (m csc) dense() []float64 {
 }
 
 func init() { peerTags["piqp"] = true }
+
+// piqpSolving returns the time that PIQP's solves have taken so far, without their setup.
+func piqpSolving() time.Duration {
+	return time.Duration(float64(C.seconds_solving()) * float64(time.Second))
+}

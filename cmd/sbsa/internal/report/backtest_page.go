@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,7 +22,9 @@ func (r *Backtest) Write(w io.Writer) error {
 		return p.write(w)
 	}
 	for _, m := range measures[:5] {
-		p.Cards = append(p.Cards, card{m.of(r.Runs[0].Metrics), m.name, m.of(r.Benchmarks[0].Metrics) + " with equal weights"})
+		value, standardError, _ := strings.Cut(m.of(r.Runs[0].Metrics), " ")
+		equal, _, _ := strings.Cut(m.of(r.Benchmarks[0].Metrics), " ")
+		p.Cards = append(p.Cards, card{value, m.name + " " + standardError, "equal weights: " + equal})
 	}
 	p.Sections = []section{r.growth(), r.drawdown(), r.weights(), r.turnover(), r.exposure(), {Heading: "Figures", Table: r.MetricsTable()}}
 	return p.write(w)
@@ -82,16 +85,20 @@ func (r *Backtest) growth() section {
 			lo, hi = min(lo, v), max(hi, v)
 		}
 	}
-	const wide = 8 // three doublings give the axis enough whole ones to mark
-	if lo <= 0 || hi < wide*lo {
+	// A logarithmic axis marks whole powers of its base, and has enough of them once it spans three.
+	base := 10.0
+	if hi < 1000*lo {
+		base = 2
+	}
+	if lo <= 0 || hi < 8*lo {
 		return c.section("Growth", "The value of 1, after costs.", false)
 	}
 	for _, s := range c.series {
 		for t, v := range s.y {
-			s.y[t] = math.Log2(v)
+			s.y[t] = math.Log(v) / math.Log(base)
 		}
 	}
-	c.formatY = func(v float64) string { return number(math.Exp2(v)) }
+	c.formatY = func(v float64) string { return number(math.Pow(base, v)) }
 	return c.section("Growth", "The value of 1, after costs, on a logarithmic scale.", false)
 }
 
