@@ -8,9 +8,11 @@ const roundoff = 0x1p-51
 // then reused, so that repeated calls do not allocate. A Chain must not be used
 // by two goroutines at once.
 type Chain struct {
-	floor, ceiling []stretch // hulls of the taut string
-	spans          []span    // one per entry of a weighted chain
-	knots          []knot    // deque of the weighted recursion
+	stretches []stretch        // of the wall that the taut string follows
+	path      [batch + 2]point // of the entries that it takes next
+	reads     int              // by hulls, in this call
+	spans     []span           // one per entry of a weighted chain
+	knots     []knot           // deque of the weighted recursion
 }
 
 // FusedLasso sets dst to the minimiser of
@@ -45,11 +47,12 @@ func (c *Chain) TotalVariation(dst, y []float64, tau float64) {
 		return
 	}
 	// The running sum of x is the shortest path through a tube of radius tau
-	// about the running sum of y. Scanning finds it fastest on most data, but
-	// may read an entry many times; the hulls take over whenever it does.
-	for done, gap := 0, 0.0; done < len(y); {
-		if done, gap = scan(dst, y, done, tau, gap); done < len(y) {
-			done, gap = c.tauten(dst, y, done, tau, gap)
+	// about the running sum of y. Scanning finds it fastest while it crosses from
+	// wall to wall, but reads an entry many times while it follows one wall.
+	c.reads = 0
+	for end := (cursor{}); end.done < len(y); {
+		if scan(dst, y, &end, tau); end.done < len(y) {
+			end.done = c.follow(dst, y, end.done, end.read, end.gap)
 		}
 	}
 }

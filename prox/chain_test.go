@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // violation returns how far x is from meeting the optimality conditions of
@@ -107,25 +109,66 @@ func TestGrazingTiesAreExact(t *testing.T) {
 	}
 }
 
-func TestHullsAloneAreOptimal(t *testing.T) {
+// Random walks of slopes make the string follow one wall, turn, and follow the
+// other, at every scale and up to the last entry.
+func TestTurnsAreOptimal(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	var c Chain
+	for trial := range 4000 {
+		y := make([]float64, 1+r.IntN(600))
+		noise, bend, slope := math.Pow(10, -4*r.Float64())*float64(trial%3), math.Pow(10, -4*r.Float64()), 0.0
+		for i := range y[1:] {
+			slope += bend * r.NormFloat64()
+			y[i+1] = y[i] + slope
+		}
+		for i := range y {
+			if y[i] += noise * r.NormFloat64(); trial%5 == 0 {
+				y[i] = math.Round(y[i])
+			}
+		}
+		x, tau := make([]float64, len(y)), math.Round(math.Pow(10, 4*r.Float64()))/8
+		c.TotalVariation(x, y, tau)
+		if v := violation(x, y, ChainPenalty{L2: constant(len(y), tau)}); !(v < 1e-12*(tau+floats.Norm(y, 1))) {
+			t.Fatalf("trial %d: violation %g", trial, v)
+		}
+	}
+}
+
+func TestReadingIsLinear(t *testing.T) {
+	const n, mostReads = 100000, 8
 	var c Chain
 	for s, shape := range shapes {
-		for n := 1; n < 200; n++ {
-			y, x := signal(s, n), make([]float64, n)
-			tau := 0.25 * float64(1+n%9)
-			c.tauten(x, y, 0, tau, 0)
-			if v := violation(x, y, ChainPenalty{L2: constant(n, tau)}); !(v < 1e-11) {
-				t.Errorf("%s, n=%d: violation %g", shape.name, n, v)
+		for _, tau := range []float64{0.01, 1, 100} {
+			x, y, turns := make([]float64, n), signal(s, n), 0
+			c.reads = 0
+			for end := (cursor{}); end.done < n; {
+				if scan(x, y, &end, tau); end.done < n {
+					turns += end.read - end.done
+					end.done = c.follow(x, y, end.done, end.read, end.gap)
+				}
+			}
+			if turns += c.reads; turns > mostReads*n {
+				t.Errorf("%s, tau=%g: the handovers read %d entries again", shape.name, tau, turns)
 			}
 		}
 	}
 }
 
-func TestScanGivesUpOnRamps(t *testing.T) {
-	const n = 100000
-	y := signal(4, n)
-	if done, _ := scan(make([]float64, n), y, 0, 1, 0); done > n/2 {
-		t.Errorf("scan solved %d of %d entries, at quadratic cost", done, n)
+// Small entries after huge ones must be as accurate as they would be alone.
+func TestAJumpOfManyOrdersCostsNoAccuracy(t *testing.T) {
+	const n = 3000
+	var c Chain
+	small := signal(3, n)
+	y := make([]float64, n, 2*n)
+	for i := range y {
+		y[i] = -1e13 + 0.01*float64(i)
+	}
+	y = append(y, small...)
+	small[0] -= 5 // the pull of the step before
+	c.TotalVariation(y, y, 5)
+	c.TotalVariation(small, small, 5)
+	if d := floats.Distance(y[n:], small, math.Inf(1)); d > 1e-13 {
+		t.Errorf("off by %g", d)
 	}
 }
 

@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/simd"
+)
 
 // In this file the string is the running sum of the solution, and gap is how
 // far the running sum of y lies above it: 0 at the two ends of the chain, tau
@@ -8,28 +12,59 @@ import "math"
 // and -tau where it touches the ceiling (the solution steps up).
 
 const (
-	// rereads is how often scan may read an entry again, on average, before the
-	// hulls are the cheaper method.
-	rereads = 4
-	// patience is the least number of reads or entries given to either method
-	// before it hands over to the other.
-	patience = 1024
-	// savings is the most rereading that easy data can earn for later.
-	savings = 1 << 16
+	// shortRun is the most entries that are read one by one in search of a run's end.
+	shortRun = 128
+	// What it costs, in proportion, to read an entry in a block and alone, to solve it
+	// by a hull, to look ahead by one in a hull, and to start a hull.
+	blockCost, readCost, hullCost, sightCost, startCost = 1, 4, 14, 4, 400
 )
 
-// scan extends the solved prefix of the chain, one constant run at a time, and
-// returns its new length and the gap at its end. It stops early when it has read
-// too much for what it has solved, so its work is O(entries solved + look-ahead).
+// cursor is the end of the solved prefix of a chain.
+type cursor struct {
+	done int     // its length
+	gap  float64 // after its last entry
+	read int     // the entry that ended its last run
+	// excess is what reading ahead has lately cost beyond what a hull would have.
+	excess int
+}
+
+// charge accounts for a run that ends at end, and reports whether a hull is now the
+// cheaper way to go on. The work of scanning is therefore O(solved + look-ahead).
+func (c *cursor) charge(end, cost int) bool {
+	c.excess = max(0, c.excess+cost-hullCost*(end-c.done))
+	c.done = end
+	return c.excess > sightCost*(c.read-end)+startCost
+}
+
+// scan extends the solved prefix, one constant run at a time, to the end of the
+// chain or until a hull is the cheaper way.
 //
 // For each run it narrows the range [low, high] of slopes that keep a straight
 // string inside the tube. Once the range is empty, the string bends where the
 // tube last narrowed it from the other side.
-func scan(dst, y []float64, done int, tau, gap float64) (int, float64) {
-	credit, last := patience, len(y)-1
+func scan(dst, y []float64, c *cursor, tau float64) {
+	c.excess = 0
+	for long := false; c.done < len(y); {
+		if !long && shortRuns(dst, y, c, tau) {
+			return
+		}
+		start := c.done
+		if longRun(dst, y, c, tau) {
+			return
+		}
+		long = c.read-start > shortRun
+	}
+}
+
+// shortRuns is scan up to the first run that needs more than shortRun entries, or
+// the last. It reports whether a hull is due. It makes no call, so that its loops
+// stay in registers.
+func shortRuns(dst, y []float64, c *cursor, tau float64) (hull bool) {
+	done, gap, last := c.done, c.gap, len(y)-1
 	dst = dst[:len(y)]
 	gaps := [2]float64{tau, -tau} // after a step down, and up
-	for done < last && credit > 0 {
+runs:
+	for done < last && !hull {
 		origin, sum, count := y[done], gap, 1.0
 		if step := y[done+1] - origin; math.Abs(step-gap) > 3*tau { // a run of one
 			gap = gaps[math.Float64bits(-step)>>63]
@@ -42,16 +77,12 @@ func scan(dst, y []float64, done int, tau, gap float64) (int, float64) {
 		i := done + 1
 		endLow, endHigh := i, i
 		var ceiling float64
-		for ; ; i++ {
+		for stop := min(done+shortRun, last); ; i++ {
+			if i >= stop {
+				break runs
+			}
 			sum += y[i] - origin
 			count++
-			if i == last {
-				if ceiling = sum / count; ceiling < -negLow || ceiling > high {
-					break
-				}
-				settle(dst, done, len(y), origin, ceiling, tau/count)
-				return len(y), 0
-			}
 			inverse := 1 / count
 			ceiling = (tau + sum) * inverse
 			negFloor := (tau - sum) * inverse
@@ -66,15 +97,85 @@ func scan(dst, y []float64, done int, tau, gap float64) (int, float64) {
 		up := choose(negLow+ceiling < 0, 0, 1) & 1
 		end := [2]int{endLow, endHigh}[up]
 		settle(dst, done, end, origin, [2]float64{-negLow, high}[up], tau/count)
-		gap = gaps[up]
-		credit = min(credit+rereads*(end-done)-(i-end), savings)
-		done = end
+		c.done, c.read = done, i
+		done, gap, hull = end, gaps[up], c.charge(end, readCost*(i-done))
 	}
-	if done == last {
-		settle(dst, last, len(y), y[last], gap, tau)
-		return len(y), 0
+	c.done, c.gap = done, gap
+	return hull
+}
+
+// side is one end of the range of slopes, negated for the floor, and the part of
+// the run in which a wall last narrowed it.
+type side struct {
+	slope    float64
+	from, to int
+	sum      float64 // before from
+}
+
+// longRun is scan for one run, read by blocks for as long as they leave the range
+// open. It reports whether a hull is due.
+func longRun(dst, y []float64, c *cursor, tau float64) (hull bool) {
+	const block = simd.SlopeBlock
+	start, last, origin := c.done, len(y)-1, y[c.done]
+	floor, ceiling := side{slope: math.Inf(1)}, side{slope: math.Inf(1)}
+	i, sum, width := start, c.gap, block
+	var negLow, high float64
+	for i < last {
+		next, count := 0.0, float64(i-start)
+		if i+block > last {
+			width = 1
+		}
+		if width == block {
+			next, negLow, high = simd.Slopes((*[block]float64)(y[i:]), origin, sum, count, tau)
+		} else {
+			next = sum + (y[i] - origin)
+			inverse := 1 / (count + 1)
+			negLow, high = (tau-next)*inverse, (tau+next)*inverse
+		}
+		if min(floor.slope, negLow)+min(ceiling.slope, high) < 0 {
+			if width == 1 {
+				break
+			}
+			width = 1
+			continue
+		}
+		if !(negLow > floor.slope) {
+			floor = side{negLow, i, i + width, sum}
+		}
+		if !(high > ceiling.slope) {
+			ceiling = side{high, i, i + width, sum}
+		}
+		i, sum = i+width, next
 	}
-	return done, gap
+	pull := tau / float64(i+1-start)
+	if i == last {
+		if high = (sum + (y[i] - origin)) / float64(i+1-start); !(high < -floor.slope || high > ceiling.slope) {
+			settle(dst, start, len(y), origin, high, pull)
+			c.done = len(y)
+			return false
+		}
+	}
+	bend, wall := ceiling, 1.0
+	if high < -floor.slope {
+		bend, wall = floor, -1
+	}
+	end, slope := bend.locate(y, start, wall, tau)
+	settle(dst, start, end, origin, slope, pull)
+	c.gap, c.read = -wall*tau, i
+	return c.charge(end, readCost*2*block+blockCost*(i-start))
+}
+
+// locate returns the end and the slope of the run from start that bends at this
+// side. wall is 1 for the ceiling and -1 for the floor.
+func (s side) locate(y []float64, start int, wall, tau float64) (end int, slope float64) {
+	least, count := math.Inf(1), float64(s.from-start)
+	for k := s.from; k < s.to; k++ {
+		s.sum += y[k] - y[start]
+		count++
+		slope = (tau + wall*s.sum) / count
+		end, least = choose(!(slope > least), k+1, end), min(least, slope)
+	}
+	return end, wall * least
 }
 
 // choose returns a if first holds, else b. On noise such choices are coin
@@ -87,112 +188,19 @@ func choose(first bool, a, b int) int {
 	return b ^ ((a ^ b) & -mask)
 }
 
-// stretch is a straight piece of a hull.
-type stretch struct{ length, rise float64 }
-
-func (s stretch) steeper(t stretch) bool { return s.rise*t.length > t.rise*s.length }
-
-// hull is a concave path, held as the queue of stretches pieces[head:].
-type hull struct {
-	pieces []stretch
-	head   int
-	steps  int // the most that will be added, which bounds the storage
-}
-
-// extend adds one step to the path and restores its concavity.
-func (h *hull) extend(rise float64) {
-	s, k := stretch{1, rise}, len(h.pieces)
-	for k > h.head && !h.pieces[k-1].steeper(s) {
-		k--
-		s.length += h.pieces[k].length
-		s.rise += h.pieces[k].rise
-	}
-	if k == h.head {
-		k, h.head = 0, 0
-	}
-	if k == cap(h.pieces) {
-		k = h.compact()
-	}
-	h.pieces = h.pieces[:k+1]
-	h.pieces[k] = s
-}
-
-// compact moves a full queue to the front of storage that it at most half
-// fills, or can never fill, and returns its length.
-func (h *hull) compact() int {
-	queue, storage := h.pieces[h.head:], h.pieces[:0]
-	if 2*len(queue) >= cap(storage) {
-		storage = make([]stretch, 0, min(4*len(queue)+16, h.steps))
-	}
-	h.pieces, h.head = storage[:len(queue)], 0
-	copy(h.pieces, queue)
-	return len(queue)
-}
-
-// tauten has the contract of scan, but reads each entry a fixed number of
-// times: it keeps the concave hull of the tube's floor and, upside down, the
-// convex hull of its ceiling. Where the two cross, the first stretch of one of
-// them belongs to the string. It returns once what it has solved outweighs the
-// look-ahead that returning throws away.
-func (c *Chain) tauten(dst, y []float64, start int, tau, gap float64) (int, float64) {
-	floor, ceiling := hull{pieces: c.floor[:0], steps: len(y)}, hull{pieces: c.ceiling[:0], steps: len(y)}
-	origin, done, last := y[start], start, len(y)-1
-	for i := start; i <= last && done-start < max(patience, 8*(i-done)); i++ {
-		rise, widening := y[i]-origin, 0.0
-		if i == start {
-			rise, widening = rise+gap, tau
-		}
-		if i == last {
-			widening -= tau
-		}
-		floor.extend(rise - widening)
-		ceiling.extend(-rise - widening)
-		for {
-			f, g := &floor.pieces[floor.head], &ceiling.pieces[ceiling.head]
-			if f.length == g.length || !f.steeper(stretch{g.length, -g.rise}) {
-				break
-			}
-			next := tau
-			if f.length < g.length {
-				floor.head++
-			} else {
-				f, g, next = g, f, -tau
-				ceiling.head++
-			}
-			g.length -= f.length
-			g.rise += f.rise
-			end := done + int(f.length)
-			level(dst, y, done, end, gap-next, tau)
-			done, gap = end, next
-		}
-		if i == last {
-			level(dst, y, done, len(y), gap, tau)
-			done, gap = len(y), 0
-		}
-	}
-	c.floor, c.ceiling = floor.pieces, ceiling.pieces
-	return done, gap
-}
-
-// level settles dst[from:to] at (Σy + excess)/length. Going back to the data
-// keeps the rounding errors of the hulls out of the solution.
-func level(dst, y []float64, from, to int, excess, tau float64) {
-	for _, v := range y[from+1 : to] {
-		excess += v - y[from]
-	}
-	length := float64(to - from)
-	settle(dst, from, to, y[from], excess/length, tau/length)
-}
-
 // settle fills dst[from:to] with origin+slope, or continues the run before it if
 // the two differ only by rounding. Round data often make the string graze the
 // tube without bending, and that is a tie. Among slope's terms is one of size pull.
 func settle(dst []float64, from, to int, origin, slope, pull float64) {
 	v := origin + slope
-	if from > 0 && math.Abs(v-dst[from-1]) <= roundoff*(math.Abs(origin)+4*pull) {
+	if from > 0 && math.Abs(v-dst[from-1]) <= tie(origin, pull) {
 		v = dst[from-1]
 	}
 	for ; from < to; from++ {
 		dst[from] = v
 	}
 }
+
+// tie returns the largest step that may be all rounding, to a level that is a mean
+// of entries like origin, plus a term of size pull.
+func tie(origin, pull float64) float64 { return roundoff * (math.Abs(origin) + 4*pull) }

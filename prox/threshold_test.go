@@ -58,7 +58,6 @@ func TestNonFiniteDataDoNotPanic(t *testing.T) {
 			y, x := signal(4, n), make([]float64, n)
 			y[i] = bad
 			c.TotalVariation(x, y, 1)
-			c.tauten(x, y, 0, 1, 0)
 			c.Weighted(x, y, ChainPenalty{L2: constant(n, 1)})
 			c.Weighted(x, y, ChainPenalty{L1: constant(n, 1e-3), L2: constant(n, 1)})
 		}

@@ -33,3 +33,7 @@ func substitute(trans bool, m, n int, u []float64, ldu int, b []float64, ldb int
 func transpose(m, n int, a []float64, lda int, b []float64, ldb int) {
 	transposeGo(m, n, a, lda, b, ldb)
 }
+
+func slopes(y *[SlopeBlock]float64, origin, sum, count, radius float64) (next, negLow, high float64) {
+	return slopesGo(y, origin, sum, count, radius)
+}

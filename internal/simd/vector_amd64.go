@@ -100,3 +100,13 @@ func reflect(dst, z, v, rho, c []float64) {
 		reflectGo(dst, z, v, rho, c)
 	}
 }
+
+//go:noescape
+func slopesAVX2(y *[SlopeBlock]float64, origin, sum, count, radius float64) (next, negLow, high float64)
+
+func slopes(y *[SlopeBlock]float64, origin, sum, count, radius float64) (next, negLow, high float64) {
+	if level >= avx2 {
+		return slopesAVX2(y, origin, sum, count, radius)
+	}
+	return slopesGo(y, origin, sum, count, radius)
+}
