@@ -86,7 +86,7 @@ func TestAnInfimumThatIsNeverReachedIsNotOptimal(t *testing.T) {
 		Gradient: func(g, u []float64) { g[0], g[1] = math.Exp(u[0]), 2*(u[1]-1) },
 	}}
 	for _, r := range bothRoutes {
-		if res, err := r.solve(t.Context(), p, nil); !errors.Is(err, bregman.ErrIterationLimit) {
+		if res, err := r.solve(t.Context(), p, nil); !errors.Is(err, bregman.ErrStalled) {
 			t.Errorf("%s: %v at %v", r.name, res.Status, res.U)
 		}
 	}

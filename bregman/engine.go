@@ -23,7 +23,7 @@ var fastPaths = []struct {
 // autoEngines returns the first fast path that fits m, if any, and then the general
 // engine. It also says why each fast path before them does not fit.
 func autoEngines(m *model.Model) (engines []model.Engine, declined []EngineNote) {
-	general := model.Port("newton", newton.New(m))
+	general := newton.New(m)
 	for _, path := range fastPaths {
 		engine, err := path.construct(m)
 		if err == nil {

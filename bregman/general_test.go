@@ -185,8 +185,9 @@ func TestGeneralEngineAllocatesNothingPerIteration(t *testing.T) {
 				}
 			})
 		}
-		if few, more := count(2), count(4); more > few {
-			t.Errorf("%s: %v allocations in two iterations, %v in four", f, few, more)
+		// Later iterations may lengthen the Krylov basis.
+		if few, more := count(1), count(2); more > few {
+			t.Errorf("%s: %v allocations in one iteration, %v in two", f, few, more)
 		}
 	}
 }

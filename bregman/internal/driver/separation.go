@@ -99,7 +99,7 @@ func recession(m *model.Model, f *loss.Logistic, basis *linalg.CSR) model.Data {
 	along := func(op linalg.Operator) linalg.Operator { return product{op, basis, make([]float64, m.N)} }
 	d := model.Data{
 		Linear: make([]float64, k), L1: make([]float64, k), Tol: m.Tol,
-		A: along(m.A), B: make([]float64, len(m.B)), G: along(m.G), GLower: cone(m.GLower), GUpper: cone(m.GUpper),
+		A: along(m.A), B: make([]float64, len(m.B)), G: along(m.G), GLower: model.Cone(m.GLower), GUpper: model.Cone(m.GUpper),
 		Lower: slices.Repeat([]float64{math.Inf(-1)}, k), Upper: slices.Repeat([]float64{math.Inf(1)}, k),
 	}
 	var x linalg.Operator = basis
@@ -108,7 +108,7 @@ func recession(m *model.Model, f *loss.Logistic, basis *linalg.CSR) model.Data {
 	}
 	d.Loss = &loss.Logistic{X: x, Y: f.Y, Weights: f.Weights}
 	basis.ApplyT(d.Linear, m.Linear)
-	lower, upper := cone(m.Lower), cone(m.Upper)
+	lower, upper := model.Cone(m.Lower), model.Cone(m.Upper)
 	for j := range lower {
 		cols, _ := basis.Row(j)
 		for _, c := range cols {
@@ -116,17 +116,6 @@ func recession(m *model.Model, f *loss.Logistic, basis *linalg.CSR) model.Data {
 		}
 	}
 	return d
-}
-
-// cone returns the ends with zero for each that is finite.
-func cone(ends []float64) []float64 {
-	moved := make([]float64, len(ends))
-	for i, end := range ends {
-		if math.IsInf(end, 0) {
-			moved[i] = end
-		}
-	}
-	return moved
 }
 
 // product is the operator left·right.

@@ -135,3 +135,14 @@ func indicator(b bool) float64 {
 	}
 	return 0
 }
+
+// Cone returns the ends that a ray must keep to: zero for each that is finite.
+func Cone(ends []float64) []float64 {
+	moved := slices.Clone(ends)
+	for i, end := range ends {
+		if !math.IsInf(end, 0) {
+			moved[i] = 0
+		}
+	}
+	return moved
+}

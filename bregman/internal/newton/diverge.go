@@ -1,117 +1,186 @@
 package newton
 
 import (
-	"errors"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
 
-// diverges returns ErrInfeasible or ErrUnbounded if the last update proves it.
-// Without a feasible point the multipliers run off along a certificate, and
-// without a minimiser u does.
-func (e *engine) diverges(p *model.Point) error {
-	if e.k.na > 0 && e.primal > e.last.primal/4 && e.provesInfeasible() {
-		e.project(p, 0)
-		return model.ErrInfeasible
+// certificates returns a proof that there is no solution, if it finds one. Without
+// a feasible point the multipliers run off along a certificate, and without a minimiser
+// u does, but seldom precisely enough. So once the iterates diverge or stall, it
+// solves two problems that always have a solution, and whose solutions are the proofs.
+func (e *engine) certificates(suspect bool) (farkas *model.Point, ray []float64) {
+	m, g := e.model, &e.progress
+	if e.auxiliary {
+		return nil, nil
 	}
-	_, logistic := e.model.Loss.(*loss.Logistic)
-	if (logistic || e.last.distance > 0) && e.distance > e.last.distance/4 {
-		if d := e.trimmed(e.moved); e.model.Descends(d) {
-			return e.proveUnbounded(p, d)
+	if f := m.Samples(); f != nil && f.Logistic && m.Ray(e.u) != nil {
+		return nil, e.u
+	}
+	if g.diagnosed || !suspect {
+		return nil, nil
+	}
+	g.diagnosed = true
+	if m.Constraints() > 0 {
+		farkas = e.solveAside(e.leastViolation(), true, func(p *model.Point) bool { return m.Farkas(p) != nil })
+	}
+	if farkas == nil && !e.ownLoss() {
+		if p := e.solveAside(e.steepestRay(), false, func(p *model.Point) bool { return m.Ray(p.U) != nil }); p != nil {
+			ray = p.U
 		}
 	}
-	// Separable samples show in u itself, long before its moves line up.
-	if logistic && e.model.Descends(e.u) {
-		return e.proveUnbounded(p, e.u)
+	return farkas, ray
+}
+
+// diverges reports whether the iterate has left its typical sizes far behind.
+func (e *engine) diverges() bool {
+	s := &e.scales
+	for i, y := range e.y {
+		if math.Abs(y)*s.typical[i] > runaway*s.objective || i < len(e.u) && math.Abs(e.u[i]) > runaway*s.typical[i] {
+			return true
+		}
+	}
+	return false
+}
+
+// fades reports whether u may pass the check only because a logistic loss has faded
+// on its way to infinity. Where there are penalties, the driver sees to that.
+func (e *engine) fades(u []float64) bool {
+	f := e.model.Samples()
+	if f == nil || !f.Logistic || simd.MaxAbs(e.k.weight) > 0 {
+		return false
+	}
+	margins := u
+	if f.X != nil {
+		margins = make([]float64, len(f.Y))
+		f.X.Apply(margins, u)
+	}
+	return simd.MaxAbs(margins) > saturated
+}
+
+// solveAside returns the first of a problem's candidates that proves something, or nil.
+func (e *engine) solveAside(d model.Data, elastic bool, proves func(*model.Point) bool) *model.Point {
+	m, err := model.New(d)
+	if err != nil {
+		return nil
+	}
+	debugf("ASIDE elastic %t\n", elastic)
+	defer debugf("END ASIDE\n")
+	aside, run := &engine{model: m, auxiliary: true, elastic: elastic}, e.run.Sub(m)
+	err = aside.Start(run, m.NewPoint())
+	for failures := 0; err == nil && failures < asidePatience && run.Iterations < mostIterations; run.Iterations++ {
+		var step model.Step
+		if step, err = aside.Iterate(run); step.Candidate != nil && proves(step.Candidate) {
+			return step.Candidate
+		}
+		if step.Candidate != nil || step.Setback {
+			failures++
+		}
 	}
 	return nil
 }
 
-// provesInfeasible tries the change in the multipliers of A, which converges
-// first, and then the multipliers, whose signs agree with the bounds throughout.
-func (e *engine) provesInfeasible() bool {
-	_, _, y := e.k.split(e.y)
-	_, _, change := e.k.split(e.cg.forces)
-	for i := range change {
-		change[i] = y[i] - e.rows[e.k.n+e.k.nd+i].center
-	}
-	return e.run.Infeasible(change) || e.run.Infeasible(y)
-}
-
-// trimmed returns a move without the entries that are dying away, which a
-// certificate may need to be exactly zero.
-func (e *engine) trimmed(move []float64) []float64 {
-	d, small := e.cg.corrected, 1e-11*simd.MaxAbs(move)
-	for j, v := range move {
-		if d[j] = v; math.Abs(v) <= small || e.rows[j].piece.pinned() {
-			d[j] = 0
-		}
-	}
+// leastViolation returns the problem with no objective. When its constraints are
+// elastic, it minimises the sum of their squared violations, and the multipliers are
+// a certificate of infeasibility unless they vanish.
+func (e *engine) leastViolation() model.Data {
+	d, zeros := e.model.Data, make([]float64, e.model.N)
+	flat, _ := linalg.NewDiagonal(zeros) // Any length will do.
+	d.Loss, d.Linear, d.L1, d.L2 = &loss.Quadratic{Q: flat}, zeros, zeros, make([]float64, len(d.L2))
 	return d
 }
 
-// proveUnbounded completes the proof that begins with a direction of descent, by
-// finding a feasible point. The iterate will not do: it has run so far that any
-// violation of the constraints looks small beside it.
-func (e *engine) proveUnbounded(p *model.Point, d []float64) error {
-	e.project(p, 0)
-	if e.k.na > 0 {
-		m := e.model
-		zeros := make([]float64, m.N)
-		nearest, err := model.New(model.Data{
-			Loss: &loss.LeastSquares{Y: zeros}, Linear: zeros, L1: zeros, D: model.NoRows(m.N),
-			A: m.A, B: m.B, Lower: m.Lower, Upper: m.Upper, Tol: m.Tol,
-		})
-		if err != nil {
-			return err
-		}
-		run, q := e.run.Sub(nearest), nearest.NewPoint()
-		err = New(nearest).Solve(run, q)
-		copy(p.U, q.U)
-		if errors.Is(err, model.ErrInfeasible) {
-			e.run.Certificate = run.Certificate
-		}
-		if err != nil {
-			return err
-		}
+// steepestRay returns the problem of minimising ½‖d‖² plus the objective's slope far
+// along d, among the directions that keep a point feasible and along which f does not
+// curve. Its solution is a direction of endless descent unless it vanishes.
+func (e *engine) steepestRay() model.Data {
+	m, d := e.model, e.model.Data
+	metric := make([]float64, m.N)
+	for j := range metric {
+		metric[j] = e.scales.objective / square(e.scales.typical[j])
 	}
-	if e.run.Unbounded(p, d) {
-		return model.ErrUnbounded
+	q, _ := linalg.NewDiagonal(metric) // Any length will do.
+	d.Loss = &loss.Quadratic{Q: q}
+	d.Lower, d.Upper, d.GLower, d.GUpper = model.Cone(m.Lower), model.Cone(m.Upper), model.Cone(m.GLower), model.Cone(m.GUpper)
+	d.Budgets.Limit, d.B = model.Cone(m.Budgets.Limit), model.Cone(m.B)
+	f := m.Samples()
+	if f == nil {
+		d.A, d.B = newStacked(m.A, m.Loss.(*loss.Quadratic).Q), make([]float64, len(m.B)+m.N)
+		return d
 	}
-	return nil
+	x, weights := f.X, make([]float64, len(f.Y))
+	if x == nil {
+		x, _ = linalg.NewDiagonal(slices.Repeat([]float64{1}, m.N))
+	}
+	for i := range weights {
+		weights[i] = f.Weight(i)
+	}
+	if !f.Logistic {
+		d.G = newStacked(m.G, x)
+		for _, w := range weights {
+			end := 0.0
+			if w == 0 {
+				end = math.Inf(1)
+			}
+			d.GLower, d.GUpper = append(d.GLower, -end), append(d.GUpper, end)
+		}
+		return d
+	}
+	// Far out, a sample with margin t costs (|t| - t)/2. A small reward for t brings out
+	// the directions that separate samples at no cost.
+	floats.Scale(0.5, weights)
+	d.D, d.L2, d.Linear = newStacked(m.D, x), slices.Concat(m.L2, weights), slices.Clone(m.Linear)
+	floats.Mul(weights, f.Y)
+	x.ApplyT(e.k.work, weights)
+	cblas.Axpy(-1-reward, e.k.work, d.Linear)
+	return d
 }
 
-// settled reports whether u has stopped moving in any way that f notices. The
-// gradient of a logistic loss or an exponential can die away while u runs off, so
-// small residuals alone do not show that there is a minimiser.
-func (e *engine) settled() bool {
-	settled := true
-	switch f := e.model.Loss.(type) {
-	case *loss.Logistic:
-		settled = e.predictionsSettled(f)
-	case *loss.Func:
-		settled = e.distance <= 1e-7*e.peak || e.dual <= 1e-9*e.force
-	}
-	e.stale = e.stale || !settled
-	return settled
+// stacked is one operator above another.
+type stacked struct {
+	top, bottom linalg.Operator
+	split       int
+	work        []float64
 }
 
-func (e *engine) predictionsSettled(f *loss.Logistic) bool {
-	change := e.moved
-	if f.X != nil {
-		if e.predictions == nil {
-			e.predictions = make([]float64, len(f.Y))
-		}
-		change = e.predictions
-		f.X.Apply(change, e.moved)
+func newStacked(top, bottom linalg.Operator) *stacked {
+	r, c := top.Dims()
+	return &stacked{top, bottom, r, make([]float64, c)}
+}
+
+func (s *stacked) Dims() (r, c int) {
+	r, c = s.bottom.Dims()
+	return s.split + r, c
+}
+
+func (s *stacked) Apply(dst, x []float64) {
+	s.top.Apply(dst[:s.split], x)
+	s.bottom.Apply(dst[s.split:], x)
+}
+
+func (s *stacked) ApplyT(dst, x []float64) {
+	s.top.ApplyT(dst, x[:s.split])
+	s.bottom.ApplyT(s.work, x[s.split:])
+	cblas.Axpy(1, s.work, dst)
+}
+
+// stackedRows gives the entries of a stacked operator.
+type stackedRows struct {
+	*stacked
+	upper, lower matrix
+}
+
+func (s stackedRows) Row(i int) ([]int, []float64) {
+	if i < s.split {
+		return s.upper.Row(i)
 	}
-	for i, t := range change {
-		if math.Abs(t) > 1e-4 && (f.Weights == nil || f.Weights[i] > 0) {
-			return false
-		}
-	}
-	return true
+	return s.lower.Row(i - s.split)
 }

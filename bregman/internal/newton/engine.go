@@ -2,149 +2,214 @@ package newton
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
+	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/internal/ldl"
-)
-
-const (
-	// maxIterations is the default limit on the Bregman iterations of this engine.
-	maxIterations = 300
-	// maxSteps limits the Newton steps on one subproblem.
-	maxSteps = 100
+	"github.com/sbsa/sbsa/internal/face"
 )
 
 type engine struct {
 	model *model.Model
 	run   *model.Run // of the current solve
+	// auxiliary marks an engine that looks for a certificate on behalf of another.
+	// If it is elastic too, its constraints give way, at a quadratic cost.
+	auxiliary, elastic bool
 
 	// The setup, which lasts from solve to solve.
-	k        stack
-	d, a     matrix // the entries of D and A, or nil
-	hessian  *hessian
-	factor   *factor
-	factored struct { // what the factor was last computed with; δ is zero if nothing
-		delta     float64
-		stiffness []float64
-	}
-	scales
+	k       *stack
+	hessian *hessian
+	system  *system
+	scales  scales
+	links   []link
 
-	// The iterate.
-	u, moved     []float64 // moved is u less the centre of the proximal term
-	delta        float64   // the weight of the proximal term
-	rows         []row
-	y, stiffness []float64 // of each row: its multiplier, and its weight in the Newton matrix
-	loss         float64   // f(u), kept up only if f is not quadratic
-	lossGradient []float64
-	gradient     []float64 // of the subproblem
-	stale        bool      // the Hessian should be taken again
-	soft         int       // the number of soft rows
-	progress
+	// The iterate: u, a multiplier per row of K, and the gradient of f.
+	u, y, gradient []float64
+	interior       interior
+	set            workingSet
+	progress       progress
 
-	trial struct{ u, gradient []float64 } // of the line search
-	step  ray
-	line  line
-	cg    conjugate
-	face  face
+	point, candidate *model.Point
+	saved            struct{ u, y, gradient []float64 } // the iterate before a subspace step
+	trial            struct{ u, gradient []float64 }
+	t, curved        []float64 // Ku, and H times the step
+	ties             face.Partition
+}
 
-	predictions []float64 // an entry per sample of a logistic loss
+// progress is what the current solve has tried and achieved.
+type progress struct {
+	guessed            bool    // the working set of the start is yet to be tried
+	inside             bool    // the interior-point method has started
+	infeasibility      float64 // before its last step
+	least              float64 // the least error so far
+	tried              float64 // the error when the face was last tried, or +Inf if it has changed since
+	setbacks           int
+	offered, diagnosed bool
 }
 
 // New returns the engine for m. Its setup is part of its first solve, which can
 // be canceled.
-func New(m *model.Model) model.OldEngine { return &engine{model: m} }
+func New(m *model.Model) model.Engine { return &engine{model: m} }
 
-// Solve runs Bregman iterations from p.
-func (e *engine) Solve(run *model.Run, p *model.Point) error {
-	// From a solution, Newton's method would only chase rounding errors.
-	if run.StartsSolved(p) {
-		return nil
-	}
+// Traits implements model.Engine.
+func (e *engine) Traits() model.Traits {
+	return model.Traits{Name: "newton", MaxIterations: mostIterations, Patience: patience}
+}
+
+// Iterate cuts the error tenfold by interior-point steps and, once they show the
+// face, minimises on it.
+func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 	e.run = run
-	defer func() { e.run = nil }()
-	if err := e.start(p); err != nil {
-		return err
+	if e.progress.offered { // and refused
+		e.progress.offered = false
+		e.progress.setbacks++
 	}
-	for limit := run.Iterations + maxIterations; ; {
-		if err := run.Next(limit); err != nil {
-			return e.giveUp(p, err)
+	if e.progress.guessed {
+		e.progress.guessed = false
+		return e.subspaceStep(warmPatience, false)
+	}
+	if step.Setback, err = e.followPath(); err != nil {
+		return step, err
+	}
+	if step.Farkas, step.Ray = e.certificates(e.progress.setbacks >= doubt || e.diverges()); step.Farkas != nil || step.Ray != nil {
+		return step, nil
+	}
+	if e.faceShows() || step.Setback && e.distance() < coarseTolerance {
+		e.faceOfPairs()
+		setback := step.Setback
+		step, err = e.subspaceStep(coldPatience, e.distance() < late)
+		step.Setback = setback
+	}
+	return step, err
+}
+
+// followPath takes interior-point steps until the error has fallen tenfold, and
+// reports whether it has hardly fallen instead.
+func (e *engine) followPath() (setback bool, err error) {
+	g := &e.progress
+	if !g.inside {
+		if err := e.enterInterior(); err != nil {
+			return false, err
 		}
-		if err := e.minimize(); err != nil {
-			return e.giveUp(p, err)
+		g.inside = true
+	}
+	for steps := 0; steps < stepsPerIteration && (steps == 0 || e.distance() > g.least/10 && !e.faceShows()); steps++ {
+		if err := e.interiorStep(); err != nil {
+			return false, err
 		}
+		if e.interior.switched > 0 {
+			g.tried = math.Inf(1)
+		}
+	}
+	if setback = !(e.distance() < slow*g.least) && !e.faceShows(); setback {
+		g.setbacks++
+	}
+	g.least = min(g.least, e.distance())
+	return setback, nil
+}
+
+// distance measures how far the interior point is from a solution.
+func (e *engine) distance() float64 {
+	if e.progress.infeasibility < feasible {
+		return e.interior.mu / e.interior.first
+	}
+	return max(e.interior.mu/e.interior.first, e.progress.infeasibility)
+}
+
+// faceShows reports whether the face is worth trying.
+func (e *engine) faceShows() bool {
+	in, distance := &e.interior, e.distance()
+	settled := float64(in.switched) <= unsettled*float64(len(in.s)) && distance < near
+	return (settled || distance < late) && distance < e.progress.tried/retry
+}
+
+// subspaceStep returns the solution that the working set leads to, if there is one
+// or regardless is set. It leaves the iterate where it was.
+func (e *engine) subspaceStep(patience int, regardless bool) (step model.Step, err error) {
+	copy(e.saved.u, e.u)
+	copy(e.saved.y, e.y)
+	copy(e.saved.gradient, e.gradient)
+	solved, err := e.activeSet(patience)
+	if e.progress.inside {
+		e.progress.tried = e.distance()
+	}
+	e.project(e.candidate)
+	if e.restore(); err != nil || !solved && !regardless {
+		e.run.Safeguards++
+		return step, err
+	}
+	e.set.tolerance = max(e.set.tolerance/100, rounding)
+	step.Candidate, e.progress.offered = e.candidate, true
+	step.Farkas, step.Ray = e.certificates(e.fades(e.candidate.U))
+	return step, nil
+}
+
+func (e *engine) restore() {
+	copy(e.u, e.saved.u)
+	copy(e.y, e.saved.y)
+	copy(e.gradient, e.saved.gradient)
+	e.hessian.stale = !e.hessian.constant
+}
+
+// Point implements model.Engine.
+func (e *engine) Point() *model.Point {
+	copy(e.point.U, e.u)
+	e.model.Clip(e.point.U)
+	e.export(e.point, e.subgradients())
+	return e.point
+}
+
+// stationarity sets the first part of the system's right-hand side to minus the
+// gradient of the Lagrangian, and returns its norm.
+func (e *engine) stationarity() float64 {
+	r, _ := e.system.split(e.system.rhs)
+	copy(r, e.gradient)
+	cblas.Axpy(1, e.model.Linear, r)
+	e.k.addT(r, e.y)
+	for j, v := range r {
+		r[j] = -v
+	}
+	return e.system.norm(r)
+}
+
+// compliance returns how far row i gives way for each unit of its multiplier.
+func (e *engine) compliance(i int) float64 {
+	if !e.elastic || i < e.k.a.first {
+		return 0
+	}
+	return square(e.scales.typical[i]) / e.scales.objective
+}
+
+// setRows sets t to Ku, less what the rows have given way.
+func (e *engine) setRows() {
+	e.k.apply(e.t, e.u)
+	for i := e.k.a.first; e.elastic && i < len(e.t); i++ {
+		e.t[i] -= e.compliance(i) * e.y[i]
+	}
+}
+
+// factorize brings the Hessian and the factor up to date.
+func (e *engine) factorize() error {
+	if h := e.hessian; h.stale || !h.constant && !h.lags() && !e.system.current {
+		e.takeHessian(e.u)
 		e.measure()
-		if err := e.diverges(p); err != nil {
-			return err
-		}
-		if e.finish(p) {
-			return nil
-		}
-		e.update()
 	}
-}
-
-// minimize takes semismooth Newton steps on the subproblem, until what is left
-// to gain is small beside the Bregman update that is already due.
-func (e *engine) minimize() error {
-	e.steps, e.cgSteps = 0, 0
-	for e.steps < maxSteps && (e.strain() < 1 || e.steps < 5) {
-		if err := e.run.Err(); err != nil {
-			return err
-		}
-		if !e.hessian.constant && (e.stale || !e.hessian.lags()) {
-			if err := e.takeHessian(e.u); err != nil {
-				return err
-			}
-		}
-		solved, err := e.findDirection()
-		if err = cmp.Or(err, e.run.Err()); err != nil {
-			return err
-		}
-		alpha, err := e.search()
-		if alpha == 0 {
-			return err
-		}
-		e.run.InnerIterations++
-		e.steps++
-		cblas.Axpy(alpha, e.step.d, e.moved)
-		soft := e.soft
-		changed := e.moveRows(alpha)
-		e.setGradient()
-		if exact := solved && soft == 0 && changed == 0 && e.hessian.constant && e.factor.complete(); exact || e.closeEnough() {
-			break
-		}
-	}
-	return e.run.Err()
-}
-
-// setGradient sets the subproblem's gradient, ∇f + c + δ·metric·moved + Kᵀy.
-func (e *engine) setGradient() {
-	for j, g := range e.lossGradient {
-		e.gradient[j] = g + e.model.Linear[j] + e.delta*e.metric[j]*e.moved[j]
-	}
-	e.k.addT(e.gradient, e.y)
-}
-
-func (e *engine) takeHessian(u []float64) error {
-	e.hessian.moveTo(u)
-	if err := e.run.Err(); err != nil {
-		e.stale = true
+	if err := e.run.Err(); err != nil || e.system.current {
 		return err
 	}
-	e.factor.loadHessian()
-	e.factored.delta, e.stale = 0, false
-	return nil
+	return cmp.Or(e.system.factorize(&e.scales), e.run.Err())
+}
+
+func (e *engine) takeHessian(u []float64) {
+	e.hessian.moveTo(u)
+	e.system.factor.loadHessian()
+	e.system.current, e.hessian.stale = false, e.stopped()
 }
 
 func (e *engine) stopped() bool { return e.run.Err() != nil }
 
-// explain turns an error of the factorisation into one of the solve.
-func (e *engine) explain(err error) error {
-	if errors.Is(err, ldl.ErrStopped) {
-		return e.run.Err()
+func allocate(n int, vectors ...*[]float64) {
+	for _, v := range vectors {
+		*v = make([]float64, n)
 	}
-	return fmt.Errorf("%w: the Newton matrix overflows, or F is not convex", model.ErrInput)
 }

@@ -1,194 +1,243 @@
 package newton
 
 import (
+	"cmp"
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// A link is a row of D that is zero exactly when uᵢ = uⱼ or, if j is ground, when uᵢ = 0.
-type link struct{ row, i, j int32 }
-
-const ground = -1
-
-// face turns the iterate, which meets its pinned rows only in the limit, into a
-// point that meets them exactly.
-type face struct {
-	links []link
-	// The groups of tied entries are a union-find forest. At its roots, weight is
-	// the metric of the group and +Inf if the group is pinned, and value its mean or pin.
-	parent        []int32
-	weight, value []float64
-
-	trial, best *model.Point
-	residual    float64 // of the iterate behind best, or +Inf if no point has passed
-	refused     bool    // the check failed although the residuals were small
-	idle        int     // iterations since then that have gained little
+// A workingSet describes a face: each row of K is either held at a value, which is
+// zero or a bound, or is free on one side of zero.
+type workingSet struct {
+	held   []bool
+	value  []float64 // of a held row; of a free one, its sign
+	weight []float64 // of the Lagrangian
+	// tolerance is the share of its size by which a multiplier may be out of range.
+	tolerance float64
 }
 
-func newFace(m *model.Model, d matrix) face {
-	f := face{
-		parent: make([]int32, m.N), weight: make([]float64, m.N), value: make([]float64, m.N),
-		trial: m.NewPoint(), best: m.NewPoint(),
-	}
-	if d == nil {
-		return f
-	}
-	for k := range m.L2 {
-		if l, ok := linkOf(d.Row(k)); ok {
-			l.row = int32(m.N + k)
-			f.links = append(f.links, l)
+func (w *workingSet) hold(i int, value float64) { w.held[i], w.value[i] = true, value }
+func (w *workingSet) free(i int, sign float64)  { w.held[i], w.value[i] = false, math.Copysign(1, sign) }
+
+// faceOfPairs sets the working set that the interior-point method is heading for.
+func (e *engine) faceOfPairs() {
+	w, k, in := &e.set, e.k, &e.interior
+	k.apply(e.t, e.u)
+	for i, t := range e.t {
+		if w.free(i, t); k.equality(i) {
+			w.hold(i, k.lower[i])
+		} else if sign := k.fixedSign(i); sign != 0 {
+			w.free(i, sign)
 		}
 	}
-	return f
+	for at, c := range in.kinks {
+		if p := in.kinkPair(at); in.active[p] && in.active[p+1] {
+			w.hold(c.row, 0)
+		}
+	}
+	for at, b := range in.sides {
+		if in.active[at] && (!w.held[b.row] || math.Abs(e.t[b.row]-b.bound) < math.Abs(e.t[b.row]-w.value[b.row])) {
+			w.hold(b.row, b.bound)
+		}
+	}
 }
 
-func linkOf(cols []int, vals []float64) (link, bool) {
-	l, sum, count := link{j: ground}, 0.0, 0
-	for k, v := range vals {
-		if v != 0 {
-			if count++; count > 1 {
-				l.j = l.i
+// faceOfPoint sets the working set of a point that has exact zeros and bounds, and
+// multipliers that are zero where its constraints are not active.
+func (e *engine) faceOfPoint() {
+	w, k := &e.set, e.k
+	k.apply(e.t, e.u)
+	k.budgets.raise(w.weight, k.weight, e.y)
+	e.measure()
+	for i, t := range e.t {
+		w.free(i, t)
+		switch y := e.y[i]; {
+		case k.equality(i):
+			w.hold(i, k.lower[i])
+		case i < k.n && face.Fixed(t, w.weight[i], k.lower[i], k.upper[i]):
+			w.hold(i, t)
+		case i >= k.n && w.weight[i] > 0 && math.Abs(t) <= feasible*e.scales.row[i]:
+			w.hold(i, 0)
+		case i >= k.g.first && y > 0 && simd.IsFinite(k.upper[i]):
+			w.hold(i, k.upper[i])
+		case i >= k.g.first && y < 0 && simd.IsFinite(k.lower[i]):
+			w.hold(i, k.lower[i])
+		}
+	}
+}
+
+// activeSet minimises on the face, and corrects the working set, for as long as the
+// corrections get fewer. It reports whether the point is a solution, to all appearances.
+func (e *engine) activeSet(patience int) (bool, error) {
+	e.hessian.precise = true
+	for fewest := math.MaxInt; ; {
+		e.run.Accelerations++
+		if e.enterFace(); !e.evaluate(e.gradient, e.u) {
+			return false, nil
+		}
+		solved, err := e.minimize(coarseTolerance * forcing)
+		changes := e.correct(coarseTolerance, coarseTolerance)
+		if solved && changes == 0 {
+			solved, err = e.minimize(rounding)
+			changes = e.correct(negligible, e.set.tolerance)
+		}
+		debugf("    face solved %t changes %d lift %g krylov %d\n", solved, changes, e.system.lift, Krylov)
+		if err != nil || changes == 0 {
+			return solved, err
+		}
+		if 4*changes > 3*fewest || !solved {
+			patience--
+		}
+		if patience < 0 {
+			return false, nil
+		}
+		if fewest = min(fewest, changes, math.MaxInt/4); !solved {
+			e.restore()
+		}
+	}
+}
+
+// enterFace puts the iterate and the system on the working set.
+func (e *engine) enterFace() {
+	w, k, sys := &e.set, e.k, e.system
+	for i, held := range w.held {
+		c := e.compliance(i)
+		if !held {
+			c, e.y[i] = math.Inf(1), w.value[i]*k.weight[i]
+		}
+		if held && i < k.n {
+			e.u[i] = w.value[i]
+		}
+		sys.current, sys.c[i] = sys.current && sys.c[i] == c, c
+	}
+	for at := range k.budgets.terms {
+		t := &k.budgets.terms[at]
+		slope := w.value[t.row]
+		if w.held[t.row] && slope != 0 {
+			slope = math.Copysign(1, slope)
+		}
+		// The row's own multiplier takes over what the budget's no longer carries.
+		if w.held[t.row] {
+			e.y[t.row] += (t.slope - slope) * t.weight * e.y[t.budget]
+		}
+		sys.current, t.slope = sys.current && (t.slope == slope || !w.held[t.budget]), slope
+	}
+	k.budgets.linearize()
+}
+
+// minimize takes Newton steps on the face until the residual's norm is at most goal,
+// or stops falling. It reports whether the face has a minimiser, and u is near it.
+func (e *engine) minimize(goal float64) (bool, error) {
+	sys, last, extra := e.system, math.Inf(1), 0
+	for range mostFaceSteps {
+		if last > coarseTolerance {
+			e.measure()
+			sys.weigh(&e.scales)
+		}
+		residual := e.faceResidual()
+		debugf("      residual %.1e\n", residual)
+		if residual <= goal {
+			return true, nil
+		}
+		linear := e.hessian.constant || residual < coarseTolerance && !e.hessian.stale
+		if linear && extra > 0 && !(residual < last/2) {
+			sys.current = sys.current && residual <= coarseTolerance
+			return residual <= coarseTolerance, nil
+		}
+		if residual > forcing*last {
+			extra = faceKrylovSteps
+		}
+		if err := e.factorize(); err != nil {
+			return false, err
+		}
+		sys.solve(max(goal, krylovNoise, residual*square(forcing)), extra)
+		if alpha, err := e.move(1); alpha == 0 {
+			return residual <= coarseTolerance, err
+		}
+		last = residual
+	}
+	return false, nil
+}
+
+// faceResidual sets the system's right-hand side, and returns its norm.
+func (e *engine) faceResidual() float64 {
+	w, worst := &e.set, e.stationarity()
+	_, rhs := e.system.split(e.system.rhs)
+	e.setRows()
+	for i, held := range w.held {
+		if rhs[i] = 0; held {
+			rhs[i] = w.value[i] - e.t[i]
+			worst = max(worst, math.Abs(rhs[i])/e.scales.row[i])
+		}
+	}
+	return worst
+}
+
+// correct holds each free row that has crossed a kink or bound, and frees each held
+// row whose multiplier is no subgradient, by more than the given shares of their
+// sizes. It returns the number of changes.
+func (e *engine) correct(primal, dual float64) (changes int) {
+	w, k := &e.set, e.k
+	k.budgets.raise(w.weight, k.weight, e.y)
+	y := e.subgradients()
+	for i, value := range w.value {
+		if w.held[i] {
+			lo, hi := face.Subdifferential(value, w.weight[i], k.lower[i], k.upper[i])
+			if beyond := y[i] - simd.Clamp(y[i], lo, hi); math.Abs(beyond) > dual*e.scales.multiplier[i] {
+				w.free(i, cmp.Or(value, beyond))
+				changes++
 			}
-			l.i, sum = int32(cols[k]), sum+v
+			continue
+		}
+		lo, hi := k.lower[i], k.upper[i]
+		if w.weight[i] > 0 && value > 0 {
+			lo = max(lo, 0)
+		} else if w.weight[i] > 0 {
+			hi = min(hi, 0)
+		}
+		if within := simd.Clamp(e.t[i], lo, hi); math.Abs(e.t[i]-within) > primal*e.size(i) {
+			w.hold(i, within)
+			changes++
 		}
 	}
-	return l, count == 1 || count == 2 && sum == 0
+	return changes + e.correctSlopes(primal)
 }
 
-func (f *face) reset() { f.residual, f.idle = math.Inf(1), 0 }
-
-func (f *face) root(i int32) int32 {
-	for f.parent[i] != i {
-		f.parent[i] = f.parent[f.parent[i]]
-		i = f.parent[i]
-	}
-	return i
-}
-
-// project sets p to the nearest point with the zeros, active bounds and ties of
-// the current face. A row within slack of a kink or bound counts as pinned: one
-// that holds with nothing to spare may approach from either side.
-func (e *engine) project(p *model.Point, slack float64) {
-	f := &e.face
-	for j := range f.parent {
-		f.parent[j], f.weight[j], f.value[j] = int32(j), 0, 0
-	}
-	for _, l := range f.links {
-		if l.j != ground && e.holds(l, e.u[l.i]-e.u[l.j], slack) {
-			f.parent[f.root(l.i)] = f.root(l.j)
+// correctSlopes follows the rows that have changed sign at no cost, as their budgets
+// are not active. It holds the budgets that this breaks, and returns their number.
+func (e *engine) correctSlopes(primal float64) (changes int) {
+	w, k := &e.set, e.k
+	for _, t := range k.budgets.terms {
+		if value := e.t[t.row]; w.weight[t.row] == 0 && !w.held[t.row] {
+			w.free(t.row, cmp.Or(k.fixedSign(t.row), value))
+			e.t[t.budget] += t.weight * (math.Abs(value) - t.slope*value)
 		}
 	}
-	for j, u := range e.u {
-		g := f.root(int32(j))
-		f.weight[g] += e.metric[j]
-		f.value[g] += (u - f.value[g]) * (e.metric[j] / f.weight[g])
-	}
-	for _, l := range f.links {
-		if l.j == ground && e.holds(l, e.u[l.i], slack) {
-			f.value[f.root(l.i)] = 0
+	for i := k.b.first; i < k.b.end; i++ {
+		if e.t[i]-k.upper[i] > primal*e.scales.row[i] && e.y[i] == 0 {
+			w.hold(i, k.upper[i])
+			changes++
 		}
 	}
-	for j, u := range e.u {
-		if value, ok := e.rows[j].near(u, slack*math.Sqrt(e.inverse[j])); ok {
-			f.value[f.root(int32(j))] = value
-		}
-	}
-	for j := range p.U {
-		p.U[j] = f.value[f.root(int32(j))]
-	}
-	_, z, y := e.k.split(e.y)
-	copy(p.Z, z)
-	copy(p.Y, y)
+	return changes
 }
 
-func (e *engine) holds(l link, t, slack float64) bool {
-	r := &e.rows[l.row]
-	return r.piece.pinned() || r.weight > 0 && t*t*e.metric[l.i] <= slack*slack
+// subgradients returns y, with what the budgets add to the rows of I and D.
+func (e *engine) subgradients() []float64 {
+	y := e.scales.perRow
+	copy(y, e.y)
+	for _, t := range e.k.budgets.terms {
+		y[t.row] += t.slope * t.weight * e.y[t.budget]
+	}
+	return y
 }
 
-// near returns the value that the row is pinned to, or that t is within slack of.
-func (r *row) near(t, slack float64) (float64, bool) {
-	switch {
-	case r.piece.pinned():
-		return r.pin(), true
-	case t <= r.lower+slack:
-		return r.lower, true
-	case t >= r.upper-slack:
-		return r.upper, true
+// size returns what a change of row i is to be measured against.
+func (e *engine) size(i int) float64 {
+	if i < e.k.n {
+		return min(e.scales.entry[i], max(e.scales.row[i], e.scales.typical[i]))
 	}
-	return 0, math.Abs(t) <= slack
-}
-
-const (
-	// polish is how far below the tolerance the iteration takes its residuals, and
-	// patience the iterations of little gain after which it settles for less.
-	polish   = 1e-4
-	patience = 2
-)
-
-// finish checks the projection of the iterate on its face, and reports whether
-// the solve is over, with an optimal point in p. Once the face is known, an
-// iteration costs one triangular solve, so they go on after the first point that
-// passes for as long as they take the residuals towards rounding.
-func (e *engine) finish(p *model.Point) bool {
-	// Where forces outweigh u, a gap must still be small beside u.
-	f, gap := &e.face, e.primal*model.Clamp(finiteOrZero(e.force/e.size), 1, 1e3)
-	residual := gap + e.dual + e.dualNorm(e.gradient)
-	small := residual <= polish*e.model.Tol*e.force+16*epsilon*e.size
-	if small && f.residual < math.Inf(1) || residual > f.residual/2 {
-		f.idle++
-	}
-	report := e.checkFace(residual)
-	latest := report.Optimal() && (small || residual <= f.residual)
-	f.refused = small && !report.Optimal()
-	if latest {
-		f.trial, f.best, f.residual = f.best, f.trial, residual
-	}
-	// Many small gaps under large weights can add up in the objective.
-	polished := latest && small && report.Gap <= 100*polish*e.model.Tol*math.Abs(report.Objective)
-	if !polished && f.idle < patience {
-		return false
-	}
-	p.Set(f.best)
-	return latest || e.run.Check(p).Optimal()
-}
-
-// checkFace projects the iterate to face.trial and checks it, if it has any hope.
-func (e *engine) checkFace(residual float64) model.Report {
-	trial, scale := e.face.trial, e.size+e.force
-	near := residual <= 100*e.model.Tol*scale
-	// The check has its own scales, so an iteration that has slowed down tries it too.
-	if slowed := e.stalls > 1 && e.steps <= 2; !near && !slowed || !e.settled() {
-		if e.run.Progress != nil {
-			e.project(trial, 0)
-			e.run.Show(trial)
-		}
-		return model.Report{Excess: math.Inf(1)}
-	}
-	e.run.Accelerations++
-	e.project(trial, min(1e-11*scale, 100*max(e.primal, e.distance)+16*epsilon*scale))
-	report := e.run.Check(trial)
-	if report.Optimal() || residual > e.model.Tol*scale {
-		return report
-	}
-	if e.reaction <= e.model.Tol*e.size {
-		// Where no force is left, a multiplier is small enough only if it is zero.
-		clear(trial.Y)
-		clear(trial.Z)
-		if report = e.run.Check(trial); report.Optimal() {
-			return report
-		}
-	}
-	e.project(trial, 0)
-	return e.run.Check(trial)
-}
-
-// giveUp ends a solve that was stopped with err. A point that has passed stands.
-func (e *engine) giveUp(p *model.Point, err error) error {
-	if p.Set(e.face.best); e.face.residual < math.Inf(1) && e.run.Check(p).Optimal() {
-		return nil
-	}
-	e.project(p, 0)
-	return err
+	return e.scales.row[i]
 }

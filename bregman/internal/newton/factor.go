@@ -2,18 +2,11 @@ package newton
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/ldl"
-)
-
-// The limits on a factorisation: the entries of the matrix and of its factor,
-// and the operations, which take about a second.
-const (
-	maxEntries = 16 << 20
-	maxFill    = 48 << 20
-	maxFlops   = 4e10
 )
 
 // A part is a summand of the Newton matrix that a factor holds either whole or
@@ -24,70 +17,58 @@ type part struct {
 	slots [][]int32 // for each term
 }
 
-func (p *part) entries() (count int) {
-	for _, t := range p.terms {
-		count += t.entries()
-	}
-	return count
-}
-
-func (p *part) assemble(values []float64) {
-	if p.whole {
-		for k, t := range p.terms {
+// addTo adds the part to the values of the matrix, or else to its diagonal.
+func (p *part) addTo(values, diagonal []float64) {
+	for k, t := range p.terms {
+		if p.whole {
 			t.assemble(values, p.slots[k])
+		} else {
+			t.addDiagonal(diagonal)
 		}
 	}
 }
 
-func (p *part) setDiagonal(dst []float64) {
-	clear(dst)
-	for _, t := range p.terms {
-		t.addDiagonal(dst)
-	}
-}
-
-// factor is a factorisation of the Newton matrix H + DᵀΣD + AᵀΣA + diagonal, or
-// of as much of it as is known and can be afforded.
+// factor is a factorisation of H + Kᵀ·penalty·K + diagonal, or of as much of it
+// as is known and can be afforded. The constraints (A, G and B) border it.
 type factor struct {
-	h, d, a part
-	ldl     *ldl.Factor
+	h, d, constraints part
+	k                 *stack
+	penalty           []float64
+	ldl               *ldl.Factor
 
 	hValues, hDiagonal []float64 // these change only with the Hessian
-	values, shift      []float64
-	base, total, work  []float64 // the diagonal that is not in values, and the whole of it
-	x                  []float64
-	// lift is the share of its own diagonal that is added to the matrix, so that
-	// rounding cannot turn a pivot's sign.
-	lift float64
+	values, shift, x   []float64
 }
 
-const leastLift = 1e-15
-
 // newFactor holds all three parts whole if it can. It gives up first H, which
-// the penalties outgrow, then D, then A.
-func newFactor(n int, h []term, d, a term, stop func() bool) (*factor, error) {
-	f := &factor{
-		h: part{terms: h}, d: part{terms: []term{d}}, a: part{terms: []term{a}},
-		hDiagonal: make([]float64, n), base: make([]float64, n), total: make([]float64, n), work: make([]float64, n),
+// the penalties outgrow, then D, then the constraints.
+func newFactor(k *stack, hessian []term, penalty []float64, stop func() bool) (*factor, error) {
+	f := &factor{k: k, penalty: penalty, hDiagonal: make([]float64, k.n)}
+	h, d, c := &f.h, &f.d, &f.constraints
+	h.terms, d.terms = hessian, []term{newSquares(k.d.op, k.d.entries, k.d.of(penalty), shortRow)}
+	for _, b := range []*block{&k.a, &k.g, &k.b} {
+		c.terms = append(c.terms, newSquares(b.op, b.entries, b.of(penalty), -1))
 	}
-	for _, whole := range [][]*part{{&f.h, &f.d, &f.a}, {&f.d, &f.a}, {&f.h, &f.d}, {&f.d}, {&f.h, &f.a}, {&f.a}, {&f.h}} {
-		if err := f.analyze(n, whole, maxFill, stop); !errors.Is(err, ldl.ErrFill) {
+	for _, whole := range [][]*part{{h, d, c}, {d, c}, {h, d}, {d}, {h, c}, {c}, {h}} {
+		if err := f.analyze(whole, maxFill, stop); !errors.Is(err, ldl.ErrFill) {
 			return f, err
 		}
 	}
-	return f, f.analyze(n, nil, 0, stop)
+	return f, f.analyze(nil, 0, stop)
 }
 
 // analyze prepares to factorise with the given parts whole, or returns ldl.ErrFill.
-func (f *factor) analyze(n int, whole []*part, fill int, stop func() bool) error {
+func (f *factor) analyze(whole []*part, fill int, stop func() bool) error {
 	entries := 0
 	for _, p := range whole {
-		entries += p.entries()
+		for _, t := range p.terms {
+			entries += t.entries()
+		}
 	}
 	if entries > maxEntries {
 		return ldl.ErrFill
 	}
-	l := layout{order: n, rows: make([]int32, 0, entries), cols: make([]int32, 0, entries)}
+	l := layout{order: f.k.n, rows: make([]int32, 0, entries), cols: make([]int32, 0, entries)}
 	var starts []int
 	for _, p := range whole {
 		for _, t := range p.terms {
@@ -101,7 +82,7 @@ func (f *factor) analyze(n int, whole []*part, fill int, stop func() bool) error
 	if err != nil {
 		return err
 	}
-	analysis, err := ldl.Analyze(pattern, ldl.Options{Negative: l.order - n, MaxFill: fill, Stop: stop})
+	analysis, err := ldl.Analyze(pattern, ldl.Options{Negative: l.order - f.k.n, MaxFill: fill, Stop: stop})
 	if err != nil {
 		return err
 	}
@@ -117,56 +98,60 @@ func (f *factor) analyze(n int, whole []*part, fill int, stop func() bool) error
 			p.slots, starts = append(p.slots, slots[starts[0]:]), starts[1:]
 		}
 	}
-	f.hValues, f.values = make([]float64, len(pattern.Indices)), make([]float64, len(pattern.Indices))
+	allocate(len(pattern.Indices), &f.hValues, &f.values)
 	f.shift, f.x = slices.Repeat([]float64{-1}, l.order), make([]float64, l.order)
 	return nil
 }
 
 // complete reports whether the factor is that of the Newton matrix itself.
-func (f *factor) complete() bool { return f.h.whole && f.d.whole && f.a.whole }
+func (f *factor) complete() bool { return f.h.whole && f.holdsRows() }
 
-// penaltiesWhole reports whether the factor holds all that grows with σ.
-func (f *factor) penaltiesWhole() bool { return f.d.whole && f.a.whole }
+// holdsRows reports whether the factor holds all that grows with the penalties.
+func (f *factor) holdsRows() bool { return f.d.whole && f.constraints.whole }
+
+// firstBorder returns the row of K from which on solve takes right-hand sides.
+func (f *factor) firstBorder() int {
+	if f.constraints.whole {
+		return f.k.a.first
+	}
+	return f.k.b.end
+}
 
 // loadHessian reads the terms of H again.
 func (f *factor) loadHessian() {
 	clear(f.hValues)
-	f.h.assemble(f.hValues)
-	f.h.setDiagonal(f.hDiagonal)
+	clear(f.hDiagonal)
+	for _, t := range f.h.terms {
+		t.addDiagonal(f.hDiagonal)
+	}
+	if f.h.whole {
+		f.h.addTo(f.hValues, nil)
+	}
 }
 
-// factorize reads the terms of D and A again, and factorises with the given
-// positive diagonal.
+// factorize reads the penalties again, and factorises with the given positive diagonal.
 func (f *factor) factorize(diagonal []float64) error {
-	copy(f.values, f.hValues)
-	copy(f.base, diagonal)
-	copy(f.total, diagonal)
-	f.addDiagonal(&f.h, f.hDiagonal)
-	for _, p := range [...]*part{&f.d, &f.a} {
-		p.assemble(f.values)
-		p.setDiagonal(f.work)
-		f.addDiagonal(p, f.work)
+	shift := f.shift[:copy(f.shift, diagonal)]
+	if copy(f.values, f.hValues); !f.h.whole {
+		cblas.Axpy(1, f.hDiagonal, shift)
 	}
-	for f.lift = max(f.lift/2, leastLift); ; f.lift *= 32 {
-		for j, v := range f.base {
-			f.shift[j] = v + f.lift*f.total[j]
-		}
-		if err := f.ldl.Factorize(f.values, f.shift); !errors.Is(err, ldl.ErrPivot) || f.lift > 1e3 {
-			return err
-		}
-	}
+	f.d.addTo(f.values, shift)
+	f.constraints.addTo(f.values, shift)
+	return f.ldl.Factorize(f.values, f.shift)
 }
 
-func (f *factor) addDiagonal(p *part, diagonal []float64) {
-	cblas.Axpy(1, diagonal, f.total)
-	if !p.whole {
-		cblas.Axpy(1, diagonal, f.base)
+// solve overwrites the right-hand side du with the solution. It sets dy to the
+// multipliers of the last rows of K, whose right-hand sides are ry.
+func (f *factor) solve(du, dy, ry []float64) {
+	clear(f.x[copy(f.x, du):])
+	border, penalty := f.x[len(f.x)-len(ry):], f.penalty[len(f.penalty)-len(ry):]
+	for i, r := range ry {
+		dy[i] = math.Sqrt(penalty[i])
+		border[i] = dy[i] * r
 	}
-}
-
-// solve sets dst to the factorised matrix's inverse times b.
-func (f *factor) solve(dst, b []float64) {
-	clear(f.x[copy(f.x, b):])
 	f.ldl.Solve(f.x)
-	copy(dst, f.x)
+	copy(du, f.x)
+	for i, v := range border {
+		dy[i] *= v
+	}
 }

@@ -32,20 +32,25 @@ type hessian struct {
 	// stored is the matrix itself, if it is formed. That is dear, so a stored
 	// Hessian is kept for as long as it predicts the gradient well.
 	stored blas64.General
-	stop   func() bool
+	stale  bool // it should be taken again
+	// precise has a constant Hessian multiply through X: forming XᵀX squares its condition.
+	precise bool
+	// samples is twice the value at zero of a sum over samples, and the largest number for any other f.
+	samples float64
+	stop    func() bool
 }
 
 func newHessian(m *model.Model, stop func() bool) *hessian {
-	h := &hessian{f: m.F, stop: stop}
+	h := &hessian{f: m.F, stop: stop, samples: math.MaxFloat64}
 	switch f := m.Loss.(type) {
 	case *loss.Quadratic:
 		h.constant = true
 		h.addQuadratic(f.Q, 0, cmp.Or(f.Scale, 1))
 	case *loss.LeastSquares:
 		h.constant = true
-		h.addSamples(f.X, len(f.Y))
+		h.addSamples(m.Samples())
 	case *loss.Logistic:
-		h.addSamples(f.X, len(f.Y))
+		h.addSamples(m.Samples())
 	default:
 		h.addProducts(m.N)
 	}
@@ -63,7 +68,7 @@ func (h *hessian) moveTo(u []float64) {
 func (h *hessian) lags() bool { return h.stored.Data != nil }
 
 func (h *hessian) apply(dst, x []float64) {
-	if h.lags() {
+	if h.lags() && !(h.constant && h.precise) {
 		cblas.Gemv(blas.NoTrans, 1, h.stored, x, 0, dst)
 		return
 	}
@@ -78,7 +83,11 @@ func (h *hessian) addQuadratic(q linalg.Operator, offset int, scale float64) {
 	case *linalg.LowRank:
 		weights := make([]float64, q.Factors().Rows)
 		floats.AddConst(scale, weights)
-		h.terms = append(h.terms, diagonal{q.Diag(), offset, scale}, squares{newDenseRows(q.Factors()), offset, weights})
+		h.terms = append(h.terms, diagonal{q.Diag(), offset, scale}, squares{newDenseRows(q.Factors()), offset, weights, shortRow})
+	case *linalg.Sum:
+		for _, summand := range q.Terms() {
+			h.addQuadratic(summand, offset, scale)
+		}
 	case *linalg.BlockDiagonal:
 		if !squareBlocks(q) {
 			h.addMatrix(q, offset, scale)
@@ -115,13 +124,12 @@ func (h *hessian) addMatrix(q linalg.Operator, offset int, scale float64) {
 // addEstimate stands the norms of a matrix's rows in for the matrix. Unlike an
 // estimate of its diagonal, they cannot come out negative.
 func (h *hessian) addEstimate(apply func(dst, x []float64), n, offset int, scale float64) {
-	norms, rows := make([]float64, n), newSampler(n, n)
+	norms, probe := make([]float64, n), &model.Probe{Stop: h.stop}
 	h.terms = append(h.terms, estimate{diagonal{norms, offset, scale}})
 	h.fill = append(h.fill, func() {
-		clear(norms)
-		rows.addSquares(norms, apply, nil)
+		probe.Norms(norms, apply, nil, n)
 		for i, v := range norms {
-			norms[i] = finiteOrZero(math.Sqrt(v))
+			norms[i] = simd.FiniteOrZero(v)
 		}
 	})
 }
@@ -132,8 +140,13 @@ type estimate struct{ diagonal }
 func (estimate) entries() int { return unknown }
 
 // addSamples adds the terms of Xᵀdiag(w)X, for the curvatures w of the samples.
-func (h *hessian) addSamples(x linalg.Operator, rows int) {
+func (h *hessian) addSamples(f *model.Samples) {
+	x, rows := f.X, len(f.Y)
 	w := make([]float64, rows)
+	h.samples = 0
+	for i, y := range f.Y {
+		h.samples += f.Weight(i) * y * y
+	}
 	h.fill = append(h.fill, func() { copy(w, h.f.Curvatures()) })
 	if x == nil {
 		h.terms = append(h.terms, diagonal{w, 0, 1})
@@ -147,7 +160,7 @@ func (h *hessian) addSamples(x linalg.Operator, rows int) {
 		h.fill = append(h.fill, func() { h.gram(m, w, chunk) })
 		return
 	}
-	h.terms = append(h.terms, newSquares(x, m, w))
+	h.terms = append(h.terms, newSquares(x, m, w, shortRow))
 }
 
 // worthGram reports whether XᵀX is better formed than left as a border: whether
@@ -222,14 +235,7 @@ func (h *hessian) addProducts(n int) {
 			}
 		}
 		for i := range n {
-			g[i*n+i] = finiteOrZero(g[i*n+i])
+			g[i*n+i] = simd.FiniteOrZero(g[i*n+i])
 		}
 	})
-}
-
-func finiteOrZero(x float64) float64 {
-	if math.Abs(x) <= math.MaxFloat64 {
-		return x
-	}
-	return 0
 }

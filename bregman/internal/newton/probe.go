@@ -2,9 +2,9 @@ package newton
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -15,14 +15,18 @@ const (
 	probeEntries = 1 << 21
 	// fewProbes is the number of such products that is always worth taking.
 	fewProbes = 300
-	// samples is the number of random products behind an estimate of norms.
-	samples = 8
 )
 
 // explicit returns the entries of op, or nil if they would cost too much to find.
 func explicit(op linalg.Operator, stop func() bool) matrix {
 	if d, ok := op.(*linalg.Dense); ok {
 		return newDenseRows(d.RawMatrix())
+	}
+	if s, ok := op.(*stacked); ok {
+		if top, bottom := explicit(s.top, stop), explicit(s.bottom, stop); top != nil && bottom != nil {
+			return stackedRows{s, top, bottom}
+		}
+		return nil
 	}
 	if model.Explicit(op) {
 		return linalg.ToCSR(op)
@@ -55,32 +59,21 @@ func explicit(op linalg.Operator, stop func() bool) matrix {
 	return fromTriplets(r, c, *rows, *cols, vals)
 }
 
-// A sampler estimates the norms of a map's rows from its products.
+// A sampler estimates sums of squares of a matrix from its products.
 type sampler struct {
-	x, image []float64
+	probe        model.Probe
+	roots, norms []float64
 }
 
-func newSampler(r, c int) *sampler { return &sampler{make([]float64, c), make([]float64, r)} }
-
-// addSquares adds to dstᵢ an estimate of Σⱼ wⱼMᵢⱼ², where apply multiplies by M
-// and a nil w means ones. It is the mean square of Mx over random x with xⱼ² of
-// mean wⱼ. The sizes vary as well as the signs, or a difference of two entries
-// could cancel every time.
+// addSquares adds to dstᵢ an estimate of Σⱼ Mᵢⱼ²wⱼ, where apply multiplies by M.
 func (s *sampler) addSquares(dst []float64, apply func(dst, x []float64), w []float64) {
-	var source rand.PCG
-	source.Seed(1, 2)
-	for range samples {
-		for j := range s.x {
-			bits := source.Uint64()
-			s.x[j] = math.Copysign(0.875+float64(uint32(bits))*0x1p-34, float64(int64(bits)))
-			if w != nil {
-				s.x[j] *= math.Sqrt(w[j])
-			}
-		}
-		apply(s.image, s.x)
-		for i, v := range s.image {
-			dst[i] += v * v / samples
-		}
+	s.roots, s.norms = scratch.Resize(s.roots, len(w)), scratch.Resize(s.norms, len(dst))
+	for j, v := range w {
+		s.roots[j] = math.Sqrt(v)
+	}
+	s.probe.Norms(s.norms, apply, s.roots, len(w))
+	for i, norm := range s.norms {
+		dst[i] += norm * norm
 	}
 }
 
@@ -102,10 +95,9 @@ const unknown = maxEntries + 1
 
 // newSquares returns the term Σ wᵢmᵢmᵢᵀ over the rows of op, whose entries are m
 // or, if that is nil, not known.
-func newSquares(op linalg.Operator, m matrix, weights []float64) term {
+func newSquares(op linalg.Operator, m matrix, weights []float64, short int) term {
 	if m != nil {
-		return squares{m: m, weights: weights}
+		return squares{m: m, weights: weights, short: short}
 	}
-	r, c := op.Dims()
-	return sampled{op, weights, newSampler(c, r)}
+	return sampled{op, weights, new(sampler)}
 }

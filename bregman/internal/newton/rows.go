@@ -8,188 +8,121 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// stack is the operator K = [I; D; A].
-type stack struct {
-	n, nd, na int
-	d, a      linalg.Operator
-	work      []float64
+// A block is an operator that gives consecutive rows of K.
+type block struct {
+	op         linalg.Operator
+	entries    matrix // nil if they are not known
+	first, end int
 }
 
-// split returns the parts of a vector that has an entry per row of K.
-func (k *stack) split(v []float64) (identity, d, a []float64) {
-	return v[:k.n], v[k.n : k.n+k.nd], v[k.n+k.nd:]
+// of returns the block's part of a vector that has an entry per row of K.
+func (b *block) of(v []float64) []float64 { return v[b.first:b.end] }
+
+// stack is the operator K = [I; D; A; G; B], where B has a row per budget. Row i
+// of t = Ku adds weightᵢ|tᵢ| to the objective, and lies within lowerᵢ and upperᵢ.
+type stack struct {
+	n                    int
+	d, a, g, b           block
+	blocks               []*block // those that have rows
+	budgets              *budgets
+	weight, lower, upper []float64
+	work                 []float64
+	sampler              sampler
+}
+
+func newStack(m *model.Model, stop func() bool) *stack {
+	k := &stack{n: m.N, work: make([]float64, m.N)}
+	end := m.N
+	add := func(b *block, op linalg.Operator, entries matrix) {
+		r, _ := op.Dims()
+		*b = block{op: op, entries: entries, first: end, end: end + r}
+		if end += r; r > 0 {
+			k.blocks = append(k.blocks, b)
+		}
+	}
+	add(&k.d, m.D, explicit(m.D, stop))
+	add(&k.a, m.A, explicit(m.A, stop))
+	add(&k.g, m.G, explicit(m.G, stop))
+	k.budgets = newBudgets(m, &k.d, end)
+	add(&k.b, k.budgets.gradients, k.budgets.gradients)
+	k.weight, k.lower, k.upper = make([]float64, end), make([]float64, end), make([]float64, end)
+	return k
+}
+
+// load reads the weights and bounds, which may have changed since the last solve.
+func (k *stack) load(m *model.Model) {
+	for i := range k.lower {
+		k.lower[i], k.upper[i] = math.Inf(-1), math.Inf(1)
+	}
+	copy(k.weight, m.L1)
+	copy(k.lower, m.Lower)
+	copy(k.upper, m.Upper)
+	copy(k.d.of(k.weight), m.L2)
+	copy(k.a.of(k.lower), m.B)
+	copy(k.a.of(k.upper), m.B)
+	copy(k.g.of(k.lower), m.GLower)
+	copy(k.g.of(k.upper), m.GUpper)
+	copy(k.b.of(k.upper), m.Budgets.Limit)
+}
+
+// equality reports whether row i has only one value.
+func (k *stack) equality(i int) bool { return k.lower[i] == k.upper[i] }
+
+// fixedSign returns the sign that the bounds impose on row i, or zero.
+func (k *stack) fixedSign(i int) float64 {
+	switch {
+	case k.lower[i] >= 0:
+		return 1
+	case k.upper[i] <= 0:
+		return -1
+	}
+	return 0
 }
 
 // apply sets dst = Kx.
 func (k *stack) apply(dst, x []float64) {
-	identity, d, a := k.split(dst)
-	copy(identity, x)
-	k.d.Apply(d, x)
-	k.a.Apply(a, x)
+	copy(dst, x)
+	for _, b := range k.blocks {
+		b.op.Apply(b.of(dst), x)
+	}
 }
 
 // addT adds Kᵀy to dst.
 func (k *stack) addT(dst, y []float64) {
-	identity, d, a := k.split(y)
-	cblas.Axpy(1, identity, dst)
-	if k.nd > 0 {
-		k.d.ApplyT(k.work, d)
-		cblas.Axpy(1, k.work, dst)
-	}
-	if k.na > 0 {
-		k.a.ApplyT(k.work, a)
+	cblas.Axpy(1, y[:k.n], dst)
+	for _, b := range k.blocks {
+		b.op.ApplyT(k.work, b.of(y))
 		cblas.Axpy(1, k.work, dst)
 	}
 }
 
-// A piece is one of the linear pieces of a row's multiplier. The pieces of all
-// rows make up a face.
-type piece uint8
-
-const (
-	positive piece = iota
-	negative
-	// From here on the row is pinned to a value.
-	atZero
-	atLower
-	atUpper
-)
-
-func (p piece) pinned() bool { return p >= atZero }
-
-// A row is one term φ(t) = weight·|t| + (0 on [lower, upper], else ∞) of the
-// objective, where t is an entry of Ku.
-//
-// It stores t only through v = center + σ(t - z), which each step updates by its
-// own increment. Forming t - z afresh would put an error of σ times the rounding
-// of t into the multiplier, and so limit σ.
-type row struct {
-	weight, lower, upper float64
-	sigma                float64 // the penalty on t - z
-	z, center            float64 // the split variable and multiplier of the last Bregman update
-	v                    float64
-	// guess is where the multiplier is thought to be heading. A free row whose
-	// guess differs from its multiplier is soft: it has some of a pinned row's stiffness.
-	guess   float64
-	bounded bool
-	piece   piece
-	crosses bool // the full step takes it to another piece
-}
-
-// at returns the row's multiplier as a function of v: the derivative in t of
-// the least value over s of φ(s) + center·(t - s) + σ/2·(t - s)². It is continuous,
-// with slope one where the row is pinned and zero elsewhere.
-func (r *row) at(v float64) (float64, piece) {
-	y, p := v+r.sigma*r.z, atZero
-	if y >= r.weight || r.weight == 0 {
-		y, p = r.weight, positive
-	} else if y <= -r.weight {
-		y, p = -r.weight, negative
-	}
-	if r.bounded {
-		if low := v - r.sigma*(r.lower-r.z); low <= y || r.lower == r.upper {
-			return low, atLower
+// rowSquares sets dstᵢ = Σⱼ Kᵢⱼ²wⱼ.
+func (k *stack) rowSquares(dst, w []float64) {
+	clear(dst[copy(dst, w):])
+	for _, b := range k.blocks {
+		sums := b.of(dst)
+		if b.entries == nil {
+			k.sampler.addSquares(sums, b.op.Apply, w)
+			continue
 		}
-		if high := v - r.sigma*(r.upper-r.z); high >= y {
-			return high, atUpper
+		for i := range sums {
+			cols, vals := b.entries.Row(i)
+			var sum float64
+			for at, j := range cols {
+				sum += vals[at] * vals[at] * w[j]
+			}
+			sums[i] = sum
 		}
 	}
-	return y, p
 }
 
-// pin returns the value of a pinned row.
-func (r *row) pin() float64 {
-	switch r.piece {
-	case atLower:
-		return r.lower
-	case atUpper:
-		return r.upper
-	default:
-		return 0
-	}
-}
-
-// between returns the slope of at over the interval from v, where it is flat at
-// y, to the nearest argument at which it equals guess. It also returns guess,
-// cut back to the values that at takes.
-func (r *row) between(y, guess float64) (slope, reached float64) {
-	var pin float64
-	switch {
-	case guess == y:
-		return 0, y
-	case guess > y && (r.piece == positive || r.upper < 0):
-		pin = r.upper
-	case guess < y && (r.piece == negative || r.lower > 0 || r.weight == 0):
-		pin = r.lower
-	default:
-		guess = model.Clamp(guess, -r.weight, r.weight)
-	}
-	if math.IsInf(pin, 0) {
-		return 0, y
-	}
-	return model.Clamp(finiteOrZero(math.Abs((y-guess)/(r.v-guess-r.sigma*(pin-r.z)))), 0, 1), guess
-}
-
-const (
-	// In one step a guess keeps at least the share memory of its distance from
-	// the multiplier, so that a row is not freed just before it turns back.
-	memory = 0.1
-	// brake limits the work that a new guess may do against the step, as a share
-	// of the Newton decrement.
-	brake = 0.3
-)
-
-// moveRows moves Ku by α times the step, and updates each row's guess. It
-// returns the number of rows that changed piece.
-//
-// A guess follows the linearised multiplier, as in a primal-dual method. If the
-// full step would take a free row to another piece, it follows the multiplier
-// there instead, so the next step feels that piece before it arrives.
-func (e *engine) moveRows(alpha float64) (changed int) {
-	calm := len(e.line.crossing) == 0 && alpha > 0.5
-	e.soft = 0
-	for i := range e.rows {
-		r, t, y := &e.rows[i], e.step.kd[i], e.y[i]
-		before, old, target := r.piece, r.guess, y+e.stiffness[i]*t
-		if !before.pinned() && r.crosses {
-			ahead, _ := r.at(r.v + r.sigma*t)
-			most := brake * math.Abs(e.line.slope/t)
-			target = model.Clamp(ahead, y-most, y+most)
-		}
-		r.v += alpha * r.sigma * t
-		y, r.piece = r.at(r.v)
-		r.guess = old + alpha*(target-old)
-		if least := memory * (old - y); calm {
-			r.guess = y
-		} else if (r.guess-y)*least < least*least {
-			r.guess = y + least
-		}
-		e.setRow(i, y)
-		if r.piece != before {
-			changed++
+// addColumnSquares adds Σᵢ Kᵢⱼ²wᵢ to dstⱼ, over the rows below those of I.
+func (k *stack) addColumnSquares(dst, w []float64) {
+	for _, b := range k.blocks {
+		if b.entries == nil {
+			k.sampler.addSquares(dst, b.op.ApplyT, b.of(w))
+		} else {
+			squares{m: b.entries, weights: b.of(w)}.addDiagonal(dst)
 		}
 	}
-	return changed
-}
-
-// placeRows sets the multipliers and the face from the rows' own state.
-func (e *engine) placeRows() {
-	e.soft = 0
-	for i := range e.rows {
-		r := &e.rows[i]
-		var y float64
-		y, r.piece = r.at(r.v)
-		e.setRow(i, y)
-	}
-}
-
-// setRow records the multiplier of row i, and its stiffness in the Newton matrix.
-func (e *engine) setRow(i int, y float64) {
-	r, slope := &e.rows[i], 1.0
-	if r.piece.pinned() {
-		r.guess = y
-	} else if slope, r.guess = r.between(y, r.guess); slope > 0 {
-		e.soft++
-	}
-	e.y[i], e.stiffness[i] = y, slope*r.sigma
 }

@@ -2,109 +2,83 @@ package newton
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/linalg"
 )
 
-// scales equilibrates the problem without copying it. Lengths of u are measured
-// in a diagonal metric, gradients in its inverse, and each penalty against the
-// one that is as stiff as the metric. All three carry the units of the
-// objective and the rows, so the iterates do not depend on those units.
+// scales gives every quantity a size in its own units, so that the engine compares
+// only like with like. The data are neither copied nor scaled.
 type scales struct {
-	curvature       []float64 // the Hessian's diagonal, made positive; zeros if f is flat
-	metric, inverse []float64
-	natural         []float64 // of each row k of K: 1/(kᵀ·metric⁻¹·k)
+	// What the data suggest: the size of a term of the objective, and of each row of Ku.
+	objective float64
+	typical   []float64
+
+	// The sizes at the iterate. Each entry of u and y counts as at least floor
+	// times its typical size, so that none of these is zero.
+	floor      float64
+	row        []float64 // of the terms of each row of Ku
+	column     []float64 // of the terms of each entry of the Lagrangian's gradient
+	entry      []float64 // the least change of uⱼ that is as large as a row that it is in
+	multiplier []float64 // the least change of yᵢ that is as large as a column that it is in
+
+	perRow, perColumn []float64
 }
 
-// setCurvature replaces the zeros of the Hessian's diagonal by its median, and
-// raises its small entries: one nearly flat unknown would otherwise make every
-// row that it appears in too soft to move the others.
-func (s *scales) setCurvature(diagonal []float64) {
-	negligible := 1e-24 * simd.MaxAbs(diagonal)
-	curved := slices.DeleteFunc(slices.Clone(diagonal), func(h float64) bool { return h <= negligible })
-	if len(curved) == 0 {
-		return
+func newScales(n, rows int) scales {
+	s := scales{}
+	allocate(rows, &s.typical, &s.row, &s.multiplier, &s.perRow)
+	allocate(n, &s.column, &s.entry, &s.perColumn)
+	return s
+}
+
+// sizeRows sets dst to the length of the terms of each row, for the given squares
+// of u. A bound that excludes zero is one of those terms.
+func (e *engine) sizeRows(dst, squares []float64) {
+	k := e.k
+	k.rowSquares(dst, squares)
+	for _, t := range k.budgets.terms {
+		dst[t.budget] += t.weight * t.weight * dst[t.row]
 	}
-	slices.Sort(curved)
-	median := curved[len(curved)/2]
-	for j, h := range diagonal {
-		s.curvature[j] = median
-		if h > negligible {
-			s.curvature[j] = max(h, median/10)
+	for i, sum := range dst {
+		least := simd.Clamp(0, k.lower[i], k.upper[i])
+		if dst[i] = math.Sqrt(sum + least*least); dst[i] == 0 {
+			dst[i] = 1 // any size serves an empty row
 		}
 	}
 }
 
-// equilibrate sets the metric and the natural penalties.
-func (e *engine) equilibrate() {
-	flat := simd.MaxAbs(e.curvature) == 0
-	if !flat && floats.Equal(e.metric, e.curvature) {
-		return
+// measure sets the sizes at the iterate.
+func (e *engine) measure() {
+	k, s, curvature := e.k, &e.scales, e.system.factor.hDiagonal
+	for j, u := range e.u {
+		s.perColumn[j] = square(math.Abs(u) + s.floor*s.typical[j])
 	}
-	copy(e.metric, e.curvature)
-	if flat {
-		floats.AddConst(e.flatMetric(), e.metric)
+	e.sizeRows(s.row, s.perColumn)
+	for i, y := range e.y {
+		s.perRow[i] = square(math.Abs(y) + s.floor*s.objective/s.typical[i])
 	}
-	for j, m := range e.metric {
-		e.inverse[j] = 1 / m
+	for j, g := range e.gradient {
+		s.column[j] = s.perRow[j] + g*g + square(e.model.Linear[j])
 	}
-	identity, d, a := e.k.split(e.natural)
-	copy(identity, e.metric)
-	e.naturalPenalties(d, e.model.D, e.d)
-	e.naturalPenalties(a, e.model.A, e.a)
-	e.factored.delta = 0
-}
-
-// flatMetric returns the metric for a linear f: a typical force over a typical
-// distance.
-func (e *engine) flatMetric() float64 {
-	m := e.model
-	force := max(simd.MaxAbs(e.lossGradient), simd.MaxAbs(m.Linear), simd.MaxAbs(m.L1), simd.MaxAbs(m.L2))
-	distance := simd.MaxAbs(e.u)
-	for i, norm := range m.RowNorms() {
-		distance = max(distance, finiteOrZero(math.Abs(m.B[i])/norm))
+	k.addColumnSquares(s.column, s.perRow)
+	for j, sum := range s.column {
+		curved := square(curvature[j] * s.row[j])
+		s.perColumn[j] = 1 / (sum + curved)
+		// The terms of Xᵀ(Xu - y) are no larger than those of Xᵀy, however much cancels in Xu.
+		s.column[j] = math.Sqrt(sum + min(curved, curvature[j]*e.hessian.samples))
 	}
-	if force == 0 {
-		force = 1
-	}
-	if distance == 0 {
-		distance = 1
-	}
-	return force / distance
-}
-
-func (e *engine) naturalPenalties(dst []float64, op linalg.Operator, entries matrix) {
-	clear(dst)
-	if entries == nil {
-		newSampler(op.Dims()).addSquares(dst, op.Apply, e.inverse)
-	}
-	for i := range dst {
-		if entries != nil {
-			cols, vals := entries.Row(i)
-			for k, j := range cols {
-				dst[i] += vals[k] * vals[k] * e.inverse[j]
-			}
+	k.rowSquares(s.multiplier, s.perColumn)
+	for i, sum := range s.multiplier {
+		if s.multiplier[i] = 1 / math.Sqrt(sum); sum == 0 {
+			s.multiplier[i] = s.objective / s.row[i]
 		}
-		if dst[i] = 1 / dst[i]; math.IsInf(dst[i], 0) {
-			dst[i] = e.metric[0] // any penalty serves an empty row
-		}
+		s.perRow[i] = 1 / square(s.row[i])
+	}
+	clear(s.entry)
+	k.addColumnSquares(s.entry, s.perRow)
+	for j, sum := range s.entry {
+		s.entry[j] = 1 / math.Sqrt(sum)
 	}
 }
 
-// dualNorm returns the length of a gradient.
-func (s *scales) dualNorm(g []float64) float64 { return weightedNorm(g, s.inverse) }
-
-// norm returns the length of a point or a step.
-func (s *scales) norm(u []float64) float64 { return weightedNorm(u, s.metric) }
-
-func weightedNorm(x, w []float64) float64 {
-	var sum float64
-	for j, v := range x {
-		sum += w[j] * v * v
-	}
-	return math.Sqrt(sum)
-}
+func square(x float64) float64 { return x * x }

@@ -1,121 +1,104 @@
 package newton
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/loss"
 )
 
-// start sets the iterate from p.
-func (e *engine) start(p *model.Point) error {
-	if e.u == nil {
-		e.allocate()
-	}
-	if err := e.run.Err(); err != nil {
-		return err
-	}
-	clear(e.moved)
-	if err := e.enterDomain(p.U); err != nil {
-		return err
-	}
-	if e.factor == nil {
-		e.leaveEdge()
+var errDomain = fmt.Errorf("%w: F or its gradient is NaN or Inf at the starting point", model.ErrInput)
+
+// Start implements model.Engine. The face of a warm start is tried first, and so is
+// the only face of a smooth problem with equalities.
+func (e *engine) Start(run *model.Run, p *model.Point) error {
+	e.run, e.point = run, p
+	if e.system == nil {
 		if err := e.setUp(); err != nil {
-			e.factor = nil
+			e.system = nil
 			return err
 		}
 	}
-	resumed := e.run.Warm && e.face.residual < math.Inf(1) && floats.Equal(p.U, e.face.best.U)
-	if resumed {
-		e.rescaleMultipliers()
+	k := e.k
+	k.load(e.model)
+	e.system.run, e.set.tolerance = run, dualTolerance
+	copy(e.u, p.U)
+	e.model.Clip(e.u)
+	clear(e.y)
+	copy(k.d.of(e.y), p.Z)
+	copy(k.a.of(e.y), p.Y)
+	copy(k.g.of(e.y), p.V)
+	copy(k.b.of(e.y), p.Lambda)
+	if !simd.Finite(e.y) {
+		clear(e.y)
 	}
-	if e.loadRows(); !e.stopped() {
-		e.equilibrate()
+	e.findPairs()
+	e.progress = progress{guessed: run.Warm || len(e.interior.s) == 0, least: 1, infeasibility: 1, tried: math.Inf(1)}
+	if !e.progress.guessed {
+		return nil
 	}
-	if err := e.run.Err(); err != nil {
-		e.face.reset()
+	if err := e.enterDomain(); err != nil {
 		return err
 	}
-	if !resumed {
-		e.completeMultipliers(p)
+	if e.scales.floor = warmFloor; !run.Warm || e.scales.objective == 0 {
+		e.estimateTypical()
 	}
-	e.startRows()
-	e.progress.reset()
-	e.face.reset()
-	return nil
-}
-
-func (e *engine) allocate() {
-	m := e.model
-	n, rows := m.N, m.N+len(m.L2)+len(m.B)
-	e.k = stack{n: n, nd: len(m.L2), na: len(m.B), d: m.D, a: m.A}
-	for _, v := range []*[]float64{
-		&e.k.work, &e.u, &e.moved, &e.lossGradient, &e.gradient, &e.curvature, &e.metric, &e.inverse,
-		&e.cg.residual, &e.cg.image, &e.cg.corrected, &e.trial.u, &e.trial.gradient,
-	} {
-		*v = make([]float64, n)
+	if !run.Warm {
+		e.scales.floor = 1
 	}
-	for _, v := range []*[]float64{&e.y, &e.stiffness, &e.factored.stiffness, &e.natural, &e.residuals, &e.cg.forces} {
-		*v = make([]float64, rows)
-	}
-	e.face.reset()
-	e.rows, e.line.crossing = make([]row, rows), make([]int32, 0, rows)
-	e.step, e.cg.search = newRay(n, rows), newRay(n, rows)
+	e.faceOfPoint()
+	return run.Err()
 }
 
 // setUp chooses how Newton systems are solved, and takes the first Hessian.
 func (e *engine) setUp() (err error) {
 	m := e.model
-	if err := e.run.Err(); err != nil {
-		return err
+	if e.k, e.hessian = newStack(m, e.stopped), newHessian(m, e.stopped); e.stopped() {
+		return e.run.Err()
 	}
-	e.d, e.a = explicit(m.D, e.stopped), explicit(m.A, e.stopped)
-	e.hessian = newHessian(m, e.stopped)
-	if err := e.run.Err(); err != nil {
-		return err
+	if e.system, err = newSystem(e.k, e.hessian, e.stopped); err != nil {
+		return cmp.Or(e.run.Err(), err)
 	}
-	_, d, a := e.k.split(e.stiffness)
-	e.factor, err = newFactor(m.N, e.hessian.terms, newSquares(m.D, e.d, d), newSquares(m.A, e.a, a), e.stopped)
-	if err != nil {
-		return e.explain(err)
-	}
-	e.face = newFace(m, e.d)
-	e.face.reset()
+	rows := e.k.b.end
+	allocate(m.N, &e.u, &e.gradient, &e.curved, &e.saved.u, &e.saved.gradient, &e.trial.u, &e.trial.gradient)
+	allocate(rows, &e.y, &e.t, &e.saved.y, &e.set.value, &e.set.weight, &e.interior.theta, &e.interior.offset)
+	e.set.held, e.scales, e.links, e.candidate = make([]bool, rows), newScales(m.N, rows), linksOf(e.k.d.entries), m.NewPoint()
 	// A logistic loss flattens far out, so only the origin tells its scale.
-	at := e.u
-	if _, ok := m.Loss.(*loss.Logistic); ok {
-		at = make([]float64, m.N)
+	if !e.ownLoss() {
+		e.takeHessian(e.u)
+		e.hessian.stale = !e.hessian.constant
 	}
-	if err := e.takeHessian(at); err != nil {
-		return err
-	}
-	e.stale = e.run.Warm
-	e.setCurvature(e.factor.hDiagonal)
-	return nil
+	return e.run.Err()
 }
 
-// enterDomain sets u to the start or, if f is not finite there, to the first of
-// a few other points at which it is. An entropy or a barrier is not finite at
-// the cold start, which lies at zero or on a bound.
-func (e *engine) enterDomain(start []float64) error {
-	copy(e.u, start)
-	for _, inset := range [...]float64{0, 1, 1e-3, -1} {
-		if e.loss = e.evaluate(e.lossGradient, e.u); e.loss < math.Inf(1) {
+func (e *engine) ownLoss() bool {
+	_, own := e.model.Loss.(*loss.Func)
+	return own
+}
+
+// enterDomain sets the gradient at u or, if f is not finite there, moves u to the first
+// of a few other points at which it is. An entropy or a barrier is not finite at the
+// cold start, which lies at zero or on a bound.
+func (e *engine) enterDomain() error {
+	for _, inset := range [...]float64{0, 1, 1e-3, -1, 0} {
+		if e.evaluate(e.gradient, e.u) {
+			if e.ownLoss() && (!e.run.Warm || e.scales.objective == 0) {
+				e.leaveEdge()
+				e.takeHessian(e.u)
+			}
 			return nil
 		}
 		for j := range e.u {
 			e.u[j] = e.inside(j, inset)
 		}
 	}
-	if e.loss = e.evaluate(e.lossGradient, e.u); e.loss < math.Inf(1) {
-		return nil
-	}
-	return fmt.Errorf("%w: F or its gradient is NaN or Inf at the starting point", model.ErrInput)
+	return errDomain
 }
 
 // inside returns the value nearest to inset that keeps entry j as far from its
@@ -123,14 +106,14 @@ func (e *engine) enterDomain(start []float64) error {
 func (e *engine) inside(j int, inset float64) float64 {
 	lower, upper := e.model.Bounds(j)
 	margin := math.Abs(inset) * min(1, (upper-lower)/2)
-	return model.Clamp(inset, lower+margin, upper-margin)
+	return simd.Clamp(inset, lower+margin, upper-margin)
 }
 
 // leaveEdge moves a cold start inwards if it lies at the very edge of the domain
 // of a caller's f, as on a bound of 1e-9 that keeps a logarithm finite. The
-// curvature there would set every scale of the solve far too stiff.
+// curvature there says nothing of the sizes at the solution.
 func (e *engine) leaveEdge() {
-	if _, own := e.model.Loss.(*loss.Func); !own || e.run.Warm || simd.MaxAbs(e.u) == 0 {
+	if e.run.Warm || simd.MaxAbs(e.u) == 0 {
 		return
 	}
 	// slope returns the mean curvature over the given share of the way in.
@@ -140,90 +123,142 @@ func (e *engine) leaveEdge() {
 				e.trial.u[j] += share * (e.inside(j, 1) - u)
 			}
 		}
-		if e.evaluate(e.trial.gradient, e.trial.u) < math.Inf(1) {
-			return floats.Distance(e.trial.gradient, e.lossGradient, math.Inf(1)) / share
+		if e.evaluate(e.trial.gradient, e.trial.u) {
+			return floats.Distance(e.trial.gradient, e.gradient, math.Inf(1)) / share
 		}
 		return math.NaN()
 	}
 	if near, whole := slope(1e-6), slope(1); near > 1e3*whole {
 		copy(e.u, e.trial.u)
-		e.loss = e.evaluate(e.lossGradient, e.u)
+		copy(e.gradient, e.trial.gradient)
 	}
 }
 
-// loadRows reads the weights, bounds and right-hand sides, which may have
-// changed since the last solve.
-func (e *engine) loadRows() {
-	m, rows := e.model, e.rows[:0]
-	for j, w := range m.L1 {
-		lower, upper := m.Bounds(j)
-		rows = append(rows, row{weight: w, lower: lower, upper: upper, bounded: !math.IsInf(lower, 0) || !math.IsInf(upper, 0)})
-	}
-	for _, w := range m.L2 {
-		rows = append(rows, row{weight: w, lower: math.Inf(-1), upper: math.Inf(1)})
-	}
-	for _, b := range m.B {
-		rows = append(rows, row{lower: b, upper: b, bounded: true})
-	}
-	e.rows = rows
-}
-
-// rescaleMultipliers scales the last solve's subgradients with their weights.
-// Every row then starts on its old piece, and the first Newton step follows the
-// path of solutions along the old face.
-func (e *engine) rescaleMultipliers() {
-	first := 0
-	for _, weights := range [...][]float64{e.model.L1, e.model.L2} {
-		for k, w := range weights {
-			if old, y := e.rows[first+k].weight, &e.y[first+k]; old > 0 {
-				share := model.Clamp(*y/old, -1, 1)
-				*y = share*w + (*y - share*old)
-			}
+// findPairs lists the sides and the kinks.
+func (e *engine) findPairs() {
+	in, k := &e.interior, e.k
+	in.sides, in.kinks = in.sides[:0], in.kinks[:0]
+	for i, w := range k.weight {
+		if simd.IsFinite(k.lower[i]) && !k.equality(i) {
+			in.sides = append(in.sides, side{row: i, sign: -1, bound: k.lower[i]})
 		}
-		first += len(weights)
+		if simd.IsFinite(k.upper[i]) && !k.equality(i) {
+			in.sides = append(in.sides, side{row: i, sign: 1, bound: k.upper[i]})
+		}
+		if w > 0 && k.fixedSign(i) == 0 {
+			in.kinks = append(in.kinks, kink{row: i})
+		}
 	}
+	for at := range k.budgets.terms {
+		t := &k.budgets.terms[at]
+		if t.slope = 0; k.fixedSign(t.row) == 0 && simd.IsFinite(k.upper[t.budget]) {
+			in.kinks = append(in.kinks, kink{row: t.row, term: t})
+		}
+	}
+	pairs := in.kinkPair(len(in.kinks))
+	for _, v := range [...]*[]float64{&in.s, &in.z, &in.ds, &in.dz, &in.change} {
+		*v = scratch.Zeroed(*v, pairs)
+	}
+	in.active = scratch.Zeroed(in.active, pairs)
 }
 
-// completeMultipliers takes the multipliers of a warm start, and gives the rows
-// of I those that balance them best.
-func (e *engine) completeMultipliers(p *model.Point) {
-	clear(e.y)
-	if !e.run.Warm || !simd.Finite(p.Z) || !simd.Finite(p.Y) {
-		return
+// enterInterior starts the interior-point method, much as Mehrotra does. It puts every
+// pair on the central path, at a distance from its bound that a first solve suggests.
+func (e *engine) enterInterior() error {
+	in, k, s := &e.interior, e.k, &e.scales
+	if clear(e.y); !e.ownLoss() {
+		clear(e.u)
+		e.model.Clip(e.u)
 	}
-	identity, z, y := e.k.split(e.y)
-	for k, w := range e.model.L2 {
-		z[k] = model.Clamp(p.Z[k], -w, w)
+	if err := e.enterDomain(); err != nil {
+		return err
 	}
-	copy(y, p.Y)
-	e.setGradient()
-	for j, u := range e.u {
-		r := &e.rows[j]
-		lo, hi := model.Subdifferential(u, r.weight, r.lower, r.upper)
-		identity[j] = model.Clamp(-e.gradient[j], lo, hi)
+	e.hessian.precise = false
+	e.estimateTypical()
+	level, err := e.firstSolve()
+	if err != nil {
+		return err
 	}
+	if e.ownLoss() {
+		e.leaveBounds()
+	}
+	if !e.hessian.constant {
+		level = min(level, curvedLevel)
+	}
+	in.first = level * level * s.objective
+	k.apply(e.t, e.u)
+	for at, b := range in.sides {
+		// A caller's f may end at the bounds, so its slacks are the true ones.
+		if in.s[at] = b.sign * (b.bound - e.t[b.row]); !e.ownLoss() || b.row >= k.n || in.s[at] <= 0 {
+			in.s[at] = max(in.s[at], level*s.typical[b.row])
+		}
+		in.z[at] = in.first / in.s[at]
+		e.y[b.row] = in.z[at]
+	}
+	for at, c := range in.kinks {
+		p, w := in.kinkPair(at), k.weight[c.row]
+		if c.term != nil {
+			w = c.term.weight * e.y[c.term.budget]
+		}
+		in.z[p], in.z[p+1] = w, w
+		in.s[p], in.s[p+1] = in.first/w+max(e.t[c.row], 0), in.first/w+max(-e.t[c.row], 0)
+	}
+	in.mu, in.shortened = in.first, false
+	in.mu = in.meanAfter(0)
+	in.first = in.mu
+	return nil
 }
 
-// The first penalties, as multiples of the natural ones, and the first δ.
-const (
-	coldPenalty, coldDelta = 1.0, 1e-4
-	warmPenalty, warmDelta = 3e3, 1e-6
-)
+// firstSolve minimises the quadratic model of the problem, with a typical penalty in
+// place of each inequality and kink. It returns the length of the step, as a multiple
+// of the typical sizes, and takes that step if f is quadratic.
+func (e *engine) firstSolve() (level float64, err error) {
+	k, s, sys := e.k, &e.scales, e.system
+	s.floor, sys.current = 1, false
+	e.measure()
+	k.apply(e.t, e.u)
+	du, dy := sys.split(sys.x)
+	_, rhs := sys.split(sys.rhs)
+	for i, t := range e.t {
+		sys.c[i], rhs[i] = square(s.typical[i])/s.objective, simd.Clamp(t, k.lower[i], k.upper[i])-t
+		if k.equality(i) {
+			sys.c[i] = e.compliance(i)
+		}
+	}
+	sys.weigh(s)
+	e.stationarity()
+	if err := e.factorize(); err != nil {
+		return 0, err
+	}
+	sys.solve(forcing, 0)
+	var primal, dual float64
+	for j, d := range du {
+		primal += square(d/s.typical[j]) / float64(len(du))
+	}
+	for i := k.n; i < len(dy); i++ {
+		dual += square(dy[i]*s.typical[i]/s.objective) / float64(len(dy))
+	}
+	debugf("start primal %.1e dual %.1e objective %.1e\n", math.Sqrt(primal), math.Sqrt(dual), s.objective)
+	if e.hessian.constant {
+		_, err = e.move(1)
+		clear(e.y)
+	}
+	return startLevel * math.Sqrt(max(1, simd.FiniteOrZero(primal), simd.FiniteOrZero(dual)*useDual)), err
+}
 
-// startRows centres the first subproblem on u and the multipliers.
-func (e *engine) startRows() {
-	level := coldPenalty
-	// Another engine may hand back the cold start, and call it warm.
-	if e.delta = coldDelta; e.run.Warm && simd.MaxAbs(e.u) > 0 {
-		level, e.delta = warmPenalty, warmDelta
+// leaveBounds moves u off its bounds, by its typical size where there is room and
+// f stays finite.
+func (e *engine) leaveBounds() {
+	for share := 0.5; share > epsilon; share /= 16 {
+		for j, u := range e.u {
+			margin := share * min(e.scales.typical[j], e.k.upper[j]-e.k.lower[j])
+			e.trial.u[j] = simd.Clamp(u, e.k.lower[j]+margin, e.k.upper[j]-margin)
+		}
+		if e.evaluate(e.trial.gradient, e.trial.u) {
+			copy(e.u, e.trial.u)
+			copy(e.gradient, e.trial.gradient)
+			e.hessian.stale = true
+			return
+		}
 	}
-	t := e.step.kd
-	e.k.apply(t, e.u)
-	for i := range e.rows {
-		r := &e.rows[i]
-		r.sigma, r.z = level*e.natural[i], model.Clamp(t[i], r.lower, r.upper)
-		r.center, r.guess, r.v = e.y[i], e.y[i], e.y[i]+r.sigma*(t[i]-r.z)
-	}
-	e.placeRows()
-	e.setGradient()
 }

@@ -20,11 +20,7 @@ type denseRows struct {
 }
 
 func newDenseRows(m blas64.General) *denseRows {
-	d := &denseRows{m, make([]int, m.Cols)}
-	for j := range d.all {
-		d.all[j] = j
-	}
-	return d
+	return &denseRows{m, indices(m.Cols)}
 }
 
 func (d *denseRows) Dims() (r, c int)             { return d.Rows, d.Cols }
@@ -107,11 +103,12 @@ type squares struct {
 	m       matrix
 	offset  int
 	weights []float64
+	short   int
 }
 
 func (s squares) entries() (count int) {
 	for i := range s.weights {
-		if cols, _ := s.m.Row(i); len(cols) > shortRow {
+		if cols, _ := s.m.Row(i); len(cols) > s.short {
 			count += len(cols)
 		} else {
 			count += len(cols) * (len(cols) + 1) / 2
@@ -123,7 +120,7 @@ func (s squares) entries() (count int) {
 func (s squares) declare(l *layout) {
 	for i := range s.weights {
 		cols, _ := s.m.Row(i)
-		if len(cols) > shortRow {
+		if len(cols) > s.short {
 			border := l.grow()
 			for _, j := range cols {
 				l.add(s.offset+j, border)
@@ -142,7 +139,7 @@ func (s squares) assemble(values []float64, slots []int32) {
 	next := 0
 	for i, w := range s.weights {
 		_, vals := s.m.Row(i)
-		if len(vals) > shortRow {
+		if len(vals) > s.short {
 			root := math.Sqrt(w)
 			for _, v := range vals {
 				values[slots[next]] += root * v

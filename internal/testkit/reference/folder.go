@@ -57,7 +57,7 @@ type Signal struct {
 // Signals returns the cases of signals.json.
 func (f *Folder) Signals() ([]Signal, error) { return readList[Signal](f, "signals.json") }
 
-func readList[T Case | Signal | Backtest](f *Folder, name string) ([]T, error) {
+func readList[T Case | Signal | Backtest | QP](f *Folder, name string) ([]T, error) {
 	data, err := os.ReadFile(filepath.Join(f.dir, "reference", name))
 	if err != nil {
 		return nil, err
