@@ -32,6 +32,9 @@ func structured(m mat.Matrix) (Operator, error) {
 	if m == nil || nilptr.In(m) {
 		return nil, errNilMatrix
 	}
+	if s, ok := m.(*CSR); ok {
+		return s, nil
+	}
 	if t, ok := m.(mat.Untransposer); ok {
 		op, err := structured(t.Untranspose())
 		if s, ok := op.(*CSR); ok {

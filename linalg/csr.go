@@ -24,6 +24,9 @@ func NewCSR(r, c int, indptr, indices []int, data []float64) (*CSR, error) {
 	if err := checkIndptr(indptr, r, "row", len(data)); err != nil {
 		return nil, err
 	}
+	if checkSize(r, c) == nil && isCanonical(c, indptr, indices, data) {
+		return &CSR{c, slices.Clone(indptr), slices.Clone(indices), slices.Clone(data)}, nil
+	}
 	return NewTriplets(r, c, expand(indptr), indices, data)
 }
 
