@@ -18,6 +18,7 @@ var fastPaths = []struct {
 }{
 	{"staged", structure.InStages(staged.New)},
 	{"graph", port("graph", graph.New)},
+	{"regression", graph.NewFitter},
 }
 
 // autoEngines returns the first fast path that fits m, if any, and then the general

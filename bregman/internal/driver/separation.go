@@ -31,7 +31,7 @@ func (s *solve) ruleOutSeparation() error {
 	var rays [][]float64
 	switch _, k := basis.Dims(); {
 	case k == 1: // an intercept, most likely
-		rays = [][]float64{{1}, {-1}}
+		rays = unopposed(f, basis)
 	case k > 1 && !anySaturated(f, s.p.U):
 		return nil
 	case k > 1:
@@ -48,6 +48,32 @@ func (s *solve) ruleOutSeparation() error {
 	}
 	s.driver.Inseparable = s.run.Err() == nil
 	return s.run.Err()
+}
+
+// unopposed returns those of the two ways along a single direction that no sample
+// plainly opposes. One product with X then spares the proof's many.
+func unopposed(f *loss.Logistic, basis *linalg.CSR) (rays [][]float64) {
+	n, _ := basis.Dims()
+	d := make([]float64, n)
+	basis.Apply(d, []float64{1})
+	scores := d
+	if f.X != nil {
+		scores = make([]float64, len(f.Y))
+		f.X.Apply(scores, d)
+	}
+	var least, most float64
+	for i, y := range f.Y {
+		if f.Weights == nil || f.Weights[i] > 0 {
+			least, most = min(least, y*scores[i]), max(most, y*scores[i])
+		}
+	}
+	if -least <= most/2 {
+		rays = append(rays, []float64{1})
+	}
+	if most <= -least/2 {
+		rays = append(rays, []float64{-1})
+	}
+	return rays
 }
 
 func anySaturated(f *loss.Logistic, u []float64) bool {

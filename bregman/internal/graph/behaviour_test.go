@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
@@ -101,7 +102,7 @@ func examples() []oracle.Case {
 
 func TestEnginesTakeTheirStructures(t *testing.T) {
 	for _, c := range examples() {
-		if _, err := solveAlone(t, c, graph.New); err != nil {
+		if _, err := solveAlone(t, c, either); err != nil {
 			t.Errorf("%s: %v", c.Name, err)
 		}
 	}
@@ -110,7 +111,7 @@ func TestEnginesTakeTheirStructures(t *testing.T) {
 		"sums":               must(linalg.NewTriplets(1, 50, []int{0, 0}, []int{0, 1}, []float64{1, 1})),
 		"matrix-free":        opaque{must(linalg.NewDifference(50, 1))},
 	} {
-		if graph.New(modelOf(t, denoising(d))) != nil {
+		if _, err := either(modelOf(t, denoising(d))); err == nil {
 			t.Errorf("%s were taken for a graph", name)
 		}
 	}
@@ -142,13 +143,13 @@ func TestResolvesAreRightAndCheaper(t *testing.T) {
 				t.Errorf("%s, τ = %g, %g: %v", c.Name, p.Tau1, p.Tau2, err)
 			}
 			if p.Tau1 > 0 {
-				warmWork += warm.Factorizations
-				coldWork += must(bregman.Solve(t.Context(), p, nil)).Factorizations
+				warmWork += warm.Accelerations
+				coldWork += must(bregman.Solve(t.Context(), p, nil)).Accelerations
 			}
 		}
 	}
 	if 2*warmWork > coldWork {
-		t.Errorf("%d factorisations when warm, %d when cold", warmWork, coldWork)
+		t.Errorf("%d faces when warm, %d when cold", warmWork, coldWork)
 	}
 }
 
@@ -169,10 +170,11 @@ func TestScaleChangesNeitherAnswerNorWork(t *testing.T) {
 func TestIterationsDoNotAllocate(t *testing.T) {
 	for _, c := range examples() {
 		m := modelOf(t, c.Problem)
-		engine, cold, p := graph.New(m), m.NewPoint(), m.NewPoint()
+		d, cold, p := driver.Driver{Engines: []model.Engine{must(either(m))}}, m.NewPoint(), m.NewPoint()
+		d.Solve(model.NewRun(t.Context(), m, nil), p)
 		allocations := testing.AllocsPerRun(1, func() {
 			p.Set(cold)
-			if err := engine.Solve(model.NewRun(t.Context(), m, nil), p); err != nil {
+			if err := d.Solve(model.NewRun(t.Context(), m, nil), p).Err; err != nil {
 				t.Error(err)
 			}
 		})

@@ -15,38 +15,33 @@
 //
 // # Fitting
 //
-// Any other f is written as h(Xu), with the identity for X if f has no samples.
-// The rows of A join those of X, and their augmented Lagrangian joins h. The
-// fitter then takes proximal steps, each of which minimises
+// The fitter, which a Result names "regression", is an active-set method. It writes
+// any other f as h(Xu), with the identity for X if f has no samples. The rows of A
+// join those of X, and their augmented Lagrangian joins h (constraints.go).
 //
-//	h(Xu) + cᵀu + penalties + ‖u - centre‖²/2σ
+// The proximal map of the penalties' directional derivative gives the direction of
+// steepest descent (level.go). It is zero at a solution, where its flows are the
+// multipliers. Elsewhere it shows which zeros to free and which ties to cut. So:
 //
-// in a metric that gives every column of X unit curvature. σ starts at one and
-// grows while the steps are easy.
+//	repeat                                               fit.go
+//	    restrict the problem to a working set            contract.go
+//	    repeat                                           restricted.go
+//	        minimise over the face                       subspace.go
+//	        while that leaves it, project, and again     face.go
+//	        enter the face of the steepest direction
+//	    until that direction is zero on the working set
+//	until it is zero on the whole problem
 //
-// A step is solved through its dual, which has one unknown per sample (Li, Sun
-// and Toh use this method for the fused lasso on a chain). Replacing h by its
-// tangent at a guess t of Xu makes the step a proximal map, and the guess is
-// right when the map's value u has Xu = t. The map's Jacobian is the projection
-// on the face of u: the connected sets of tied entries that are not held at zero
-// or at a bound. So Newton's method needs a linear system of the order of those
-// sets or of the samples, whichever are fewer. It is solved by Cholesky's method
-// when X has rows to read and the system is small, and by conjugate gradients
-// otherwise. Nothing of the order of u is ever factorised.
+// A face has one unknown per connected set of tied entries, and is minimised over by
+// conjugate gradients. Their preconditioner is a Cholesky factor that follows the
+// face from one solve to the next, or the diagonal if X is sparse and the face large
+// (precondition.go). Every residual comes from X itself, so the factor may be stale
+// or ill-conditioned without harm to the answer.
 //
-// Between proximal steps comes the subspace step: Newton's method on the face of
-// the centre, where the penalties are linear. If it stays on the face, the next
-// proximal map either leaves its result in place, and its multipliers prove it
-// optimal, or shows the next face. A warm start begins with this step, so a
-// nearby τ often costs one or two maps.
+// Repeated least squares on a tall X moves to the Gram matrix, and then previews the
+// points of a path without reading X (smooth.go). Package design holds the columns,
+// the loss and the factor, and tuning.go every number that could be chosen otherwise.
 //
-// On a large problem with an explicit X, a proximal step maps the whole graph only
-// once. The sets on which both that result and the centre are constant become
-// the nodes of a small graph, and the step is solved there. This is cut pursuit,
-// with the proximal map in the place of a single cut.
-//
-// The fitter takes problems with few constraints in which X is dense or has far
-// more columns than rows, f is separable, or the graph is a large volume. It
-// proves nothing infeasible or unbounded: when it stalls, the general engine
-// takes over.
+// The fitter proves nothing infeasible or unbounded: when it stalls, the general
+// engine takes over.
 package graph

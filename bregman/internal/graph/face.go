@@ -2,135 +2,177 @@ package graph
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// pinned is the part of an entry that cannot move on the face.
-const pinned = -1
+// A polytope is the closure of a face. It has a coordinate for each part, a set of
+// tied entries that is not fixed at a kink. The penalties are linear on it.
+type polytope struct {
+	parts design.Partition
+	x     []float64 // the point
+	slope []float64 // the gradient of the linear term and the penalties
+	mass  []float64 // the metric
 
-// face is the set of points with the same ties, zeros, active bounds and signs
-// as a given one. Each part, a connected set of tied entries that touches no
-// kink, has one coordinate. The basis P moves a part by its scale per unit of
-// its coordinate, which makes P orthonormal in the metric.
-type face struct {
-	part  []int32   // of each entry
-	free  []int32   // the entries that are not pinned
-	runs  []stretch // the same entries, by consecutive members of a part
-	scale []float64 // of each part
-	root  []int32   // a union-find forest, in which parents come first
+	lower, upper []float64
+	orders       []order
+
+	breaks []float64
+	// The workspace of a projection.
+	pools         face.Partition
+	pool          []pool
+	tight         []order
+	least, utmost []float64
 }
 
-type stretch struct{ from, to, part int32 }
+// An order is the constraint x[below] ≤ x[above].
+type order struct{ below, above int32 }
 
-func (f *face) size() int { return len(f.scale) }
+// A pool is a set of parts that a projection has merged.
+type pool struct{ mean, mass, lower, upper float64 }
 
-// identify finds the face of u.
-func (f *face) identify(u []float64, g *edges, p *penalty, metric []float64) {
-	f.partition(u, u, g, p, metric)
-	for k, mass := range f.scale {
-		f.scale[k] = 1 / math.Sqrt(mass)
+func (p pool) value() float64 { return simd.Clamp(p.mean, p.lower, p.upper) }
+
+// describe completes the polytope whose parts have been found on l.
+func (f *polytope) describe(l *level, linear []float64) {
+	n, part := f.parts.Len(), f.parts.Set
+	f.x, f.lower, f.upper = scratch.Resize(f.x, n), scratch.Resize(f.lower, n), scratch.Resize(f.upper, n)
+	f.slope, f.mass, f.orders = scratch.Zeroed(f.slope, n), scratch.Zeroed(f.mass, n), f.orders[:0]
+	for k := range n {
+		f.lower[k], f.upper[k] = math.Inf(-1), math.Inf(1)
 	}
-}
-
-// partition finds the parts on which both u and v are constant, and sets each
-// one's scale to its mass in the metric. It pins what both hold at a kink.
-func (f *face) partition(u, v []float64, g *edges, p *penalty, metric []float64) {
-	// Node 0 of the forest stands for all kinks, and node i+1 for entry i.
-	f.part, f.root = resize(f.part, len(u)), resize(f.root, len(u)+1)
-	f.root[0] = 0
-	for i, x := range u {
-		f.root[i+1] = int32(i + 1)
-		if x == v[i] && ((x == 0 && p.L1[i] > 0) || (p.Lower != nil && (x == p.Lower[i] || x == p.Upper[i]))) {
-			f.root[i+1] = 0
+	for _, i := range f.parts.Items {
+		k, weight := part[i], l.terms.L1[i]
+		lower, upper := l.bounds(int(i))
+		if negative := l.u[i] < 0 || l.u[i] == 0 && l.d[i] < 0; weight > 0 && negative {
+			weight, upper = -weight, min(upper, 0)
+		} else if weight > 0 {
+			lower = max(lower, 0)
 		}
+		f.x[k], f.slope[k], f.mass[k] = l.u[i], f.slope[k]+linear[i]+weight, f.mass[k]+l.terms.Rho[i]
+		f.lower[k], f.upper[k] = max(f.lower[k], lower), min(f.upper[k], upper)
 	}
-	for e, w := range p.L2 {
-		if i, j := g.ends(e); u[i] == u[j] && v[i] == v[j] && w > 0 {
-			a, b := f.find(int32(i+1)), f.find(int32(j+1))
-			f.root[max(a, b)] = min(a, b)
-		}
-	}
-	f.free, f.runs, f.scale = f.free[:0], f.runs[:0], f.scale[:0]
-	for i := range u {
-		switch root := f.find(int32(i + 1)); root {
-		case 0:
-			f.part[i] = pinned
+	for e, w := range l.terms.L2 {
+		i, j := l.edges.ends(e)
+		if part[i] == part[j] || w == 0 {
 			continue
-		case int32(i + 1):
-			f.part[i], f.scale = int32(len(f.scale)), append(f.scale, 0)
-		default:
-			f.part[i] = f.part[root-1]
 		}
-		f.free = append(f.free, int32(i))
-		f.scale[f.part[i]] += metric[i]
-		if i == 0 || f.part[i] != f.part[i-1] {
-			f.runs = append(f.runs, stretch{from: int32(i), part: f.part[i]})
+		if l.u[i] > l.u[j] || l.u[i] == l.u[j] && l.d[i] > l.d[j] {
+			i, j = j, i
 		}
-		f.runs[len(f.runs)-1].to = int32(i + 1)
+		f.order(part[i], part[j], l.u[i], l.u[j], w)
 	}
 }
 
-func (f *face) find(i int32) int32 {
-	for f.root[i] != i {
-		f.root[i] = f.root[f.root[i]]
-		i = f.root[i]
+// order adds an edge of weight w, between a part at the value low and one at high.
+// Either may be fixed.
+func (f *polytope) order(below, above int32, low, high, w float64) {
+	if below == design.None {
+		f.lower[above], f.slope[above] = max(f.lower[above], low), f.slope[above]+w
+		return
 	}
-	return i
+	if f.slope[below] -= w; above == design.None {
+		f.upper[below] = min(f.upper[below], high)
+		return
+	}
+	f.slope[above], f.orders = f.slope[above]+w, append(f.orders, order{below, above})
 }
 
-// move sets u += P·step.
-func (f *face) move(u, step []float64) {
-	for _, i := range f.free {
-		u[i] += f.scale[f.part[i]] * step[f.part[i]]
+// breakpoints returns the α ≤ 1 at which x + α·step meets each constraint that the
+// whole step would violate, in no order.
+func (f *polytope) breakpoints(step []float64) []float64 {
+	f.breaks = f.breaks[:0]
+	for k, s := range step {
+		if v := f.x[k] + s; v < f.lower[k] {
+			f.breaks = append(f.breaks, (f.x[k]-f.lower[k])/-s)
+		} else if v > f.upper[k] {
+			f.breaks = append(f.breaks, (f.upper[k]-f.x[k])/s)
+		}
 	}
+	for _, o := range f.orders {
+		if gap, closing := f.x[o.above]-f.x[o.below], step[o.below]-step[o.above]; closing > gap {
+			f.breaks = append(f.breaks, gap/closing)
+		}
+	}
+	return f.breaks
 }
 
-// restrict sets dst = Pᵀg.
-func (f *face) restrict(dst, g []float64) {
-	clear(dst)
-	for _, r := range f.runs {
-		sum := g[r.from]
-		for _, v := range g[r.from+1 : r.to] {
-			sum += v
+// advance sets dst to the projection of x + α·step on the polytope. Each constraint
+// whose breakpoint is at most α is active there exactly, in spite of rounding.
+func (f *polytope) advance(dst, step []float64, alpha float64) bool {
+	for k, s := range step {
+		dst[k] = f.x[k] + alpha*s
+		if s < 0 && (f.x[k]-f.lower[k])/-s <= alpha {
+			dst[k] = min(dst[k], f.lower[k])
+		} else if s > 0 && (f.upper[k]-f.x[k])/s <= alpha {
+			dst[k] = max(dst[k], f.upper[k])
 		}
-		dst[r.part] += sum
 	}
-	floats.Mul(dst, f.scale)
+	f.tight = f.tight[:0]
+	for _, o := range f.orders {
+		if closing := step[o.below] - step[o.above]; closing > 0 && (f.x[o.above]-f.x[o.below])/closing <= alpha {
+			f.tight = append(f.tight, o)
+		}
+	}
+	return f.project(dst, f.lower, f.upper, f.orders, f.tight)
 }
 
-// slope sets dst to the gradient on the face of u of the linear term and the
-// penalties, which is constant. It overwrites work.
-func (f *face) slope(dst, work, u, linear []float64, g *edges, p *penalty) {
-	for _, i := range f.free {
-		work[i] = linear[i] + math.Copysign(p.L1[i], u[i])
+// deflect projects step on the directions in which x can move at all.
+func (f *polytope) deflect(step []float64) {
+	f.least, f.utmost = scratch.Resize(f.least, len(step)), scratch.Resize(f.utmost, len(step))
+	for k, x := range f.x {
+		f.least[k], f.utmost[k] = cone(x, f.lower[k], f.upper[k])
 	}
-	for e, w := range p.L2 {
-		if i, j := g.ends(e); u[i] != u[j] {
-			flow := math.Copysign(w, u[j]-u[i])
-			work[i] -= flow
-			work[j] += flow
-		}
-	}
-	f.restrict(dst, work)
+	f.tight = slices.DeleteFunc(append(f.tight[:0], f.orders...), func(o order) bool { return f.x[o.below] < f.x[o.above] })
+	f.project(step, f.least, f.utmost, f.tight, nil)
 }
 
-// holds reports whether v, which was reached from u by moves, has crossed no kink.
-func (f *face) holds(v, u []float64, g *edges, p *penalty) bool {
-	for _, i := range f.free {
-		if p.L1[i] > 0 && (v[i] > 0) != (u[i] > 0) {
-			return false
+// project merges the pairs in merged, and then pools adjacent violators until v keeps
+// the bounds and orders. On a chain that is the nearest such point. It fails if the
+// bounds of a pool contradict each other.
+func (f *polytope) project(v, lower, upper []float64, orders, merged []order) bool {
+	if len(orders) == 0 {
+		for k := range v {
+			v[k] = simd.Clamp(v[k], lower[k], upper[k])
 		}
-		if p.Lower != nil && v[i] != model.Clamp(v[i], p.Lower[i], p.Upper[i]) {
-			return false
+		return true
+	}
+	f.pools.Reset(len(v))
+	f.pool = scratch.Resize(f.pool, len(v))
+	for k := range v {
+		f.pool[k] = pool{v[k], f.mass[k], lower[k], upper[k]}
+	}
+	for _, o := range merged {
+		f.merge(f.pools.Root(o.below), f.pools.Root(o.above))
+	}
+	for violated := true; violated; {
+		violated = false
+		for _, o := range orders {
+			if a, b := f.pools.Root(o.below), f.pools.Root(o.above); f.pool[a].value() > f.pool[b].value() {
+				f.merge(a, b)
+				violated = true
+			}
 		}
 	}
-	for e, w := range p.L2 {
-		if i, j := g.ends(e); w > 0 && (v[i] < v[j]) != (u[i] < u[j]) {
+	for k := range v {
+		p := f.pool[f.pools.Root(int32(k))]
+		if v[k] = p.value(); p.lower > p.upper {
 			return false
 		}
 	}
 	return true
+}
+
+func (f *polytope) merge(a, b int32) {
+	if a == b {
+		return
+	}
+	p, q := f.pool[a], f.pool[b]
+	mass := p.mass + q.mass
+	f.pools.Join(a, b)
+	f.pool[f.pools.Root(a)] = pool{(p.mass*p.mean + q.mass*q.mean) / mass, mass, max(p.lower, q.lower), min(p.upper, q.upper)}
 }

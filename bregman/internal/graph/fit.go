@@ -1,154 +1,235 @@
 package graph
 
 import (
-	"errors"
+	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
 )
 
-const (
-	// warmShare is the part of its last σ that a warm solve starts with.
-	warmShare = 1e-2
-	// maxSigma bounds the proximal step, which multiplies every rounding error.
-	maxSigma = 1e10
-	// maxSteps bounds the proximal steps, and maxSetbacks those that fail or
-	// have the longest length. A problem that needs more is most likely
-	// infeasible or unbounded, or asks for more than rounding allows.
-	maxSteps    = 150
-	maxSetbacks = 8
+var (
+	errNotFinite = fmt.Errorf("%w: a gradient or a curvature is not finite", model.ErrStalled)
+	errNoDescent = fmt.Errorf("%w: a line search found no descent", model.ErrStalled)
+	errSlowFace  = fmt.Errorf("%w: conjugate gradients did not converge on a face", model.ErrStalled)
 )
 
-// fitter solves a problem with any smooth f by the proximal method of
-// multipliers. Each step minimises the objective plus ‖u - centre‖²/2σ.
+// fitter solves a problem with any smooth f on a sequence of working sets.
 type fitter struct {
-	*dual
-	coarse *coarse // nil if steps are always taken on the whole problem
+	m     *model.Model
+	p     *model.Point
+	whole level
+	part  *restricted
+	fold  *contraction
 
-	start    model.Point
-	polished bool // the centre minimises the objective on its face
+	smooth      smooth
+	constraints constraints
+	capacities  []float64
 
-	capacities, moved, slope, descent, multipliers []float64
+	tightened float64 // what refusals have multiplied the accuracy by
+	proposed  bool    // the last iteration had a candidate
+	directed  bool    // whole.d is the steepest direction at u
+	// The least objective and residual of this solve.
+	objective, residual float64
 }
 
 func newFitter(m *model.Model, g *edges) *fitter {
-	s := newSmooth(m)
-	f := &fitter{dual: newDual(s), moved: make([]float64, m.N)}
-	f.edges, f.proximal, f.metric, f.linear = g, newProximal(m.N, g), s.metric(m), m.Linear
-	f.terms = penalty{L1: m.L1, Lower: m.Lower, Upper: m.Upper}
-	f.allocate(m.N)
-	if _, explicit := s.entries(); explicit && m.N >= leastCoarsened {
-		f.coarse = newCoarse(f.dual)
-	}
+	f := &fitter{m: m, fold: newContraction(), tightened: 1}
+	f.whole.edges, f.whole.proximal = g, newProximal(m.N, g)
 	return f
 }
 
-// Solve implements [model.OldEngine].
-func (f *fitter) Solve(run *model.Run, p *model.Point) error {
-	f.begin(run, p)
-	err := f.descend(run, p)
-	if errors.Is(err, model.ErrStalled) {
-		// Iterates that run off to infinity are a worse start than none.
-		if m := run.Model; !(m.Check(p).Excess < 1/math.Sqrt(m.Tol)) {
-			p.Set(&f.start)
-		}
-		f.sigma = 0
+// Traits implements [model.Engine].
+func (f *fitter) Traits() model.Traits {
+	return model.Traits{Name: "regression", MaxIterations: maxIterations, Patience: patience}
+}
+
+// Point implements [model.Engine].
+func (f *fitter) Point() *model.Point { return f.p }
+
+// Start implements [model.Engine].
+func (f *fitter) Start(run *model.Run, p *model.Point) error {
+	m, l := f.m, &f.whole
+	if f.p = p; f.part == nil {
+		f.setUp()
 	}
+	if f.smooth.adoptGram(run) {
+		f.setDesign()
+	}
+	f.capacities = l.edges.capacities(f.capacities, m.L2)
+	l.u, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper = p.U, m.L1, nonzero(f.capacities), m.Lower, m.Upper
+	l.flows = scratch.Resize(l.flows, len(l.terms.L2))
+	if len(l.flows) > 0 {
+		copy(l.flows, l.edges.flows(l.flows, p.Z))
+	}
+	clear(p.Z)
+	l.near = false
+	f.constraints.start(run.Warm)
+	f.proposed, f.directed, f.objective, f.residual = false, false, math.Inf(1), math.Inf(1)
+	_, err := f.differentiate(f.constraints.estimate(p))
 	return err
 }
 
-func (f *fitter) begin(run *model.Run, p *model.Point) {
-	m := run.Model
-	f.start.Set(p)
-	f.capacities = f.edges.capacities(f.capacities, m.L2)
-	f.terms.L2, f.centre = f.capacities, p.U
-	copy(f.y, p.Y)
-	copy(f.now.u, p.U)
-	copy(f.now.flows, f.edges.flows(f.now.flows, p.Z))
-	f.predict(f.now.image, p.U)
-	f.unrelated = true
-	if !run.Warm {
-		f.sigma = 0
-	}
-	f.sigma = max(1, warmShare*f.sigma)
+func (f *fitter) setUp() {
+	l := &f.whole
+	f.smooth.setUp(f.m)
+	l.terms.Rho, l.d, l.gradient = f.smooth.metric, make([]float64, f.m.N), make([]float64, f.m.N)
+	f.constraints.setUp(linalg.ToCSR(f.m.A), f.m.B, l.terms.Rho)
+	f.setDesign()
 }
 
-// descend takes proximal steps from p, which is always their centre.
-func (f *fitter) descend(run *model.Run, p *model.Point) error {
-	for steps, setbacks := 0, 0; steps < maxSteps && setbacks < maxSetbacks; steps++ {
-		if err := run.Next(math.MaxInt); err != nil {
-			return err
-		}
-		f.setSigma()
-		if err := f.accelerate(run); err != nil {
-			return err
-		}
-		if err := f.evaluate(run, f.now); err != nil {
-			return err
-		}
-		f.edges.multipliers(p.Z, f.now.flows)
-		copy(p.Y, f.now.slope[f.samples:])
-		if !f.polished && setbacks == 0 && !f.stationary(run.Model.Tol) {
-			run.Show(p)
-		} else if run.Check(p).Optimal() {
-			return nil
-		}
-		newtonSteps, solved, err := f.solveStep(run)
-		if err != nil {
-			return err
-		}
-		if !solved {
-			copy(f.now.u, f.centre)
-			f.predict(f.now.image, f.centre)
-			f.sigma /= 10
-			setbacks++
-			continue
-		}
-		copy(f.centre, f.now.u)
-		copy(f.y, f.now.slope[f.samples:])
-		if f.sigma = min(f.sigma*growth(newtonSteps), maxSigma); f.sigma == maxSigma {
-			setbacks++
-		}
-	}
-	return model.ErrStalled
+// setDesign has the restricted problems use the present form of f.
+func (f *fitter) setDesign() {
+	h, x := design.NewLoss(f.smooth.form(), len(f.m.B))
+	f.part = newRestricted(h, x, f.constraints.a)
 }
 
-// solveStep solves the proximal step, on a coarser problem if there is one. The
-// last steps before a stall are never coarse, so that nothing is overlooked.
-func (f *fitter) solveStep(run *model.Run) (steps int, solved bool, err error) {
-	if f.coarse != nil && f.sigma < maxSigma && f.coarse.contract(run) {
-		return f.coarse.solve(run)
+// Iterate implements [model.Engine]. It chooses a working set, solves the problem on
+// it, and makes one pass over the whole problem to see what is left.
+func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
+	if f.proposed {
+		f.tightened *= tightening
 	}
-	return f.minimise(run)
+	if f.smooth.abandonGram() {
+		f.setDesign()
+	}
+	tolerance, err := f.restrict(run)
+	if err != nil {
+		return step, err
+	}
+	feasible, err := f.constraints.solve(run, f.part, f.p.Y, tolerance)
+	f.part.cells.Spread(f.p.U, f.part.level.u)
+	if err != nil {
+		return step, err
+	}
+	objective, err := f.differentiate(f.p.Y)
+	if err != nil {
+		return step, err
+	}
+	// Zeros take up the flows around them, so where most of u is zero the last flows still serve.
+	f.whole.near = 2*len(f.part.cells.Items) < f.m.N
+	residual, err := f.whole.steepest(run, 1)
+	if err != nil {
+		return step, err
+	}
+	if f.directed = true; len(f.whole.flows) > 0 {
+		f.whole.edges.multipliers(f.p.Z, f.whole.flows)
+	}
+	if f.proposed = feasible && residual <= 2*f.tolerance(); f.proposed {
+		step.Candidate = f.p
+	}
+	step.Setback = f.setback(objective, residual, feasible)
+	return step, nil
 }
 
-// growth returns the factor by which σ grows after a step that took the given
-// number of Newton steps. Long steps converge faster but are harder to solve.
-func growth(newtonSteps int) float64 {
-	switch {
-	case newtonSteps <= 2:
-		return 5
-	case newtonSteps <= 6:
-		return 2
+// setback reports whether an iteration has neither lowered the objective nor halved
+// the residual. While the constraints are violated, only a growing penalty is progress.
+func (f *fitter) setback(value, residual float64, feasible bool) bool {
+	if !feasible {
+		return f.constraints.penalty == lastPenalty
 	}
-	return 1.25
+	objective := value + f.part.level.penalty() + simd.Dot(f.m.Linear, f.p.U)
+	gained := objective < f.objective-f.m.Tol*math.Abs(objective) || residual < f.residual/2
+	f.objective, f.residual = min(f.objective, objective), min(f.residual, residual)
+	return !gained
 }
 
-func (f *fitter) setSigma() {
-	floats.ScaleTo(f.terms.Rho, 1/f.sigma, f.metric)
-	// A stiff penalty speeds the multipliers up, but worsens Newton's matrices.
-	f.stiffen(min(1e3*max(f.sigma, 1), 1e7), f.metric)
+// differentiate sets the gradient of the Lagrangian for the multipliers y, and returns f(u).
+func (f *fitter) differentiate(y []float64) (float64, error) {
+	gradient := f.whole.gradient
+	value := f.smooth.evaluate(f.p.U)
+	if copy(gradient, f.smooth.gradient); len(y) > 0 {
+		f.constraints.a.ApplyT(gradient, y)
+		simd.Axpy(1, f.smooth.gradient, gradient)
+	}
+	if !f.m.ZeroLinear {
+		simd.Axpy(1, f.m.Linear, gradient)
+	}
+	if !simd.Finite(gradient) {
+		return 0, errNotFinite
+	}
+	return value, nil
 }
 
-// stationary reports whether the centre is worth a full check: whether the
-// proximal map, whose step measures the dual residual, has hardly moved it.
-func (f *fitter) stationary(tol float64) bool {
-	var residual float64
-	for i, v := range f.now.u {
-		residual = max(residual, f.terms.Rho[i]*math.Abs(v-f.centre[i]))
+// tolerance returns the residual to reach. It is near rounding for a problem of this
+// size, since the last digits cost little, and an entry without a penalty needs them.
+func (f *fitter) tolerance() float64 {
+	var length, slope float64
+	for _, i := range f.part.cells.Items {
+		u, g, mass := f.p.U[i], f.whole.gradient[i], f.smooth.metric[i]
+		if length += mass * u * u; g*g > slope*mass {
+			slope = g * g / mass
+		}
 	}
-	return residual <= 10*tol*max(simd.MaxAbs(f.pull), simd.MaxAbs(f.linear))
+	return max(accuracy*f.m.Tol*f.tightened, leastAccuracy) * (f.smooth.size + math.Sqrt(length) + math.Sqrt(slope))
+}
+
+// restrict poses the problem on a new working set, and returns how exactly to solve it.
+func (f *fitter) restrict(run *model.Run) (tolerance float64, err error) {
+	r := f.part
+	postponed, err := f.chooseCells(run)
+	if err != nil {
+		return 0, err
+	}
+	f.fold.contract(&r.level, &f.whole, &r.cells)
+	r.columns.Load(&r.cells)
+	r.linear = scratch.Resize(r.linear, r.cells.Len())
+	r.cells.Sum(r.linear, f.m.Linear)
+
+	t := r.sub.at.T
+	r.columns.Apply(t, r.level.u)
+	r.h.Shift(t, f.m.B)
+	if f.smooth.gram != nil {
+		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
+		clear(t[:r.h.Samples])
+		r.cells.Sum(r.level.gradient, f.smooth.gradient)
+		simd.Axpy(1, r.level.gradient, r.linear)
+	}
+	return max(f.tolerance(), looseForcing*postponed), nil
+}
+
+// chooseCells makes the working set the entries that are not zero or are about to
+// leave it. On a chain each is a cell. On other graphs, where a proximal map costs far
+// more, the cells are the pieces of the steepest direction. If a dense working set would
+// grow too fast, chooseCells returns the largest residual that it has left for later.
+func (f *fitter) chooseCells(run *model.Run) (postponed float64, err error) {
+	l, cells := &f.whole, &f.part.cells
+	apart := l.edges.isChain() || len(l.terms.L2) == 0
+	if apart || !f.directed {
+		if _, err := l.steepest(run, lookahead); err != nil {
+			return 0, err
+		}
+	}
+	room := max(f.part.sub.face.parts.Len(), leastCells)
+	l.partition(cells, true)
+	if _, dense := f.part.columns.(*design.Dense); dense && f.smooth.gram == nil && cells.Len() > 2*room {
+		if postponed = l.keepBest(cells, 2*room); postponed > 0 {
+			l.partition(cells, true)
+		}
+	}
+	if apart && cells.Len() < len(cells.Items) {
+		for k, i := range cells.Items {
+			cells.Set[i] = int32(k)
+		}
+		cells.Index(len(cells.Items))
+	}
+	return postponed, nil
+}
+
+// Preview implements [model.Previewer]: it solves on the Gram matrix alone.
+func (f *fitter) Preview(run *model.Run, p *model.Point) bool {
+	if f.smooth.gram == nil {
+		return false
+	}
+	f.smooth.previewing = true
+	defer func() { f.smooth.previewing = false }()
+	var step model.Step
+	err := f.Start(run, p)
+	for ; err == nil && step.Candidate == nil && run.Iterations < gramIterations; run.Iterations++ {
+		step, err = f.Iterate(run)
+	}
+	return step.Candidate != nil
 }

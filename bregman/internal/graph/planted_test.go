@@ -2,14 +2,14 @@ package graph_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
@@ -45,18 +45,19 @@ func modelOf(t *testing.T, p bregman.Problem) *model.Model {
 }
 
 // solveAlone runs an engine from a cold start, and has the oracle judge it.
-func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) model.OldEngine) (*bregman.Result, error) {
+func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) (model.Engine, error)) (*bregman.Result, error) {
 	t.Helper()
 	m := modelOf(t, c.Problem)
-	engine := newEngine(m)
-	if engine == nil {
-		return nil, model.ErrUnsupported
+	engine, err := newEngine(m)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", model.ErrUnsupported, err)
 	}
-	run, p := model.NewRun(t.Context(), m, nil), m.NewPoint()
-	if err := engine.Solve(run, p); err != nil {
-		return nil, err
+	p := m.NewPoint()
+	outcome := (&driver.Driver{Engines: []model.Engine{engine}, Inseparable: true}).Solve(model.NewRun(t.Context(), m, nil), p)
+	if outcome.Err != nil {
+		return nil, outcome.Err
 	}
-	res := &bregman.Result{Status: bregman.Optimal, U: p.U, Y: p.Y, Z: p.Z, Objective: run.Check(p).Objective}
+	res := &bregman.Result{Status: bregman.Optimal, U: p.U, Y: p.Y, Z: p.Z, Objective: outcome.Report.Objective}
 	if err := oracle.Check(c.Problem, res); err != nil {
 		t.Errorf("%s: %v", c.Name, err)
 	}
@@ -66,6 +67,21 @@ func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) model.
 		}
 	}
 	return res, nil
+}
+
+func denoiser(m *model.Model) (model.Engine, error) {
+	if e := graph.New(m); e != nil {
+		return model.Port("graph", e), nil
+	}
+	return nil, model.ErrUnsupported
+}
+
+// either returns the engine of this package that takes m.
+func either(m *model.Model) (model.Engine, error) {
+	if e, err := denoiser(m); err == nil {
+		return e, nil
+	}
+	return graph.NewFitter(m)
 }
 
 func trials(short uint64) uint64 {
@@ -81,7 +97,7 @@ func TestDenoiserFindsPlantedOptima(t *testing.T) {
 		spec := oracle.RandomSpec(seed, 300)
 		spec.F, spec.D, spec.A, spec.MatrixFree = []string{"denoising", "diagonal"}[seed/6%2], graphs[seed%6], "none", false
 		c := oracle.Plant(seed, spec)
-		res, err := solveAlone(t, c, graph.New)
+		res, err := solveAlone(t, c, denoiser)
 		if errors.Is(err, model.ErrUnsupported) { // some curvature is zero
 			continue
 		}
@@ -96,35 +112,5 @@ func TestDenoiserFindsPlantedOptima(t *testing.T) {
 	}
 	if taken < trials(1500)/4 {
 		t.Errorf("only %d problems went to the denoiser", taken)
-	}
-}
-
-// The fitter may stall, since the general engine then takes over, but it must
-// do so rarely and must never be wrong.
-func TestFitterFindsPlantedOptima(t *testing.T) {
-	losses := []string{"denoising", "tall", "wide", "sparse-samples", "logistic", "wide-logistic", "dense", "sparse", "custom", "gradient-only"}
-	constraints := []string{"none", "none", "none", "sum", "dense", "redundant", "scaled"}
-	var stalled uint64
-	for seed := range trials(840) {
-		spec := oracle.RandomSpec(seed, 100)
-		spec.F, spec.D, spec.A, spec.MatrixFree = losses[seed/6%10], graphs[seed%6], constraints[seed%7], false
-		if spec.F == "denoising" && spec.A == "none" { // that is the denoiser's
-			spec.A = "sum"
-		}
-		c := oracle.Plant(seed, spec)
-		if _, err := solveAlone(t, c, graph.NewFitter); errors.Is(err, model.ErrStalled) {
-			// With b = 0 and a solution of zero, the check accepts no rounding in an
-			// entry that has no kink to hold it. That is left to the general engine.
-			if spec.A != "none" && floats.Norm(c.U, 1) == 0 {
-				continue
-			}
-			t.Log("stalled:", c.Name)
-			stalled++
-		} else if err != nil {
-			t.Errorf("%s: %v", c.Name, err)
-		}
-	}
-	if stalled > trials(840)/100 {
-		t.Errorf("%d problems stalled", stalled)
 	}
 }

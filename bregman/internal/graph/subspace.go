@@ -2,96 +2,169 @@ package graph
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
-const (
-	maxFaceSteps = 12
-	// faceSigma is how much longer than the proximal step a step on a face may
-	// be. Some limit is needed, since f can be flat there.
-	faceSigma = 1e4
-)
+// subspace minimises over a face, by preconditioned conjugate gradients. With a fresh
+// factor that is Newton's method.
+type subspace struct {
+	face    polytope
+	columns design.Columns // B, with a column per part
+	h       *design.Loss
+	inverse preconditioner
 
-// accelerate works on the face of the centre, where the penalties are linear and
-// no proximal map is needed. It moves the centre to the minimiser on the face,
-// if the face has one. Otherwise it solves the coming proximal step as if the
-// face would hold. Either way it sets the first guess at the step's predictions.
-func (f *fitter) accelerate(run *model.Run) (err error) {
-	v := f.now
-	f.enter(run, f.centre)
-	f.slope = resize(f.slope, f.face.size())
-	f.face.slope(f.slope, f.target, f.centre, f.linear, f.edges, &f.terms)
-	if f.polished = false; !f.wide() {
-		if f.polished, err = f.polish(run); err != nil || f.polished {
-			return err
+	// at holds the predictions at face.x, and trial those at face.x + step.
+	at, trial *design.Predictions
+	step      []float64
+	image     []float64 // B·step
+
+	reduced         []float64 // the reduced gradient at face.x
+	g, previous, z  []float64
+	p, q, projected []float64
+}
+
+func newSubspace(h *design.Loss, columns design.Columns) *subspace {
+	return &subspace{
+		columns: columns, h: h, at: h.NewPredictions(), trial: h.NewPredictions(),
+		image: make([]float64, h.Len()), q: make([]float64, h.Len()),
+	}
+}
+
+// load prepares for the face that has just been described.
+func (s *subspace) load() {
+	s.columns.Load(&s.face.parts)
+	for _, v := range [...]*[]float64{&s.step, &s.reduced, &s.g, &s.previous, &s.z, &s.p, &s.projected} {
+		*v = scratch.Resize(*v, len(s.face.x))
+	}
+}
+
+// differentiate sets g to the reduced gradient at the given predictions.
+func (s *subspace) differentiate(g []float64, at *design.Predictions) {
+	s.columns.ApplyT(g, at.Slope)
+	simd.Axpy(1, s.face.slope, g)
+}
+
+// norm returns the largest entry of a reduced gradient, in the metric.
+func (s *subspace) norm(g []float64) (largest float64) {
+	for k, mass := range s.face.mass {
+		if square := g[k] * g[k]; !(square <= largest*mass) {
+			largest = square / mass
 		}
 	}
-	copy(v.t, v.image)
-	if err := f.prepare(run, f.sigma, v.t); err != nil {
-		return err
-	}
-	_, err = f.faceStep(run, v.t)
-	return err
+	return math.Sqrt(largest)
 }
 
-// faceStep takes one Newton step on the face from the predictions t, which it
-// updates. It leaves the step in f.step and returns the decrease it predicts.
-func (f *fitter) faceStep(run *model.Run, t []float64) (float64, error) {
-	f.gradient(f.slopes, t)
-	f.backward(f.step, f.slopes)
-	floats.Add(f.step, f.slope)
-	floats.Scale(-1, f.step)
-	f.descent = append(f.descent[:0], f.step...)
-	if err := f.solveGradient(run, f.step); err != nil {
-		return 0, err
-	}
-	f.forward(f.direction, f.step)
-	floats.Add(t, f.direction)
-	return cblas.Dot(f.descent, f.step), nil
-}
-
-// polish runs Newton's method and the method of multipliers on the face until
-// rounding stops them. It gives up, and changes neither the centre nor the
-// multipliers, if a step leaves the face or the steps do not converge.
-func (f *fitter) polish(run *model.Run) (bool, error) {
+// minimise sets step to the way to the minimiser on the face's affine hull, where the
+// reduced gradient is at most goal. It stops sooner once that is plainly outside the
+// face. If it is inside, the trial predictions have been evaluated.
+func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err error) {
 	run.Accelerations++
-	t := f.now.t
-	copy(t, f.now.image)
-	copy(f.moved, f.centre)
-	f.multipliers = append(f.multipliers[:0], f.y...)
-	first, last := 0.0, math.Inf(1)
-	for k := range maxFaceSteps {
-		if k == 0 || f.curved {
-			if err := f.prepare(run, faceSigma*f.sigma, t); err != nil {
-				return false, err
-			}
-		}
-		decrease, err := f.faceStep(run, t)
-		if err != nil {
+	clear(s.step)
+	clear(s.image)
+	clear(s.p)
+	copy(s.g, s.reduced)
+	var first, last float64 // gᵀz, which is Newton's decrement if the factor is fresh
+	for k, at := 0, s.at; k < maxConjugateSteps; k, at = k+1, s.trial {
+		if err := s.inverse.apply(run, s, at); err != nil {
 			return false, err
 		}
-		f.face.move(f.moved, f.step)
+		decrement := simd.Dot(s.g, s.z)
 		if k == 0 {
-			first = decrease
+			first = decrement
+		} else {
+			s.inverse.observe(s, decrement/last)
+			// Polak and Ribière's rule, which restarts by itself when the curvature changes.
+			simd.Scale(max(decrement-simd.Dot(s.previous, s.z), 0)/last, s.p)
 		}
-		if !(decrease <= first) || !f.face.holds(f.moved, f.centre, f.edges, &f.terms) {
-			run.Safeguards++
-			copy(f.y, f.multipliers)
+		simd.Axpy(-1, s.z, s.p)
+		if err := s.lineSearch(at); err != nil {
+			return false, err
+		}
+		run.InnerIterations++
+		settled := s.inverse.factored || decrement <= leaveShare*first || k >= leaveSteps
+		if settled && len(s.face.breakpoints(s.step)) > 0 {
 			return false, nil
 		}
-		for i, r := range t[f.samples:] {
-			f.y[i] += f.beta[i] * r
+		s.predict(s.image)
+		s.g, s.previous, last = s.previous, s.g, decrement
+		if s.differentiate(s.g, s.trial); s.norm(s.g) <= goal {
+			return len(s.face.breakpoints(s.step)) == 0, nil
 		}
-		if decrease <= 1e-22*first || decrease > last/2 {
+	}
+	return false, errSlowFace
+}
+
+// predict evaluates the trial predictions, for a step with the given image.
+func (s *subspace) predict(image []float64) {
+	copy(s.trial.T, s.at.T)
+	simd.Axpy(1, image, s.trial.T)
+	s.h.Evaluate(s.trial)
+}
+
+// lineSearch adds a multiple of p to the step: Newton's, unless that gains too little.
+// It turns p round if that is the way down.
+func (s *subspace) lineSearch(at *design.Predictions) error {
+	s.columns.Apply(s.q, s.p)
+	slope := simd.Dot(s.g, s.p)
+	simd.Mul(s.projected, s.face.mass, s.p)
+	alpha := -slope / max(s.h.Curvature(at, s.q), leastCurvature*simd.Dot(s.projected, s.p))
+	for tries := 0; !s.h.Quadratic && !(s.h.Remainder(at, s.q, alpha) <= (armijo-1)*alpha*slope); tries++ {
+		if alpha *= backtrack; tries == maxBacktracks {
+			return errNoDescent
+		}
+	}
+	if !simd.IsFinite(alpha) {
+		return errNoDescent
+	}
+	simd.Axpy(alpha, s.p, s.step)
+	simd.Axpy(alpha, s.q, s.image)
+	return nil
+}
+
+// projectedSearch moves x along the projection of a step that leaves the face, and
+// evaluates the trial predictions there. It tries the whole step, and then steps that
+// pass half as many breakpoints each time. The first breakpoint is sure to be downhill.
+// It fails if that is x itself.
+func (s *subspace) projectedSearch(run *model.Run) bool {
+	f := &s.face
+	breaks := f.breakpoints(s.step)
+	slices.Sort(breaks)
+	blocked := breaks[0] == 0
+	if blocked && s.inverse.factored { // Another solve costs as little as a trial.
+		return false
+	}
+	for passed, alpha := len(breaks), 1.0; alpha > 0; alpha = breaks[max(passed-1, 0)] {
+		if f.advance(s.projected, s.step, alpha) && (s.descends(alpha) || alpha == breaks[0]) {
+			copy(f.x, s.projected)
+			s.predict(s.q)
+			return true
+		}
+		if passed /= 2; alpha == breaks[0] {
 			break
 		}
-		last = decrease
+		run.Safeguards++
 	}
-	copy(f.centre, f.moved)
-	clear(t[f.samples:])
-	return true, nil
+	return false
+}
+
+// descends sets q to the image of the way to the projected point, which came from α
+// times the step, and reports whether the objective falls enough along it.
+func (s *subspace) descends(alpha float64) bool {
+	var slope float64
+	for k, x := range s.face.x {
+		move := s.projected[k] - x
+		if s.p[k] = move - alpha*s.step[k]; s.projected[k] == x+alpha*s.step[k] {
+			move, s.p[k] = alpha*s.step[k], 0
+		}
+		slope += s.reduced[k] * move
+	}
+	// The projection changes few parts, and a product skips the others.
+	s.columns.Apply(s.q, s.p)
+	simd.Axpy(alpha, s.image, s.q)
+	return slope < 0 && s.h.Remainder(s.at, s.q, 1) <= (projectedArmijo-1)*slope
 }

@@ -126,11 +126,29 @@ func (c *checker) measure(p *Point) Report {
 		return r
 	}
 	c.judgeRows(&r, nil)
-	for j, residual := range c.dual {
-		r.judge(Stationarity, j, residual, m.Tol*c.terms[j])
-	}
+	c.judgeStationarity(&r)
 	r.judge(Gap, 0, r.Gap, m.Tol*c.objective)
 	return r
+}
+
+// judgeStationarity holds the dual residual against its terms. An intercept has none
+// but those that cancel in the gradient. So a stored X is granted at once the part of
+// their rounding that is the same at every point, and costs no product.
+func (c *checker) judgeStationarity(r *Report) {
+	var constants []float64
+	if dense, sparse := c.m.design(); dense != nil || sparse != nil {
+		constants = c.smooth.constants()
+	}
+	for j, residual := range c.dual {
+		if residual == 0 {
+			continue
+		}
+		allowed := c.m.Tol * c.terms[j]
+		if constants != nil {
+			allowed += c.noise() * constants[j]
+		}
+		r.judge(Stationarity, j, residual, allowed)
+	}
 }
 
 // A sum is a sum along with the size of its terms.
@@ -142,7 +160,8 @@ func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(
 // four parts of the objective.
 func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
 	m, r, terms := c.m, c.dual, c.terms
-	f = m.F.Gradient(r, p.U)
+	f, gradient := m.Gradient(p.U)
+	copy(r, gradient)
 	m.D.ApplyT(terms, p.Z)
 	for j, dz := range terms {
 		terms[j] = math.Abs(r[j]) + math.Abs(m.Linear[j]) + math.Abs(dz)

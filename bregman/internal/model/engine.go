@@ -126,3 +126,10 @@ func closed(done <-chan struct{}) bool {
 		return false
 	}
 }
+
+// A Previewer is an engine that can solve a problem without reading f's matrix, once
+// it knows the problem well. The points of a path can then be checked together.
+type Previewer interface {
+	// Preview moves p to a candidate for the solution, and reports whether it found one.
+	Preview(run *Run, p *Point) bool
+}

@@ -60,10 +60,11 @@ type Model struct {
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
 
-	checker  *checker
-	done     <-chan struct{} // once it is closed, the check under way grants nothing more
-	rowNorms []float64
-	sparseA  *linalg.CSR
+	checker   *checker
+	gradients gradients
+	done      <-chan struct{} // once it is closed, the check under way grants nothing more
+	rowNorms  []float64
+	sparseA   *linalg.CSR
 }
 
 // New returns the model of data that are known to be consistent. The error is

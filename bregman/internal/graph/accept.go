@@ -1,0 +1,62 @@
+package graph
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/linalg"
+)
+
+// NewFitter returns the engine for regressions, or says why m is better left to another.
+func NewFitter(m *model.Model) (model.Engine, error) {
+	if m.Inequalities() > 0 {
+		return nil, errors.New("there are rows of G or budgets")
+	}
+	if len(m.B) > maxConstraints {
+		return nil, fmt.Errorf("A has %d rows, which is more than %d", len(m.B), maxConstraints)
+	}
+	g, ok := edgesOf(m.D)
+	if !ok {
+		return nil, errors.New("the rows of D are not stored as differences of two entries")
+	}
+	if _, separable := curvatures(m); !separable && (m.N < leastVolume || g.count <= 2*m.N) {
+		if err := suitsDesign(m); err != nil {
+			return nil, err
+		}
+	}
+	if m.N < leastFitted && (len(m.B) > 0 || m.Lower != nil || !m.ZeroLinear) {
+		return nil, fmt.Errorf("there are fewer than %d unknowns, with constraints or a linear term", leastFitted)
+	}
+	return newFitter(m, g), nil
+}
+
+// suitsDesign returns nil if f is a loss of samples whose Hessian, over all the
+// unknowns, would be singular or have a dense factor.
+func suitsDesign(m *model.Model) error {
+	f := m.Samples()
+	if f == nil || f.X == nil {
+		return errors.New("f is neither separable nor a loss of samples with a matrix X")
+	}
+	if _, dense := f.X.(*linalg.Dense); dense || 2*len(f.Y) < m.N {
+		return nil
+	}
+	if x, sparse := f.X.(*linalg.CSR); sparse && !banded(x) {
+		return nil
+	}
+	return errors.New("X is banded or matrix-free, and has at least half as many rows as columns")
+}
+
+// banded reports whether the rows of x span few of its columns on average, apart from
+// their first and last entries, where an intercept would be.
+func banded(x *linalg.CSR) bool {
+	rows, n := x.Dims()
+	var span float64
+	for i := range rows {
+		if cols, _ := x.Row(i); len(cols) > 1 {
+			last := len(cols) - 1
+			span += float64(min(cols[last]-cols[1], cols[last-1]-cols[0]))
+		}
+	}
+	return span < bandShare*float64(n)*float64(rows)
+}

@@ -1,0 +1,164 @@
+package design
+
+import (
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
+)
+
+// store holds columns of J, each in a slot of contiguous memory.
+type store struct {
+	length int // of a column
+	data   []float64
+	vacant []int32
+	x      []float64 // an entry per slot
+}
+
+func (s *store) column(slot int32) []float64 { return s.data[int(slot)*s.length:][:s.length] }
+
+// reserve makes at least n slots vacant.
+func (s *store) reserve(n int) {
+	slots := len(s.x)
+	if n <= len(s.vacant) {
+		return
+	}
+	grown := max(slots+n-len(s.vacant), 2*slots)
+	s.data, s.x = append(make([]float64, 0, grown*s.length), s.data...)[:grown*s.length], make([]float64, grown)
+	for slot := grown - 1; slot >= slots; slot-- {
+		s.vacant = append(s.vacant, int32(slot))
+	}
+}
+
+func (s *store) take() int32 {
+	slot := s.vacant[len(s.vacant)-1]
+	s.vacant = s.vacant[:len(s.vacant)-1]
+	return slot
+}
+
+// Dense is the Columns of a dense X. It keeps a column for as long as its set lasts.
+type Dense struct {
+	store  *store
+	parent *Dense         // nil for the cells, which are read from x and aT
+	x      blas64.General // X
+	aT     *linalg.CSR    // Aᵀ
+
+	slots   []int32 // of each set
+	owned   []kept  // the slots that are not the parent's
+	missing []int32 // the sets whose columns are yet to be summed
+}
+
+type kept struct {
+	set  id
+	slot int32
+}
+
+func newDense(x blas64.General, a *linalg.CSR) (cells, parts *Dense) {
+	rows, _ := a.Dims()
+	cells = &Dense{store: &store{length: x.Rows + rows}, x: x, aT: a.Transpose()}
+	return cells, &Dense{store: cells.store, parent: cells}
+}
+
+// Load implements [Columns].
+func (d *Dense) Load(p *Partition) {
+	d.slots, d.missing = scratch.Resize(d.slots, p.Len()), d.missing[:0]
+	for k := range d.slots {
+		d.slots[k] = None
+	}
+	owned := d.owned[:0]
+	for _, c := range d.owned {
+		if k := p.find(c.set); k != None {
+			d.slots[k], owned = c.slot, append(owned, c)
+		} else {
+			d.store.vacant = append(d.store.vacant, c.slot)
+		}
+	}
+	d.owned = owned
+	for k, slot := range d.slots {
+		if slot != None {
+			continue
+		}
+		if members := p.Members(k); d.parent != nil && len(members) == 1 {
+			d.slots[k] = d.parent.slots[members[0]]
+		} else {
+			d.missing = append(d.missing, int32(k))
+		}
+	}
+	d.store.reserve(len(d.missing))
+	for _, k := range d.missing {
+		d.slots[k] = d.store.take()
+		d.owned = append(d.owned, kept{p.ids[k], d.slots[k]})
+	}
+	if d.parent == nil {
+		d.sumEntries(p)
+	} else {
+		d.sumColumns(p)
+	}
+}
+
+func (d *Dense) column(k int32) []float64 { return d.store.column(d.slots[k]) }
+
+// sumEntries fills the missing columns from J. It reads four rows of X side by
+// side, so that their cache misses overlap.
+func (d *Dense) sumEntries(p *Partition) {
+	x, last := d.x, d.x.Rows-1
+	for i := 0; i <= last; i += 4 {
+		i1, i2, i3 := min(i+1, last), min(i+2, last), min(i+3, last)
+		r0, r1, r2, r3 := cblas.Row(x, i), cblas.Row(x, i1), cblas.Row(x, i2), cblas.Row(x, i3)
+		for _, k := range d.missing {
+			var s0, s1, s2, s3 float64
+			for _, j := range p.Members(int(k)) {
+				s0, s1, s2, s3 = s0+r0[j], s1+r1[j], s2+r2[j], s3+r3[j]
+			}
+			column := d.column(k)
+			column[i], column[i1], column[i2], column[i3] = s0, s1, s2, s3
+		}
+	}
+	if d.store.length == x.Rows {
+		return
+	}
+	for _, k := range d.missing {
+		below := d.column(k)[x.Rows:]
+		clear(below)
+		for _, j := range p.Members(int(k)) {
+			rows, values := d.aT.Row(int(j))
+			for e, i := range rows {
+				below[i] += values[e]
+			}
+		}
+	}
+}
+
+// sumColumns fills the missing columns from the parent's.
+func (d *Dense) sumColumns(p *Partition) {
+	for _, k := range d.missing {
+		members, column := p.Members(int(k)), d.column(k)
+		copy(column, d.parent.column(members[0]))
+		for _, j := range members[1:] {
+			simd.Axpy(1, d.parent.column(j), column)
+		}
+	}
+}
+
+// Apply implements [Columns].
+func (d *Dense) Apply(t, x []float64) {
+	s := d.store
+	clear(s.x)
+	for k, slot := range d.slots {
+		s.x[slot] = x[k]
+	}
+	clear(t)
+	simd.MulVecT(1, s.data, s.length, s.x, t)
+}
+
+// ApplyT implements [Columns].
+func (d *Dense) ApplyT(g, s []float64) {
+	for k, slot := range d.slots {
+		g[k] = simd.Dot(d.store.column(slot), s)
+	}
+}
+
+// Cost implements [Columns].
+func (d *Dense) Cost() int { return len(d.slots) * d.store.length }

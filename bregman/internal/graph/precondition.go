@@ -1,0 +1,109 @@
+package graph
+
+import (
+	"errors"
+
+	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
+)
+
+// preconditioner stands for the inverse of the reduced Hessian: by its diagonal, or by
+// a Cholesky factor for the curvatures at some earlier point. It pays for a new factor
+// once slow steps have cost as much, so it never spends more than twice the better choice.
+type preconditioner struct {
+	factor   design.Factor
+	factored bool // the factor is in use
+	stale    bool // it must be computed afresh
+	current  bool // it, or the diagonal, is that of the present face
+	plain    bool // the next step is one of steepest descent
+	wasted   float64
+	diagonal []float64
+}
+
+// costs returns those of one step on s's face, and of a factor, in multiply-adds at
+// the speed of a product with a vector.
+func costs(s *subspace) (step, factor float64) {
+	product, order := float64(s.columns.Cost()), float64(len(s.face.x))
+	step, factor = 2*product+sampleCost*float64(s.h.Len()), order*(product+float64(s.h.Len()))
+	if _, dense := s.columns.(*design.Dense); dense {
+		factor = order*product/2/matrixSpeedup + product
+	}
+	return step, factor + order*order*order/6/matrixSpeedup
+}
+
+// observe takes note of a step that changed Newton's decrement by the given ratio.
+func (p *preconditioner) observe(s *subspace, ratio float64) {
+	if ratio < slowStep || !s.h.Separable || p.factored && s.h.Quadratic {
+		return
+	}
+	step, factor := costs(s)
+	if p.wasted += step; p.wasted > factor && affordable(s) {
+		p.factored, p.stale, p.current = true, true, false
+	}
+}
+
+// affordable reports whether a factor fits in memory, and solving with it takes no
+// longer than a few products.
+func affordable(s *subspace) bool {
+	step, _ := costs(s)
+	order := float64(len(s.face.x))
+	return order <= maxOrder && order*order <= maxSolveCost*step
+}
+
+// enter takes note of a new face.
+func (p *preconditioner) enter(s *subspace) {
+	_, dense := s.columns.(*design.Dense)
+	was := p.factored
+	p.factored, p.current = (was || dense) && affordable(s), false
+	p.stale = p.stale || !was
+}
+
+// apply sets s.z from s.g, which is the reduced gradient at the given predictions.
+func (p *preconditioner) apply(run *model.Run, s *subspace, at *design.Predictions) error {
+	if err := run.Err(); err != nil {
+		return err
+	}
+	if !p.current {
+		if err := p.update(run, s, at); err != nil {
+			return err
+		}
+	}
+	if p.factored && !p.plain {
+		p.factor.Solve(s.z, s.g)
+		return nil
+	}
+	diagonal := p.diagonal
+	if p.plain {
+		diagonal, p.plain = s.face.mass, false
+	}
+	for k, d := range diagonal {
+		s.z[k] = s.g[k] / d
+	}
+	return nil
+}
+
+func (p *preconditioner) update(run *model.Run, s *subspace, at *design.Predictions) error {
+	mass := s.face.mass
+	if p.current = true; !p.factored {
+		p.diagonal = scratch.Resize(p.diagonal, len(mass))
+		copy(p.diagonal, mass)
+		if sparse, ok := s.columns.(*design.Sparse); ok && !s.h.Quadratic {
+			sparse.Diagonal(p.diagonal, at.Curvature[:s.h.Samples])
+			for k, m := range mass {
+				p.diagonal[k] = max(p.diagonal[k], leastDiagonal*m)
+			}
+		}
+		return nil
+	}
+	if p.stale {
+		run.Factorizations++
+		p.factor.Reset(at.Curvature)
+		p.stale, p.wasted = false, 0
+	}
+	err := p.factor.Update(s.columns, &s.face.parts, mass, run)
+	if errors.Is(err, design.ErrNotDefinite) {
+		return errNotFinite
+	}
+	return err
+}

@@ -1,0 +1,136 @@
+package graph
+
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
+)
+
+// restricted is the problem on the working set, h(Cu) + linearᵀu + penalties, and the
+// active-set method that solves it.
+type restricted struct {
+	level   level
+	cells   design.Partition
+	columns design.Columns // C
+	linear  []float64
+	h       *design.Loss
+	sub     *subspace
+	// rank bounds that of J. A face with more parts is singular.
+	rank int
+}
+
+func newRestricted(h *design.Loss, x linalg.Operator, a *linalg.CSR) *restricted {
+	cells, parts := design.Stack(x, a)
+	r := &restricted{columns: cells, h: h, sub: newSubspace(h, parts), rank: h.Len()}
+	if r.sub.face.parts.Parent = &r.cells; x == nil {
+		r.rank = math.MaxInt32 // No face is singular, however many parts it gains.
+	}
+	return r
+}
+
+// solve moves u until its residual is at most the tolerance, or it stops making
+// progress. The predictions must be those at u.
+func (r *restricted) solve(run *model.Run, tolerance float64) error {
+	l, forcing := &r.level, looseForcing
+	clear(l.d)
+	r.identify()
+	r.sub.differentiate(r.sub.reduced, r.sub.at)
+	for round, idle := 0, 0; round < maxRounds && idle < maxIdleRounds; round++ {
+		moved, err := r.descend(run, max(tolerance/2, forcing*r.sub.norm(r.sub.reduced)), round == 0)
+		if err != nil {
+			return err
+		}
+		r.columns.ApplyT(l.gradient, r.sub.at.Slope)
+		simd.Axpy(1, r.linear, l.gradient)
+		residual, err := l.steepest(run, 1)
+		if residual <= tolerance || err != nil {
+			return err
+		}
+		if idle++; moved || round == 0 {
+			idle = 0
+		}
+		if forcing = tightForcing; r.release(idle > 0) {
+			forcing = looseForcing
+		}
+	}
+	return nil
+}
+
+// identify makes the face that d leads to the current one.
+func (r *restricted) identify() {
+	r.level.partition(&r.sub.face.parts, false)
+	r.enter()
+}
+
+func (r *restricted) enter() {
+	r.sub.face.describe(&r.level, r.linear)
+	r.sub.load()
+	r.sub.inverse.enter(r.sub)
+}
+
+// release enters the face of the steepest direction, and reports whether that has more
+// parts. It frees only so many that the face stays regular and its factor cheap. Newton's
+// step may undo them all. If it has, a step along the direction itself cannot fail.
+func (r *restricted) release(undone bool) bool {
+	l, s := &r.level, r.sub
+	parts := &s.face.parts
+	before := parts.Len()
+	room := max(r.rank-before, 0)/2 + leastRoom
+	if s.inverse.factored {
+		room = min(room, max(before, leastGrowth))
+	}
+	l.partition(parts, false)
+	if !undone && parts.Len() > before+room && l.keepBest(parts, room) > 0 {
+		l.partition(parts, false)
+	}
+	r.enter()
+	s.inverse.plain = undone
+	// The gradient on the cells has the linear term, and so has the face's slope.
+	simd.Axpy(-1, r.linear, l.gradient)
+	parts.Sum(s.reduced, l.gradient)
+	simd.Axpy(1, s.face.slope, s.reduced)
+	return parts.Len() > before
+}
+
+// descend minimises over the current face and those on its boundary, until the reduced
+// gradient is at most goal. Each face has fewer parts than the last. With refine set
+// it steps even if the goal is met, which mends the entries that are too small to count.
+func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved bool, err error) {
+	l, s, f := &r.level, r.sub, &r.sub.face
+	for norm := s.norm(s.reduced); !(norm <= goal) || refine && norm > 0; norm, refine = s.norm(s.reduced), false {
+		parts := len(f.x)
+		inside, err := s.minimise(run, goal)
+		if err != nil {
+			return moved, err
+		}
+		if inside {
+			simd.Axpy(1, s.step, f.x)
+			f.project(f.x, f.lower, f.upper, f.orders, nil) // against rounding
+			r.accept()
+			return true, nil
+		}
+		if s.projectedSearch(run) {
+			moved = true
+			r.accept()
+			clear(l.d)
+		} else {
+			f.deflect(s.step)
+			f.parts.Spread(l.d, s.step)
+		}
+		if r.identify(); len(f.x) >= parts {
+			return moved, nil
+		}
+		s.differentiate(s.reduced, s.at)
+	}
+	return moved, nil
+}
+
+// accept moves u to the face's point, whose predictions are the trial's.
+func (r *restricted) accept() {
+	s := r.sub
+	s.face.parts.Spread(r.level.u, s.face.x)
+	s.at, s.trial = s.trial, s.at
+}

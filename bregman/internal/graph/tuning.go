@@ -1,0 +1,109 @@
+package graph
+
+// The numbers that tune the fitter. None bears on what counts as optimal.
+
+// Which problems it takes.
+const (
+	// maxConstraints is the most rows of A. Each lengthens every dense column.
+	maxConstraints = 32
+	// The general engine is as fast below these numbers of unknowns: with any f, and
+	// on a graph with the fill of a volume.
+	leastFitted = 32
+	leastVolume = 10000
+	// bandShare is the share of the columns below which the rows of a sparse X span
+	// so few that the general engine's sparse factor is the faster.
+	bandShare = 1.0 / 16
+)
+
+// When it gives up.
+const (
+	maxIterations     = 150  // working sets in one solve
+	patience          = 4    // those among them that gain nothing
+	maxRounds         = 300  // releases within one working set
+	maxIdleRounds     = 3    // those in a row that lead nowhere
+	maxConjugateSteps = 2000 // on one face
+	maxBacktracks     = 60   // in one line search
+	maxUpdates        = 30   // of the multipliers, for one working set
+)
+
+// How exactly it solves.
+const (
+	// accuracy is the residual to reach, as a share of Tol times the size of the
+	// problem. The check grants an entry without a penalty about five times this.
+	accuracy = 2e-5
+	// leastAccuracy is the same share at the limit of double precision.
+	leastAccuracy = 0x1p-52
+	// tightening multiplies the accuracy after the check has refused a point.
+	tightening = 0.05
+	// A face is solved until its reduced gradient has fallen by these factors: loosely
+	// while parts are being freed, and tightly after that.
+	looseForcing = 0.05
+	tightForcing = 1e-5
+	// Conjugate gradients go on outside the face until the decrement has fallen by
+	// leaveShare, or for leaveSteps. A better step merges more of the right parts at once.
+	leaveShare = 1e-2
+	leaveSteps = 20
+)
+
+// The working set and the faces.
+const (
+	// lookahead multiplies the gradient when a working set is chosen, so that it takes
+	// in what is about to be freed, as the strong rules do. More means fewer passes
+	// over X, but longer ones over the working set.
+	lookahead = 1.05
+	// leastCells is how many cells a dense working set may gain at once, if that is
+	// more than it has.
+	leastCells = 400
+	// leastGrowth is the same for the parts of a factorised face, and leastRoom for one
+	// that has as many parts as samples.
+	leastGrowth = 16
+	leastRoom   = 2
+	// gramShape is the ratio of samples to unknowns from which repeated solves of least
+	// squares work on the Gram matrix. gramIterations is how often one solve may correct
+	// that by the true gradient, before the matrix counts as too ill-conditioned.
+	gramShape      = 2
+	gramIterations = 4
+	// passesPerSolve is about what a warm solve costs without it, in products with X.
+	passesPerSolve = 10
+)
+
+// Line searches.
+const (
+	// armijo and projectedArmijo are the shares of the predicted decrease that a step
+	// must achieve. A projected one must do well, as a poor one fixes the wrong parts.
+	armijo          = 0.1
+	projectedArmijo = 0.1
+	backtrack       = 0.4
+	// leastCurvature, relative to the metric, keeps a step along a flat direction finite.
+	leastCurvature = 1e-30
+)
+
+// The preconditioner.
+const (
+	// maxOrder bounds the factor's memory, and maxSolveCost the time of a solve with
+	// it, in conjugate steps.
+	maxOrder     = 4096
+	maxSolveCost = 8
+	// matrixSpeedup is how much faster a multiply-add is in a product of matrices than
+	// in one with a vector, and sampleCost what a step costs per sample besides its products.
+	matrixSpeedup = 5
+	sampleCost    = 8
+	// slowStep is the ratio of successive decrements from which a step counts as slow.
+	slowStep = 1e-3
+	// leastDiagonal keeps the diagonal, relative to the metric, from vanishing where a
+	// logistic loss is flat.
+	leastDiagonal = 1e-8
+)
+
+// The method of multipliers. A penalty is given as the curvature of its row in the
+// metric. A large one speeds the multipliers up, but makes projected steps fail.
+const (
+	firstPenalty  = 1e2
+	lastPenalty   = 1e8
+	penaltyGrowth = 30
+	// slowUpdate is the ratio of successive violations from which the penalty grows.
+	// It is also the accuracy of a solve, relative to the last violation.
+	slowUpdate = 0.02
+	// violationShare is the violation that is left, relative to the residual.
+	violationShare = 100
+)
