@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -34,7 +35,8 @@ func samplesOf(x mat.Matrix) (linalg.Operator, error) {
 	rows, _ := op.Dims()
 	for i := range rows {
 		cols, values := rowOf(op, i)
-		if k := slices.IndexFunc(values, notFinite); k >= 0 {
+		if !simd.Finite(values) {
+			k := slices.IndexFunc(values, notFinite)
 			j := k
 			if cols != nil {
 				j = cols[k]
@@ -95,7 +97,7 @@ func checkRegression(r Regression) (*data, error) {
 
 // counted returns the samples whose weight is not zero.
 func (d *data) counted() []int {
-	var samples []int
+	samples := make([]int, 0, d.rows)
 	for i, w := range d.Weights {
 		if w > 0 {
 			samples = append(samples, i)

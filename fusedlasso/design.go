@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -20,9 +21,11 @@ import (
 //
 // This changes neither u nor the objective. It makes t's column orthogonal to
 // the others and of their size, where a column of ones is nearly parallel to
-// any that is far from zero. A sparse X has a zero mean, so that it stays sparse.
+// any that is far from zero. Of a sparse X only the full columns are centred, so
+// that it stays sparse.
 type design struct {
 	problem      bregman.Problem
+	x            linalg.Operator // that of problem.F
 	loss         Loss
 	mean         []float64
 	unit, offset float64
@@ -48,6 +51,7 @@ func (d *data) design(samples []int) (*design, error) {
 	if err != nil {
 		return nil, badInput("X: %w", err)
 	}
+	g.x = x
 	switch {
 	case d.Loss == Squared:
 		g.offset = floats.Dot(weights, y) / floats.Sum(weights)
@@ -75,10 +79,10 @@ func (g *design) centredColumns(d *data, samples []int) (linalg.Operator, error)
 	total := floats.Sum(pick(d.Weights, samples))
 	for k, i := range samples {
 		_, row := rowOf(d.x, i)
-		floats.AddScaled(g.mean, d.Weights[i]/total, floats.SubTo(x.RawRowView(k)[:d.cols], row, origin))
+		cblas.Axpy(d.Weights[i]/total, floats.SubTo(x.RawRowView(k)[:d.cols], row, origin), g.mean)
 	}
 	for k := range samples {
-		floats.Sub(x.RawRowView(k)[:d.cols], g.mean)
+		cblas.Axpy(-1, g.mean, x.RawRowView(k)[:d.cols])
 	}
 	floats.Add(g.mean, origin)
 	g.unit = unitFor(x.RawMatrix().Data, len(samples)*d.cols)
@@ -88,14 +92,16 @@ func (g *design) centredColumns(d *data, samples []int) (linalg.Operator, error)
 	return linalg.NewDense(x)
 }
 
-// sparseColumns sets unit, and returns the rows (xᵢ, unit).
+// sparseColumns is centredColumns for a sparse X.
 func (g *design) sparseColumns(d *data, samples []int) (linalg.Operator, error) {
-	indptr := make([]int, 1, len(samples)+1)
-	var indices []int
-	var values []float64
+	entries := g.centreFullColumns(d, samples) + len(samples)
+	indptr, indices, values := make([]int, 1, len(samples)+1), make([]int, 0, entries), make([]float64, 0, entries)
 	for _, i := range samples {
 		cols, row := rowOf(d.x, i)
-		indices, values = append(append(indices, cols...), d.cols), append(append(values, row...), 0)
+		for k, j := range cols {
+			indices, values = append(indices, j), append(values, row[k]-g.mean[j])
+		}
+		indices, values = append(indices, d.cols), append(values, 0)
 		indptr = append(indptr, len(values))
 	}
 	g.unit = unitFor(values, len(samples)*d.cols)
@@ -105,32 +111,70 @@ func (g *design) sparseColumns(d *data, samples []int) (linalg.Operator, error) 
 	return linalg.NewCSR(len(samples), d.cols+1, indptr, indices, values)
 }
 
+// centreFullColumns sets the mean of each column of a sparse X that has an entry for
+// every sample, as a date has. It returns the number of the samples' entries.
+func (g *design) centreFullColumns(d *data, samples []int) (entries int) {
+	full, origin := rowOf(d.x, samples[0])
+	shifts, counts := make([]float64, len(full)), make([]int, len(full))
+	total := floats.Sum(pick(d.Weights, samples))
+	for n, i := range samples {
+		cols, row := rowOf(d.x, i)
+		entries += len(cols)
+		for k, j := range full {
+			if counts[k] < n {
+				continue
+			}
+			if at, found := slices.BinarySearch(cols, j); found {
+				shifts[k] += d.Weights[i] / total * (row[at] - origin[k])
+				counts[k]++
+			}
+		}
+	}
+	for k, j := range full {
+		if counts[k] == len(samples) {
+			g.mean[j] = origin[k] + shifts[k]
+		}
+	}
+	return entries
+}
+
 // unitFor returns the power of two next above the root mean square of n
 // entries, those not in values being zero. It is 1 if all are zero.
 func unitFor(values []float64, n int) float64 {
-	_, exponent := math.Frexp(floats.Norm(values, 2) / math.Sqrt(float64(n)))
+	_, exponent := math.Frexp(cblas.Norm(values) / math.Sqrt(float64(n)))
 	return math.Ldexp(1, exponent)
 }
 
 // shift is the intercept when t is zero.
-func (g *design) shift(u []float64) float64 { return g.offset - floats.Dot(g.mean, u) }
+func (g *design) shift(u []float64) float64 { return g.offset - cblas.Dot(g.mean, u) }
 
 // model turns t into the intercept, in place.
 func (g *design) model(penalty Penalty, res *bregman.Result) *Model {
 	n := len(g.mean)
+	if differences, _ := g.problem.D.Dims(); len(res.Z) < differences {
+		res.Z = make([]float64, differences)
+	}
 	res.U[n] = g.unit*res.U[n] + g.shift(res.U[:n])
 	return &Model{res.U[:n:n], res.U[n], g.loss, penalty, res}
 }
 
-// settings returns s with the intercept of its Start turned back into t.
-func (g *design) settings(s *bregman.Settings) *bregman.Settings {
-	n := len(g.mean)
-	if s == nil || s.Start == nil || len(s.Start.U) != n+1 {
-		return s // the solver reports a wrong length
+// pose returns the problem and the settings for the given penalties. The intercept of a
+// Start is turned back into t. Without one, whose Z must fit, the lasso is spared D.
+func (g *design) pose(penalties []Penalty, s *bregman.Settings) (bregman.Problem, *bregman.Settings) {
+	p, n := g.problem, len(g.mean)
+	p.Tau1, p.Tau2 = penalties[0].Tau1, penalties[0].Tau2
+	if s == nil || s.Start == nil {
+		if !slices.ContainsFunc(penalties, func(p Penalty) bool { return p.Tau2 != 0 }) {
+			p.D = nil
+		}
+		return p, s
+	}
+	if len(s.Start.U) != n+1 {
+		return p, s // the solver reports a wrong length
 	}
 	changed, start := *s, *s.Start
 	start.U = slices.Clone(start.U)
 	start.U[n] = (start.U[n] - g.shift(start.U[:n])) / g.unit
 	changed.Start = &start
-	return &changed
+	return p, &changed
 }

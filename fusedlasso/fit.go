@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -39,8 +39,8 @@ func (l Loss) String() string {
 //
 // The intercept is not penalised, and the columns are not standardised.
 type Regression struct {
-	// X has a row for each sample, and any number of columns. A sparse matrix
-	// stays sparse.
+	// X has a row for each sample, and any number of columns. A sparse matrix,
+	// such as a [linalg.CSR], stays sparse.
 	X mat.Matrix
 	// Y has a target or label for each sample.
 	Y []float64
@@ -77,7 +77,8 @@ func Fit(ctx context.Context, r Regression, penalty Penalty, s *bregman.Settings
 }
 
 func (g *design) fit(ctx context.Context, penalty Penalty, s *bregman.Settings) (*Model, error) {
-	res, err := solve(ctx, g.problem, penalty, g.settings(s))
+	p, s := g.pose([]Penalty{penalty}, s)
+	res, err := bregman.Solve(ctx, p, s)
 	if res == nil {
 		return nil, err
 	}
@@ -85,14 +86,37 @@ func (g *design) fit(ctx context.Context, penalty Penalty, s *bregman.Settings) 
 }
 
 // FitPath fits a regression for each penalty in turn, starting from the fit
-// before. It is fastest from large penalties to small, as [Regression.Penalties]
+// before. It is fastest from large penalties to small, as [Regression.DefaultPath]
 // gives them. If a solve fails, the path ends with its best point.
 func FitPath(ctx context.Context, r Regression, penalties []Penalty, s *bregman.Settings) ([]*Model, error) {
 	d, err := newDesign(r)
 	if err != nil {
 		return nil, err
 	}
-	return solvePath(ctx, d.problem, penalties, d.settings(s), d.model)
+	return d.fitPath(ctx, penalties, s)
+}
+
+func (g *design) fitPath(ctx context.Context, penalties []Penalty, s *bregman.Settings) ([]*Model, error) {
+	if err := checkPenalties(penalties); err != nil {
+		return nil, err
+	}
+	solver, err := bregman.NewSolver(g.pose(penalties, s))
+	if err != nil {
+		return nil, err
+	}
+	tau1, tau2 := make([]float64, len(penalties)), make([]float64, len(penalties))
+	for k, p := range penalties {
+		tau1[k], tau2[k] = p.Tau1, p.Tau2
+	}
+	results, err := solver.SolvePath(ctx, tau1, tau2)
+	path := make([]*Model, len(results))
+	for k, res := range results {
+		path[k] = g.model(penalties[k], res)
+	}
+	if k := len(path) - 1; err != nil && k >= 0 {
+		err = fmt.Errorf("fusedlasso: penalty %d, %+v: %w", k, penalties[k], err)
+	}
+	return path, err
 }
 
 // Predict returns a value for each row of x: the target that a Squared model
@@ -102,23 +126,26 @@ func (m *Model) Predict(x mat.Matrix) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, cols := op.Dims(); cols != len(m.Coefficients) {
+	rows, cols := op.Dims()
+	if cols != len(m.Coefficients) {
 		return nil, badInput("X has %d columns but the model has %d coefficients", cols, len(m.Coefficients))
 	}
-	scores := m.scores(op)
-	if m.Loss == Logistic {
-		for i, s := range scores {
-			scores[i] = 1 / (1 + math.Exp(-s))
+	scores := make([]float64, rows)
+	for i := range scores {
+		if scores[i] = m.score(rowOf(op, i)); m.Loss == Logistic {
+			scores[i] = 1 / (1 + math.Exp(-scores[i]))
 		}
 	}
 	return scores, nil
 }
 
-// scores returns Xu + c.
-func (m *Model) scores(x linalg.Operator) []float64 {
-	rows, _ := x.Dims()
-	scores := make([]float64, rows)
-	x.Apply(scores, m.Coefficients)
-	floats.AddConst(m.Intercept, scores)
-	return scores
+// score returns xᵀu + c, for a row x as rowOf gives it.
+func (m *Model) score(cols []int, values []float64) (sum float64) {
+	if cols == nil && len(values) > 0 {
+		return cblas.Dot(values, m.Coefficients) + m.Intercept
+	}
+	for k, j := range cols {
+		sum += values[k] * m.Coefficients[j]
+	}
+	return sum + m.Intercept
 }

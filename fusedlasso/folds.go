@@ -27,6 +27,9 @@ func (f Folds) split(d *data) ([][]int, error) {
 	if k < 2 || k > len(groups) {
 		return nil, badInput("there are %d folds, but there must be from 2 to the %d samples or groups", k, len(groups))
 	}
+	if err := d.checkClasses(groups); err != nil {
+		return nil, err
+	}
 	rand.New(rand.NewPCG(f.Seed, 0)).Shuffle(len(groups), func(i, j int) { groups[i], groups[j] = groups[j], groups[i] })
 	if d.Loss == Logistic {
 		slices.SortStableFunc(groups, func(a, b []int) int { return cmp.Compare(d.Y[a[0]], d.Y[b[0]]) })
@@ -56,4 +59,16 @@ func (f Folds) groups(samples []int) [][]int {
 		groups[index[label]] = append(groups[index[label]], i)
 	}
 	return groups
+}
+
+// checkClasses refuses a class that lies in one group, since the fit that holds it out
+// would have only the other.
+func (d *data) checkClasses(groups [][]int) error {
+	for _, label := range []float64{-1, 1} {
+		has := func(group []int) bool { return slices.ContainsFunc(group, func(i int) bool { return d.Y[i] == label }) }
+		if k := slices.IndexFunc(groups, has); d.Loss == Logistic && k >= 0 && !slices.ContainsFunc(groups[k+1:], has) {
+			return badInput("the class %+v has a single sample or group, and cross-validation needs two", label)
+		}
+	}
+	return nil
 }

@@ -68,7 +68,7 @@ func largestMultiple(ctx context.Context, p bregman.Problem, ratio Penalty) (flo
 	if err != nil {
 		return 0, err
 	}
-	return dualNorm(ctx, p, ratio, g)
+	return dualNorm(ctx, p, ratio, g, margin)
 }
 
 // flatGradient returns ∇f at the solution for a penalty that leaves no detail,
@@ -103,13 +103,13 @@ func flatGradient(ctx context.Context, p bregman.Problem, ratio Penalty) ([]floa
 	return g, nil
 }
 
-// dualNorm returns, to within a few percent above, the largest gᵀv/P(v), where
+// dualNorm returns, to within the margin above, the largest gᵀv/P(v), where
 // P is the penalty with the given ratio. Beyond that multiple of P, no step
 // from a flat solution with gradient g pays. If none ever does, it returns 1.
 //
 // This is Dinkelbach's iteration: the proximal point v of g for one quotient
 // has a larger one, until P(v) is zero.
-func dualNorm(ctx context.Context, p bregman.Problem, ratio Penalty, g []float64) (float64, error) {
+func dualNorm(ctx context.Context, p bregman.Problem, ratio Penalty, g []float64, margin float64) (float64, error) {
 	const mostSteps = 50
 	if g == nil {
 		return 1, nil

@@ -54,7 +54,11 @@ func CrossValidate(ctx context.Context, r Regression, penalties []Penalty, folds
 	if err := checkPenalties(penalties); err != nil {
 		return nil, err
 	}
-	errs, err := d.foldErrors(ctx, held, penalties, s)
+	t, err := newTrials(ctx, d)
+	if err != nil {
+		return nil, err
+	}
+	errs, err := t.errors(ctx, held, penalties, s)
 	if err != nil {
 		return nil, err
 	}
@@ -63,18 +67,14 @@ func CrossValidate(ctx context.Context, r Regression, penalties []Penalty, folds
 		weights[k] = floats.Sum(pick(d.Weights, samples))
 	}
 	v := summarize(slices.Clone(penalties), errs, weights)
-	all, err := d.design(d.counted())
-	if err != nil {
-		return nil, err
-	}
-	if v.Model, err = all.fit(ctx, penalties[v.Best], s); v.Model == nil {
+	if v.Model, err = t.all.fit(ctx, penalties[v.Best], s); v.Model == nil {
 		return nil, err
 	}
 	return v, err
 }
 
-// foldErrors returns the mean held-out error by fold and penalty.
-func (d *data) foldErrors(ctx context.Context, held [][]int, penalties []Penalty, s *bregman.Settings) ([][]float64, error) {
+// errors returns the mean held-out error by fold and penalty.
+func (t *trials) errors(ctx context.Context, held [][]int, penalties []Penalty, s *bregman.Settings) ([][]float64, error) {
 	var each bregman.Settings
 	if s != nil {
 		each = *s
@@ -82,15 +82,22 @@ func (d *data) foldErrors(ctx context.Context, held [][]int, penalties []Penalty
 	if each.Threads < 0 {
 		return nil, badInput("Threads is %d, which is negative", each.Threads)
 	}
-	threads := min(cmp.Or(each.Threads, math.MaxInt), runtime.GOMAXPROCS(0))
-	pool := parallel.NewPool(min(threads, len(held)))
+	cores := runtime.GOMAXPROCS(0)
+	threads := min(cmp.Or(each.Threads, cores), cores)
+	workers := min(threads, len(held))
+	if threads == cores && cores > 1 {
+		// With a few more workers than cores, none of those idles while the last folds run.
+		rounds := max(len(held)/cores, 1)
+		workers = (len(held) + rounds - 1) / rounds
+	}
+	pool := parallel.NewPool(workers)
 	defer pool.Close()
-	each.Threads, each.Start, each.Progress = threads/pool.Threads(), nil, nil
+	each.Threads, each.Start, each.Progress = max(threads/workers, 1), nil, nil
 
 	means, errs := make([][]float64, len(held)), make([]error, len(held))
 	pool.For(len(held), func(_, k int) {
 		if errs[k] = ctx.Err(); errs[k] == nil {
-			means[k], errs[k] = d.holdOut(ctx, held[k], penalties, &each)
+			means[k], errs[k] = t.holdOut(ctx, held[k], penalties, &each)
 		}
 	})
 	for k, err := range errs {
@@ -99,40 +106,6 @@ func (d *data) foldErrors(ctx context.Context, held [][]int, penalties []Penalty
 		}
 	}
 	return means, nil
-}
-
-// holdOut fits a path to all samples but the sorted ones in held, and returns
-// each fit's mean error on those.
-func (d *data) holdOut(ctx context.Context, held []int, penalties []Penalty, s *bregman.Settings) ([]float64, error) {
-	training := slices.DeleteFunc(d.counted(), func(i int) bool {
-		_, found := slices.BinarySearch(held, i)
-		return found
-	})
-	g, err := d.design(training)
-	if err != nil {
-		return nil, err
-	}
-	share := floats.Sum(pick(d.Weights, training)) / floats.Sum(d.Weights)
-	scaled := make([]Penalty, len(penalties))
-	for k, p := range penalties {
-		scaled[k] = p.times(share)
-	}
-	weights := pick(d.Weights, held)
-	return solvePath(ctx, g.problem, scaled, s, func(p Penalty, res *bregman.Result) float64 {
-		errs := pick(g.model(p, res).scores(d.x), held)
-		for k, i := range held {
-			errs[k] = d.Loss.heldOut(d.Y[i], errs[k])
-		}
-		return stat.Mean(errs, weights)
-	})
-}
-
-// heldOut is the error of a score for the target or label y.
-func (l Loss) heldOut(y, score float64) float64 {
-	if l == Squared {
-		return (y - score) * (y - score)
-	}
-	return max(-y*score, 0) + math.Log1p(math.Exp(-math.Abs(score)))
 }
 
 // summarize combines errors by fold and penalty, given each fold's weight.
