@@ -55,6 +55,9 @@ func TestBadInputNamesItsCause(t *testing.T) {
 			*p = problem{F: &loss.Quadratic{Q: q}, Linear: make([]float64, n)}
 		}
 	}
+	withBudget := func(b bregman.Budget) func(*problem, *settings) {
+		return func(p *problem, _ *settings) { p.Budgets = []bregman.Budget{{}, b} }
+	}
 	saddle := denseOf(2, 2, 1, 2, 2, 1)
 	wide := make([]float64, 600)
 	for i := range wide {
@@ -79,6 +82,8 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		{"not positive semidefinite", withQ(oracle.Opaque{Operator: saddle})},
 		{"not positive semidefinite", withQ(denseOf(2, 2, 1e9, 0, 0, -0.5))},
 		{"not positive semidefinite", withQ(oracle.Opaque{Operator: ok(linalg.NewDiagonal(wide))})},
+		{"not positive semidefinite", withQ(denseOf(2, 2, 1e20, 0, 0, -1))},
+		{"not positive semidefinite", withQ(denseOf(3, 3, 1e20, 1, 0, 1, 1, 2, 0, 2, 1))},
 		{"diagonal entry 17 is -0.5", withQ(ok(linalg.NewDiagonal(wide)))},
 		{"block 1: it is not positive", withQ(ok(linalg.NewBlockDiagonal(denseOf(1, 1, 1), saddle)))},
 		{"factor entry (0, 1) is NaN", withQ(ok(linalg.NewLowRank(nil, mat.NewDense(1, 2, []float64{1, nan}))))},
@@ -109,6 +114,18 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		{"Upper[0] is NaN", func(p *problem, _ *settings) { p.Upper = []float64{nan, 1} }},
 		{"Upper has 1 entries", func(p *problem, _ *settings) { p.Upper = []float64{1} }},
 		{"Lower[1] = 2 is above Upper[1] = 1", func(p *problem, _ *settings) { p.Lower, p.Upper = []float64{0, 2}, []float64{1, 1} }},
+		{"G is 1×3 but u has 2", func(p *problem, _ *settings) { p.G = denseOf(1, 3, 1, 1, 1) }},
+		{"G: entry (0, 1) is NaN", func(p *problem, _ *settings) { p.G = denseOf(1, 2, 1, nan) }},
+		{"GUpper has 1 entries but G has 0 rows", func(p *problem, _ *settings) { p.GUpper = []float64{1} }},
+		{"GLower[0] is NaN", func(p *problem, _ *settings) { p.G, p.GLower = p.A, []float64{nan} }},
+		{"GLower[0] = 2 is above GUpper[0] = 1", func(p *problem, _ *settings) { p.G, p.GLower, p.GUpper = p.A, []float64{2}, []float64{1} }},
+		{"Budgets[1].Abs[1] is -1", withBudget(bregman.Budget{Abs: []float64{1, -1}})},
+		{"Budgets[1].AbsD[0] is NaN", withBudget(bregman.Budget{AbsD: []float64{nan}})},
+		{"Budgets[1].Linear has 1 entries but u has 2", withBudget(bregman.Budget{Linear: []float64{1}})},
+		{"Budgets[1].Abs has 2 entries but Budgets[1].Entries has 1", withBudget(bregman.Budget{Abs: []float64{1, 1}, Entries: []int{0}})},
+		{"Budgets[1].Rows[0] is 1 but D has 1 rows", withBudget(bregman.Budget{AbsD: []float64{1}, Rows: []int{1}})},
+		{"Budgets[1].Limit is NaN", withBudget(bregman.Budget{Limit: nan})},
+		{"term 1: it is not positive", withQ(ok(linalg.NewSum(denseOf(2, 2, 1, 0, 0, 1), saddle)))},
 		{"Tol is NaN", func(_ *problem, s *settings) { s.Tol = nan }},
 		{"Threads is -1", func(_ *problem, s *settings) { s.Threads = -1 }},
 		{"MaxIterations is -1", func(_ *problem, s *settings) { s.MaxIterations = -1 }},
@@ -138,6 +155,18 @@ func TestRoundingInAHessianIsAccepted(t *testing.T) {
 			if err != nil || res.U[0] != res.U[1] || math.Abs(res.U[0]-0.5) > 1e-9 {
 				t.Errorf("%T: %v, %v", q, res, err)
 			}
+		}
+	}
+}
+
+func TestARisklessAssetMayHaveRoundingForItsVariance(t *testing.T) {
+	for _, unit := range []float64{1e-8, 1, 1e8} {
+		res, err := bregman.Solve(t.Context(), bregman.Problem{
+			F: &loss.Quadratic{Q: denseOf(2, 2, 1, 1e-17*unit, 1e-17*unit, -1e-17*unit*unit)}, Linear: []float64{-0.25, 0},
+			A: denseOf(1, 2, 1, unit), B: []float64{1},
+		}, nil)
+		if err != nil || math.Abs(res.U[0]-0.25) > 1e-9 {
+			t.Errorf("in units of %g: %v, %v", unit, res, err)
 		}
 	}
 }

@@ -131,11 +131,11 @@ func inspectModel(ctx context.Context, m *model.Model, pool *parallel.Pool, simp
 	if simplify {
 		structure.Simplify(&d)
 	}
-	f, err := checkLoss(ctx, d.Loss, pool)
+	f, err := checkLoss(ctx, &d, pool)
 	if err != nil && simplify && ctx.Err() == nil {
 		// The message must name the place in the caller's own matrix.
 		d = m.Data
-		f, err = checkLoss(ctx, d.Loss, pool)
+		f, err = checkLoss(ctx, &d, pool)
 	}
 	if err != nil {
 		return err
@@ -149,10 +149,13 @@ func inspectModel(ctx context.Context, m *model.Model, pool *parallel.Pool, simp
 
 // checkLoss checks the entries of f's matrix, and that a quadratic is convex. It returns
 // f, with a Q that is exactly symmetric.
-func checkLoss(ctx context.Context, f loss.Function, pool *parallel.Pool) (_ loss.Function, err error) {
+func checkLoss(ctx context.Context, d *model.Data, pool *parallel.Pool) (f loss.Function, err error) {
+	f = d.Loss
 	name, op := matrixOf(f)
 	if quadratic, ok := f.(*loss.Quadratic); ok {
-		op, err = inspect.Hessian(op, pool, ctx.Err)
+		if op, err = inspect.Hessian(op, nil, pool, ctx.Err); errors.Is(err, inspect.ErrIndefinite) {
+			op, err = inspect.Hessian(quadratic.Q, inspect.Allowance(quadratic.Q, d.A, d.G), pool, ctx.Err)
+		}
 		f = &loss.Quadratic{Q: op, Scale: quadratic.Scale}
 	} else if op != nil {
 		err = inspect.Entries(op)

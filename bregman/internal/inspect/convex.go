@@ -1,7 +1,6 @@
 package inspect
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,13 +16,13 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// A Hessian may be off by rounding. It passes if adding ownShift·Qᵢᵢ +
-// commonShift·maxⱼ Qⱼⱼ to each Qᵢᵢ makes it positive definite, and if Qᵢⱼ and
-// Qⱼᵢ differ by at most ownShift times the largest entry.
-const (
-	ownShift    = 1e-8
-	commonShift = 1e-13
-)
+// A Hessian may be off by rounding. It passes if adding ownShift·Qᵢᵢ, and any allowance,
+// to each Qᵢᵢ makes it positive definite, which no change of units can alter. Qᵢⱼ and Qⱼᵢ
+// may differ by ownShift times the largest entry: only their sum has any effect.
+const ownShift = 1e-8
+
+// leastShift makes a row of zeros definite.
+const leastShift = 0x1p-1022
 
 const (
 	// panel is the number of pivots between two looks at cancellation.
@@ -36,17 +35,19 @@ const (
 	parallelWork = 1 << 17
 )
 
-var errIndefinite = errors.New("it is not positive semidefinite, so the problem is not convex")
+// ErrIndefinite is for a Hessian with negative curvature.
+var ErrIndefinite = errors.New("it is not positive semidefinite, so the problem is not convex")
 
 // Hessian checks that the square operator q is finite, symmetric and positive
 // semidefinite. It returns q, or its symmetric part if q is symmetric only up to
 // rounding: that has the same quadratic form. An error from stop ends the check.
-func Hessian(q linalg.Operator, pool *parallel.Pool, stop func() error) (linalg.Operator, error) {
+// The allowance is nil, or holds the negative curvature that is rounding in each entry.
+func Hessian(q linalg.Operator, allowance []float64, pool *parallel.Pool, stop func() error) (linalg.Operator, error) {
 	if sum, ok := q.(*linalg.Sum); ok {
 		terms := slices.Clone(sum.Terms())
 		for k := range terms {
 			var err error
-			if terms[k], err = Hessian(terms[k], pool, stop); err != nil {
+			if terms[k], err = Hessian(terms[k], allowance, pool, stop); err != nil {
 				return nil, inTerm(k, err)
 			}
 		}
@@ -54,15 +55,20 @@ func Hessian(q linalg.Operator, pool *parallel.Pool, stop func() error) (linalg.
 	}
 	blocks, ok := q.(*linalg.BlockDiagonal)
 	if !ok || slices.ContainsFunc(blocks.Blocks(), notSquare) {
-		return (&checker{stop: stop}).hessian(q)
+		return (&checker{stop: stop, allowance: allowance}).hessian(q)
 	}
 	checked, errs := slices.Clone(blocks.Blocks()), make([]error, len(blocks.Blocks()))
 	if !worthSharing(checked) {
 		pool = nil
 	}
 	checkers := make([]checker, pool.Threads())
+	allowances := make([][]float64, len(checked))
+	for j := 0; j < len(checked) && allowance != nil; j++ {
+		n, _ := checked[j].Dims()
+		allowances[j], allowance = allowance[:n], allowance[n:]
+	}
 	pool.For(len(checked), func(worker, j int) {
-		checkers[worker].stop = stop
+		checkers[worker].stop, checkers[worker].allowance = stop, allowances[j]
 		checked[j], errs[j] = checkers[worker].hessian(checked[j])
 	})
 	for j, err := range errs {
@@ -96,8 +102,18 @@ func worthSharing(blocks []linalg.Operator) bool {
 
 // A checker keeps the scratch matrix of its Cholesky factorisations.
 type checker struct {
-	stop    func() error
-	scratch []float64
+	stop      func() error
+	allowance []float64
+	scratch   []float64
+}
+
+// shift returns what is added to diagonal entry i, whose size is given.
+func (c *checker) shift(i int, size float64) float64 {
+	shift := ownShift*math.Abs(size) + leastShift
+	if c.allowance != nil {
+		shift += c.allowance[i]
+	}
+	return shift
 }
 
 func (c *checker) hessian(q linalg.Operator) (linalg.Operator, error) {
@@ -112,9 +128,13 @@ func (c *checker) hessian(q linalg.Operator) (linalg.Operator, error) {
 	}
 	switch q := q.(type) {
 	case *linalg.Diagonal:
-		return q, notNegative(q.Diag())
+		return q, c.notNegative(q.Diag(), blas64.General{})
 	case *linalg.LowRank:
-		return q, notNegative(q.Diag())
+		return q, c.notNegative(q.Diag(), q.Factors())
+	case *linalg.BlockDiagonal, *linalg.Sum:
+		if blocks, ok := q.(*linalg.BlockDiagonal); !ok || !slices.ContainsFunc(blocks.Blocks(), notSquare) {
+			return Hessian(q, c.allowance, nil, c.stop)
+		}
 	case *linalg.CSR:
 		return c.sparse(q)
 	}
@@ -125,11 +145,18 @@ func (c *checker) hessian(q linalg.Operator) (linalg.Operator, error) {
 	return q, c.matrixFree(q)
 }
 
-func notNegative(d []float64) error {
-	floor := -commonShift * simd.MaxAbs(d)
+// notNegative checks the d of diag(d) + FᵀF.
+func (c *checker) notNegative(d []float64, f blas64.General) error {
 	for i, v := range d {
-		if v < floor {
-			return fmt.Errorf("%w: diagonal entry %d is %g", errIndefinite, i, v)
+		if v >= 0 {
+			continue
+		}
+		var size float64
+		for k := range f.Rows {
+			size += f.Data[k*f.Stride+i] * f.Data[k*f.Stride+i]
+		}
+		if v < -c.shift(i, size) {
+			return fmt.Errorf("%w: diagonal entry %d is %g", ErrIndefinite, i, v)
 		}
 	}
 	return nil
@@ -150,19 +177,14 @@ func (c *checker) dense(q *linalg.Dense) (linalg.Operator, error) {
 	}
 	n := m.Rows
 	c.scratch = slices.Grow(c.scratch[:0], n*n)[:n*n]
-	var largest float64
 	for i := range n {
 		copy(c.scratch[i*n+i:(i+1)*n], m.Data[i*m.Stride+i:])
-		largest = max(largest, m.Data[i*m.Stride+i])
-	}
-	shift := cmp.Or(commonShift*largest, math.SmallestNonzeroFloat64*0x1p52)
-	for i := range n {
-		c.scratch[i*n+i] += ownShift*math.Abs(c.scratch[i*n+i]) + shift
+		c.scratch[i*n+i] += c.shift(i, c.scratch[i*n+i])
 	}
 	for k := 0; k < n; k += panel {
 		rest := blas64.General{Rows: n - k, Cols: n - k, Stride: n, Data: c.scratch[k*n+k:]}
 		if !cblas.Eliminate(rest, min(panel, n-k)) {
-			return nil, errIndefinite
+			return nil, ErrIndefinite
 		}
 		if err := c.stop(); err != nil {
 			return nil, err
@@ -212,7 +234,7 @@ func (c *checker) matrixFree(q linalg.Operator) error {
 	clear(x)
 	_, _, err := cg.Solve(x, shifted{q, shift}, y)
 	if errors.Is(err, linalg.ErrNotPositive) {
-		return errIndefinite
+		return ErrIndefinite
 	}
 	return err
 }

@@ -25,7 +25,6 @@ func (c *checker) sparse(q *linalg.CSR) (linalg.Operator, error) {
 	pattern := ldl.Pattern{Indptr: make([]int, 1, n+1)}
 	var values []float64
 	shift, dominant := make([]float64, n), true
-	var largest float64
 	for i := range n {
 		cols, vals := q.Row(i)
 		var diagonal, others float64
@@ -36,7 +35,7 @@ func (c *checker) sparse(q *linalg.CSR) (linalg.Operator, error) {
 				others += math.Abs(vals[k])
 			}
 		}
-		shift[i], largest = ownShift*math.Abs(diagonal), max(largest, diagonal)
+		shift[i] = c.shift(i, diagonal)
 		dominant = dominant && diagonal+shift[i] >= others
 		pattern.Indices, values = append(pattern.Indices, cols...), append(values, vals...)
 		pattern.Indptr = append(pattern.Indptr, len(values))
@@ -44,17 +43,13 @@ func (c *checker) sparse(q *linalg.CSR) (linalg.Operator, error) {
 	if dominant { // Gershgorin's discs lie to the right of zero.
 		return q, nil
 	}
-	for i := range shift {
-		shift[i] += commonShift * largest
-	}
-
 	opts := ldl.Options{MaxFill: maxFill, Stop: func() bool { return c.stop() != nil }}
 	err = ldl.CheckDefinite(pattern, values, shift, opts, maxFlops)
 	switch {
 	case errors.Is(err, ldl.ErrFill):
 		return q, c.matrixFree(q)
 	case errors.Is(err, ldl.ErrPivot):
-		return nil, errIndefinite
+		return nil, ErrIndefinite
 	case errors.Is(err, ldl.ErrStopped):
 		return nil, c.stop()
 	}

@@ -171,7 +171,7 @@ func (s *smooth) curvatures() []float64 {
 	h := make([]float64, s.m.N)
 	switch {
 	case s.quadratic != nil:
-		addDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
+		AddDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
 	case s.samples != nil:
 		roots := s.vector(0, len(s.samples.Y))
 		for i := range roots {
@@ -185,8 +185,8 @@ func (s *smooth) curvatures() []float64 {
 	return h
 }
 
-// addDiagonal adds scale times the diagonal of q to dst, as far as it can be read.
-func addDiagonal(dst []float64, q linalg.Operator, scale float64) {
+// AddDiagonal adds scale times the diagonal of q to dst, as far as it can be read.
+func AddDiagonal(dst []float64, q linalg.Operator, scale float64) {
 	switch q := q.(type) {
 	case *linalg.Dense:
 		for j := range dst {
@@ -201,7 +201,7 @@ func addDiagonal(dst []float64, q linalg.Operator, scale float64) {
 		}
 	case *linalg.Sum:
 		for _, term := range q.Terms() {
-			addDiagonal(dst, term, scale)
+			AddDiagonal(dst, term, scale)
 		}
 	case *linalg.BlockDiagonal:
 		for _, block := range q.Blocks() {
@@ -209,7 +209,7 @@ func addDiagonal(dst []float64, q linalg.Operator, scale float64) {
 			if r != c {
 				return
 			}
-			addDiagonal(dst[:r], block, scale)
+			AddDiagonal(dst[:r], block, scale)
 			dst = dst[r:]
 		}
 	default:
