@@ -1,0 +1,146 @@
+package model_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+func dense(cols int, entries ...float64) linalg.Operator {
+	m, _ := linalg.NewDense(mat.NewDense(len(entries)/cols, cols, entries))
+	return m
+}
+
+func diagonal(d ...float64) loss.Function {
+	q, _ := linalg.NewDiagonal(d)
+	return &loss.Quadratic{Q: q}
+}
+
+// modelOf fills in what d leaves out, with a tolerance of 1e-9.
+func modelOf(d model.Data) *model.Model {
+	d.Tol = 1e-9
+	m, _ := model.New(d)
+	if m.L1 = make([]float64, m.N); m.Linear == nil {
+		m.Linear = make([]float64, m.N)
+	}
+	return m
+}
+
+func passes(d model.Data, p model.Point) bool { return modelOf(d).Check(&p).Optimal() }
+
+type vec = []float64
+
+// Each case has an error e that one tolerance alone must catch. It passes at a tenth of
+// the limit and fails at ten times it, so no tolerance can move far unnoticed.
+func TestEveryToleranceIsPinned(t *testing.T) {
+	inf := math.Inf(1)
+	// A last unknown at 1e6 dwarfs the objective, so that the gap sees nothing.
+	for name, c := range map[string]struct {
+		limit  float64
+		passes func(e float64) bool
+	}{
+		"a row of A": {2e-9, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0), A: dense(1, 1), B: vec{1}}, model.Point{U: vec{1 + e}, Y: vec{0}})
+		}},
+		"a row of G": {2e-9, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0), G: dense(1, 1), GLower: vec{-inf}, GUpper: vec{1}}, model.Point{U: vec{1 + e}, V: vec{0}})
+		}},
+		"a slack row with a multiplier": {2e-9, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0, 1), Linear: vec{-1, -1e6}, G: dense(2, 1, 0), GLower: vec{-inf}, GUpper: vec{1}},
+				model.Point{U: vec{1 - e, 1e6}, V: vec{1}})
+		}},
+		"a budget": {2e-9, func(e float64) bool {
+			budgets := model.Budgets{Abs: linalg.ToCSR(dense(1, 1)), AbsD: ok(linalg.NewTriplets(1, 0, nil, nil, nil)), Linear: linalg.ToCSR(dense(1, 0)), Limit: vec{1}}
+			return passes(model.Data{Loss: diagonal(0), Budgets: budgets}, model.Point{U: vec{-1 - e}, Lambda: vec{0}})
+		}},
+		"a tie": {2e-9, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0, 0, 1), Linear: vec{0, 0, -1e6}, D: dense(3, -1, 1, 0), L2: vec{1}},
+				model.Point{U: vec{1, 1 + e, 1e6}, Z: vec{0}})
+		}},
+		"the multiplier of a jump": {1e-9, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0, 1), Linear: vec{e - 1, -1e6}, D: dense(2, 1, 0), L2: vec{1}},
+				model.Point{U: vec{1, 1e6}, Z: vec{1 - e}})
+		}},
+		"stationarity": {2e-9, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, -1e6}}, model.Point{U: vec{1 + e, 1e6}})
+		}},
+		"the gap": {1e-9, func(e float64) bool { // The row's terms are so large that it passes.
+			return passes(model.Data{Loss: diagonal(0, 0), Linear: vec{1, 0}, A: dense(2, 1, 1), B: vec{1025}, Lower: vec{-inf, 1024}, Upper: vec{inf, 1024}},
+				model.Point{U: vec{1 + e, 1024}, Y: vec{-1}})
+		}},
+		"rounding in the gradient": {2e-13, func(e float64) bool {
+			return passes(model.Data{Loss: &loss.LeastSquares{X: dense(1, 1, 1), Y: vec{0, 2}}}, model.Point{U: vec{1 + e}})
+		}},
+		"multipliers that cancel": {2e-12, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{0, 0}}, model.Point{U: vec{0}, Y: vec{1 + e, -1}})
+		}},
+		"a tie that is all rounding": {0x1p-48, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0, 0), D: dense(2, -1, 1), L2: vec{1}}, model.Point{U: vec{1, 1 + e}, Z: vec{0}})
+		}},
+		"the floor": {2e-12, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}}, model.Point{U: vec{1, e}})
+		}},
+		"doubt in the objective": {1e-6, func(e float64) bool { // Huge multipliers would excuse a residual of e.
+			return passes(model.Data{Loss: diagonal(0, 0), Linear: vec{1, e - 1}, A: dense(2, 1, -1, 1, -1, 1, -1), B: vec{0, 0, 0}},
+				model.Point{U: vec{1, 1}, Y: vec{0x1p40, -0x1p40, -1}})
+		}},
+		"a steep origin": {1e-10, func(e float64) bool {
+			f := &loss.Func{N: 2, Value: func(vec) float64 { return 1e6 }, Gradient: func(g, u vec) {
+				if g[0], g[1] = u[0]-1, 0; u[0] == 0 {
+					g[0] = -1e30
+				}
+			}}
+			return passes(model.Data{Loss: f}, model.Point{U: vec{1 + e, 0}})
+		}},
+		"a zero of Farkas's": {2e-12, func(e float64) bool {
+			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1+e), B: vec{1, 2}}).Farkas(&model.Point{Y: vec{1, -1}}) != nil
+		}},
+		"a zero of a ray": {2e-12, func(e float64) bool {
+			return modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{-1, 0}, A: dense(2, 1, -1-e), B: vec{0}}).Ray(vec{1, 1}) != nil
+		}},
+		"a flat ray": {2e-12, func(e float64) bool {
+			return modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1+e)}, Linear: vec{-1, 0}}).Ray(vec{1, 1}) != nil
+		}},
+		"the margin of Farkas's": {2e-8, func(e float64) bool {
+			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}}).Farkas(&model.Point{Y: vec{1, -1}}) == nil
+		}},
+		"the margin of a ray": {2e-8, func(e float64) bool {
+			return modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{1, -1 - e}, A: dense(2, 1, -1), B: vec{0}}).Ray(vec{1, 1}) == nil
+		}},
+	} {
+		if !c.passes(c.limit / 10) {
+			t.Errorf("%s: an error of %g counts", name, c.limit/10)
+		}
+		if c.passes(c.limit * 10) {
+			t.Errorf("%s: an error of %g does not count", name, c.limit*10)
+		}
+	}
+}
+
+func ok[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func TestAPointFarAlongARayIsNotOptimal(t *testing.T) {
+	d := model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1)}, Linear: vec{-1e-3, -1e-3}}
+	for far := 1.0; far < 1e100; far *= 1e5 {
+		if passes(d, model.Point{U: vec{far, far}}) {
+			t.Errorf("it passes at %g", far)
+		}
+	}
+}
+
+func TestWhatLiesBelowTheFloorBecomesZero(t *testing.T) {
+	p := &model.Point{U: vec{1, 1e-20}}
+	if !modelOf(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}}).Check(p).Optimal() || p.U[1] != 0 {
+		t.Errorf("the point is %v", p.U)
+	}
+}
