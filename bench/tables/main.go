@@ -3,7 +3,7 @@
 // data from the folder in SBSA_SHARED.
 //
 //	go run ./bench/tables                     # to standard output
-//	go run ./bench/tables -doc docs/paper.md  # between the markers in that file
+//	go run ./bench/tables -doc docs/paper.md  # a summary, between the markers in that file
 package main
 
 import (
@@ -54,17 +54,22 @@ func run(doc, only string) error {
 	cblas.SetThreads(1)
 	var tables strings.Builder
 	writeSetup(&tables)
+	var byReading [][]row
 	for _, r := range readings {
 		rows, err := r.measure(context.Background(), folder, cases, os.Stderr)
 		if err != nil {
 			return err
 		}
-		writeTables(&tables, r.title, rows)
+		byReading = append(byReading, rows)
 	}
 	if doc == "" {
+		for k, rows := range byReading {
+			writeTables(&tables, readings[k].title, rows)
+		}
 		_, err = fmt.Print(tables.String())
 		return err
 	}
+	writeSummary(&tables, byReading)
 	page, err := splice(doc, tables.String())
 	if err != nil {
 		return err

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"strconv"
 	"strings"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/portfolio"
 )
 
 func writeSetup(w *strings.Builder) {
@@ -22,24 +22,48 @@ func writeSetup(w *strings.Builder) {
 }
 
 func writeTables(w *strings.Builder, reading string, rows []row) {
+	writeTable1(w, reading, rows)
+	fmt.Fprintf(w, "### Table 2, %s\n\n", reading)
+	writeHeader(w, 2, append([]string{"Case", "Method", "Source"}, metricNames...)...)
+	for _, r := range rows {
+		if !r.preconditioned {
+			writeRow(w, append([]string{r.label(), r.variant.String(), "here"}, r.metrics()...)...)
+		}
+		if r.published() != (figures{}) {
+			writeRow(w, append([]string{"", "", "paper"}, r.publishedMetrics()...)...)
+		}
+	}
+	w.WriteString("\n")
+}
+
+// writeSummary writes Table 1 of the first reading, and Table 2 of SBSA alone in each.
+func writeSummary(w *strings.Builder, byReading [][]row) {
+	writeTable1(w, readings[0].title, byReading[0])
+	w.WriteString("### Table 2, SBSA\n\n")
+	writeHeader(w, 2, append([]string{"Case", "Reading"}, metricNames...)...)
+	for i, r := range byReading[0] {
+		if r.method != bregman.SBSA || r.preconditioned {
+			continue
+		}
+		writeRow(w, append([]string{"**" + r.name + "**", "published"}, r.publishedMetrics()...)...)
+		for k, rows := range byReading {
+			writeRow(w, append([]string{"", readings[k].title}, rows[i].metrics()...)...)
+		}
+	}
+	w.WriteString("\n")
+}
+
+func writeTable1(w *strings.Builder, reading string, rows []row) {
 	fmt.Fprintf(w, "### Table 1, %s\n\n", reading)
 	writeHeader(w, 3, "Case", "Method", "Status", "Time (s)", "Outer", "Inner", "Accelerations", "Safeguards",
 		"Objective error", "Paper: time (s)", "Paper: outer")
 	for _, r := range rows {
 		res, paper := r.plan.Result, r.published()
-		writeRow(w, r.label(), r.variant, res.Status, fmt.Sprintf("%.4f", r.time.Seconds()),
-			res.Iterations, res.InnerIterations, res.Accelerations, res.Safeguards, r.objectiveError(), paper.time, paper.outer)
+		writeRow(w, r.label(), r.variant.String(), res.Status.String(), fmt.Sprintf("%.4f", r.time.Seconds()),
+			strconv.Itoa(res.Iterations), strconv.Itoa(res.InnerIterations), strconv.Itoa(res.Accelerations),
+			strconv.Itoa(res.Safeguards), r.objectiveError(), paper.time, paper.outer)
 	}
 	writeTotals(w, rows)
-
-	fmt.Fprintf(w, "### Table 2, %s\n\n", reading)
-	writeHeader(w, 2, "Case", "Method", "Source", "Ratio", "Density (%)", "Shorts", "T", "‖V‖₁", "‖V‖∞", "T naive")
-	for _, r := range rows {
-		if !r.preconditioned {
-			writeMetrics(w, r)
-		}
-	}
-	w.WriteString("\n")
 }
 
 // label names the case in the first of its rows.
@@ -84,19 +108,22 @@ func writeTotals(w *strings.Builder, rows []row) {
 	w.WriteString("\n")
 }
 
-// writeMetrics writes our row of Table 2, and under it the paper's.
-func writeMetrics(w *strings.Builder, r row) {
+var metricNames = []string{"Ratio", "Density (%)", "Shorts", "T", "‖V‖₁", "‖V‖∞", "T naive"}
+
+// metrics returns our cells of Table 2.
+func (r row) metrics() []string {
 	m, raw := r.plan.Metrics, r.plan.RawMetrics
-	pair := func(count func(portfolio.Metrics) int) string { return fmt.Sprintf("%d [%d]", count(m), count(raw)) }
-	writeRow(w, r.label(), r.variant, "here", fmt.Sprintf("%.2f", m.Ratio), fmt.Sprintf("%.1f [%.1f]", m.Density, raw.Density),
-		pair(func(m portfolio.Metrics) int { return m.Shorts }),
-		pair(func(m portfolio.Metrics) int { return m.Trades }),
-		pair(func(m portfolio.Metrics) int { return m.MaxTradesPerAsset }),
-		pair(func(m portfolio.Metrics) int { return m.MaxTradesPerDate }),
-		len(r.plan.Holdings)*len(r.plan.Holdings[0]))
-	if p := r.published(); p != (figures{}) {
-		writeRow(w, "", "", "paper", p.ratio, p.density, p.shorts, p.trades, p.perAsset, p.perDate, publishedNaive[r.name])
+	pair := func(count, all int) string { return fmt.Sprintf("%d [%d]", count, all) }
+	return []string{
+		fmt.Sprintf("%.2f", m.Ratio), fmt.Sprintf("%.1f [%.1f]", m.Density, raw.Density), pair(m.Shorts, raw.Shorts),
+		pair(m.Trades, raw.Trades), pair(m.MaxTradesPerAsset, raw.MaxTradesPerAsset), pair(m.MaxTradesPerDate, raw.MaxTradesPerDate),
+		strconv.Itoa(len(r.plan.Holdings) * len(r.plan.Holdings[0])),
 	}
+}
+
+func (r row) publishedMetrics() []string {
+	p := r.published()
+	return []string{p.ratio, p.density, p.shorts, p.trades, p.perAsset, p.perDate, fmt.Sprint(publishedNaive[r.name])}
 }
 
 // writeHeader starts a table whose first columns hold text, and the rest numbers.
@@ -105,9 +132,6 @@ func writeHeader(w *strings.Builder, text int, names ...string) {
 		strings.Repeat("---|", text), strings.Repeat("--:|", len(names)-text))
 }
 
-func writeRow(w *strings.Builder, cells ...any) {
-	for _, cell := range cells {
-		fmt.Fprintf(w, "| %v ", cell)
-	}
-	w.WriteString("|\n")
+func writeRow(w *strings.Builder, cells ...string) {
+	fmt.Fprintf(w, "| %s |\n", strings.Join(cells, " | "))
 }
