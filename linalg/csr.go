@@ -182,6 +182,9 @@ func (s *CSR) ApplyT(dst, x []float64) {
 	mustFit(s, x, dst)
 	clear(dst)
 	for i, xi := range x {
+		if xi == 0 { // as most multipliers are
+			continue
+		}
 		cols, vals := s.Row(i)
 		for k, j := range cols {
 			dst[j] += vals[k] * xi

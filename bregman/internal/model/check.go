@@ -3,8 +3,6 @@ package model
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -126,86 +124,7 @@ func (c *checker) measure(p *Point) Report {
 		return r
 	}
 	c.judgeRows(&r, nil)
-	c.judgeStationarity(&r)
+	c.judgeStationarity(&r, p.U)
 	r.judge(Gap, 0, r.Gap, m.Tol*c.objective)
 	return r
-}
-
-// judgeStationarity holds the dual residual against its terms. An intercept has none
-// but those that cancel in the gradient. So a stored X is granted at once the part of
-// their rounding that is the same at every point, and costs no product.
-func (c *checker) judgeStationarity(r *Report) {
-	var constants []float64
-	if dense, sparse := c.m.design(); dense != nil || sparse != nil {
-		constants = c.smooth.constants()
-	}
-	for j, residual := range c.dual {
-		if residual == 0 {
-			continue
-		}
-		allowed := c.m.Tol * c.terms[j]
-		if constants != nil {
-			allowed += c.noise() * constants[j]
-		}
-		r.judge(Stationarity, j, residual, allowed)
-	}
-}
-
-// A sum is a sum along with the size of its terms.
-type sum struct{ sum, terms float64 }
-
-func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(term) }
-
-// stationarity sets the dual residual and its terms, and returns three of the
-// four parts of the objective.
-func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
-	m, r, terms := c.m, c.dual, c.terms
-	f, gradient := m.Gradient(p.U)
-	copy(r, gradient)
-	m.D.ApplyT(terms, p.Z)
-	for j, dz := range terms {
-		terms[j] = math.Abs(r[j]) + math.Abs(m.Linear[j]) + math.Abs(dz)
-		r[j] += m.Linear[j] + dz
-	}
-	for k := range c.rows[:Difference] {
-		if rows := &c.rows[k]; len(rows.multiplier) > 0 {
-			rows.op.ApplyT(c.vector(0), rows.multiplier)
-			cblas.Axpy(1, c.vector(0), r)
-		}
-	}
-	for j, u := range p.U {
-		lower, upper := m.Bounds(j)
-		lo, hi := face.Subdifferential(u, c.l1[j], lower, upper)
-		subgradient := simd.Clamp(-r[j], lo, hi)
-		r[j] += subgradient
-		terms[j] += simd.Clamp(math.Abs(subgradient), 0, m.L1[j])
-		penalty += m.L1[j] * math.Abs(u)
-		linear.add(m.Linear[j] * u)
-	}
-	// With a separable f, a residual is an error in one entry and in no other.
-	if s, ok := m.Separable(); ok && s.Y != nil {
-		for j, y := range s.Y {
-			terms[j] += s.Curvature(j) * math.Abs(y)
-		}
-	}
-	return f, linear, penalty
-}
-
-// dualGap returns the dual residual's part of the duality gap. When f is separable
-// and only bounds constrain u, that is a proven bound: the Lagrangian has the
-// subgradient rⱼ at uⱼ, and curvature hⱼ. Otherwise it is the estimate |rᵀu|, which
-// also looks along the one direction in which a large u can hide from the residuals.
-func (c *checker) dualGap(u []float64) (gap float64) {
-	f, separable := c.m.Separable()
-	if separable && c.m.Constraints() == 0 {
-		for j, r := range c.dual {
-			if r != 0 {
-				gap += r * r / (2 * f.Curvature(j))
-			}
-		}
-	}
-	if c.provenGap = separable && c.m.Constraints() == 0 && !math.IsInf(gap, 0); c.provenGap {
-		return gap
-	}
-	return math.Abs(cblas.Dot(c.dual, u))
 }

@@ -28,6 +28,9 @@ func (c *checker) noise() float64 { return min(maxNoise, c.m.Tol) }
 // multiplierNoise is the relative error granted to a multiplier.
 func (c *checker) multiplierNoise() float64 { return max(c.noise(), smallShare*c.m.Tol) }
 
+// doubt is the share of the objective that rounding may excuse.
+func (c *checker) doubt() float64 { return max(maxDoubt, c.m.Tol) }
+
 // errorsIn sets dst to the errors granted to the entries of x: a share of each,
 // and the whole of it up to its floor, if there are floors.
 func (c *checker) errorsIn(dst, x []float64, share float64, floors []float64) []float64 {
@@ -63,7 +66,7 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		gap += size * inMultipliers[j]
 	}
 
-	doubt := max(maxDoubt, m.Tol) * (c.objective + c.smooth.valueAtOrigin(p.U) + floor.objective)
+	doubt := c.doubt() * (c.objective + c.smooth.valueAtOrigin(p.U) + floor.objective)
 	switch {
 	case doubt == 0: // No term of the objective is there to be drowned.
 		doubt = math.Inf(1)

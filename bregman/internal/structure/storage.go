@@ -9,6 +9,7 @@ package structure
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -47,7 +48,7 @@ func Simplify(d *model.Data) {
 // sparsest returns a dense matrix that is nearly all zeros as a CSR.
 func sparsest(op linalg.Operator) linalg.Operator {
 	dense, ok := op.(*linalg.Dense)
-	if !ok {
+	if !ok || looksFull(dense.RawMatrix()) {
 		return op
 	}
 	m := dense.RawMatrix()
@@ -67,13 +68,24 @@ func sparsest(op linalg.Operator) linalg.Operator {
 				}
 			}
 		}
-		// A few full rows at the top need not speak for the rest, but mostly they do.
-		if len(vals) > most || i >= 8 && len(vals) > (i+1)*m.Cols/2 {
+		if len(vals) > most {
 			return op
 		}
 	}
 	s, _ := linalg.NewTriplets(m.Rows, m.Cols, rows, cols, vals) // in range by construction
 	return s
+}
+
+// looksFull reports whether over a quarter of a few scattered entries are not zero.
+func looksFull(m blas64.General) bool {
+	const samples = 32
+	var count int
+	for k := 0; k < samples && m.Rows*m.Cols > 0; k++ {
+		if m.Data[k*m.Rows/samples*m.Stride+k*13%samples*m.Cols/samples] != 0 {
+			count++
+		}
+	}
+	return count > samples/4
 }
 
 // differences returns d as a Difference if it is one.

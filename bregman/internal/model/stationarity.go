@@ -1,0 +1,119 @@
+package model
+
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/simd"
+)
+
+// A sum is a sum along with the size of its terms.
+type sum struct{ sum, terms float64 }
+
+func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(term) }
+
+// stationarity sets the dual residual and its terms, and returns three of the
+// four parts of the objective.
+func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
+	m, r, terms := c.m, c.dual, c.terms
+	f, gradient := m.Gradient(p.U)
+	copy(r, gradient)
+	m.D.ApplyT(terms, p.Z)
+	for j, dz := range terms {
+		terms[j] = math.Abs(r[j]) + math.Abs(m.Linear[j]) + math.Abs(dz)
+		r[j] += m.Linear[j] + dz
+	}
+	if m.Constraints() > 0 {
+		c.addConstraints()
+	}
+	l1, own, cost := c.l1[:len(r)], m.L1[:len(r)], m.Linear[:len(r)]
+	for j, u := range p.U[:len(r)] {
+		lower, upper := math.Inf(-1), math.Inf(1)
+		if j < len(m.Lower) {
+			lower, upper = m.Lower[j], m.Upper[j]
+		}
+		lo, hi := face.Subdifferential(u, l1[j], lower, upper)
+		subgradient := simd.Clamp(-r[j], lo, hi)
+		r[j] += subgradient
+		terms[j] += simd.Clamp(math.Abs(subgradient), 0, own[j])
+		if u != 0 {
+			penalty += own[j] * math.Abs(u)
+			linear.add(cost[j] * u)
+		}
+	}
+	// With a separable f, a residual is an error in one entry and in no other.
+	if s, ok := m.Separable(); ok && s.Y != nil {
+		for j, y := range s.Y {
+			terms[j] += s.Curvature(j) * math.Abs(y)
+		}
+	}
+	return f, linear, penalty
+}
+
+// addConstraints adds Aᵀy and its like to the dual residual, and leaves the sum of
+// their sizes in spare vector 3.
+func (c *checker) addConstraints() {
+	part, sizes := c.vector(0), c.vector(3)
+	clear(sizes)
+	for k := range c.rows[:Difference] {
+		if rows := &c.rows[k]; simd.MaxAbs(rows.multiplier) != 0 {
+			rows.op.ApplyT(part, rows.multiplier)
+			for j, v := range part {
+				c.dual[j] += v
+				sizes[j] += math.Abs(v)
+			}
+		}
+	}
+}
+
+// dualGap returns the dual residual's part of the duality gap. When f is separable
+// and only bounds constrain u, that is a proven bound: the Lagrangian has the
+// subgradient rⱼ at uⱼ, and curvature hⱼ. Otherwise it is the estimate |rᵀu|, which
+// also looks along the one direction in which a large u can hide from the residuals.
+func (c *checker) dualGap(u []float64) (gap float64) {
+	f, separable := c.m.Separable()
+	if separable && c.m.Constraints() == 0 {
+		for j, r := range c.dual {
+			if r != 0 {
+				gap += r * r / (2 * f.Curvature(j))
+			}
+		}
+	}
+	if c.provenGap = separable && c.m.Constraints() == 0 && !math.IsInf(gap, 0); c.provenGap {
+		return gap
+	}
+	return math.Abs(cblas.Dot(c.dual, u))
+}
+
+// judgeStationarity holds the dual residual against its terms. An intercept, or a
+// portfolio's wealth, has none but those that cancel. So it grants at once the parts of
+// their rounding that cost no product: that of a stored X's constant terms, and that of
+// the multipliers' sums. Both are within what withRounding would find.
+func (c *checker) judgeStationarity(r *Report, u []float64) {
+	var constants, multiplied []float64
+	if dense, sparse := c.m.design(); dense != nil || sparse != nil {
+		constants = c.smooth.constants()
+	}
+	if c.m.Constraints() > 0 {
+		multiplied = c.vector(3)
+	}
+	var excused float64 // by the multipliers alone, in the objective
+	for j, residual := range c.dual {
+		if residual == 0 {
+			continue
+		}
+		allowed := c.m.Tol * c.terms[j]
+		if constants != nil {
+			allowed += c.noise() * constants[j]
+		}
+		if over := math.Abs(residual) - allowed; over > 0 && multiplied != nil {
+			excused += over * math.Abs(u[j])
+			allowed += c.multiplierNoise() * multiplied[j]
+		}
+		if math.Abs(residual) > r.Excess*allowed {
+			r.judge(Stationarity, j, residual, allowed)
+		}
+	}
+	r.judge(Gap, 0, excused, c.doubt()*c.objective)
+}
