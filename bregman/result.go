@@ -57,7 +57,7 @@ type Residuals struct {
 	// Dual is ‖r‖∞, where r is the least sum of ∇f(u) + c + AᵀY + GᵀV + DᵀZ and a
 	// subgradient of the first penalty plus the bounds.
 	Dual float64
-	// Gap is the duality gap, which estimates the error in the objective.
+	// Gap estimates the error in the objective. See [Settings].Tol for when it is a bound.
 	Gap float64
 }
 

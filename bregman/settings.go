@@ -14,15 +14,26 @@ type Settings struct {
 	Method Method
 
 	// Tol is the relative accuracy that the status Optimal promises. The default
-	// is 1e-9. Up to the rounding in each term,
+	// is 1e-9. Each row and entry is held to its own terms, so the promise does not
+	// depend on the units of the unknowns, the rows or the objective:
 	//
-	//	|aᵢᵀu - bᵢ| ≤ Tol·max(|bᵢ|, ‖aᵢ‖₂‖u‖∞)  for each row aᵢ of A,
-	//	|rᵢ|        ≤ Tol·(tᵢ + ‖t‖∞/1000)       for each entry of the dual residual,
-	//	gap         ≤ Tol·(|f(u)| + |cᵀu| + the two penalties),
+	//	|aᵀu - b| ≤ Tol·(|a|ᵀ|u| + |b|)  for each row of A, and likewise for an inequality
+	//	                                 or a budget that is broken or has a multiplier;
+	//	|rⱼ|      ≤ Tol·tⱼ               for each entry of the dual residual;
+	//	|dᵀu|     ≤ Tol·|d|ᵀ|u|          for each row of D whose multiplier is not, to Tol,
+	//	                                 its weight with the sign of dᵀu;
+	//	gap       ≤ Tol·(|f(u)| + |c|ᵀ|u| + the two penalties).
 	//
-	// where tᵢ adds up the sizes of the terms of rᵢ that come from f, c and the
-	// penalties. When f is separable and there is no A, the gap is a proven bound
-	// on the error in the objective, and suffices alone.
+	// Here tⱼ adds up the sizes of ∇f, c and the penalties' subgradients in entry j,
+	// and of the weighted sample when denoising. Terms that cancel are also granted
+	// rounding: 1e-13 of those inside f, and Tol/1000 of those inside Aᵀy and its
+	// like, as long as that leaves the objective certain to 1e-6. An equation whose
+	// terms all vanish has a floor, which docs/methods.md defines.
+	//
+	// So U solves a problem whose data differ from the caller's by about Tol, entry by
+	// entry. How far it is from the exact solution depends on the conditioning, and the
+	// gap only estimates the error in the objective. It is a proven bound when f is
+	// separable and strictly convex, and there are no constraints but bounds.
 	Tol float64
 
 	// MaxIterations limits the Bregman iterations. The default depends on the
