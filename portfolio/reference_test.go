@@ -1,12 +1,15 @@
 package portfolio_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"testing"
 
+	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/testkit/reference"
+	"github.com/sbsa/sbsa/portfolio"
 )
 
 func TestReferenceCases(t *testing.T) {
@@ -58,6 +61,31 @@ func TestReferenceVariants(t *testing.T) {
 		}
 		t.Run(fmt.Sprintf("%s,%s,periods=%d,window=%d,tau=%.2g,%.2g", c.Name, kind, c.Periods, c.Window, c.Tau1, c.Tau2), func(t *testing.T) {
 			solve(t, must(folder.Model(c)))
+		})
+	}
+}
+
+func TestReferenceLimits(t *testing.T) {
+	folder := reference.OpenOrSkip(t)
+	for _, c := range must(folder.LimitCases()) {
+		t.Run(c.Name, func(t *testing.T) {
+			plan := solve(t, must(folder.Model(c)))
+			if wantObjective(t, plan, c.Objective); len(plan.Holdings[0]) != c.Assets || len(plan.Binding()) == 0 {
+				t.Errorf("there are %d assets, and these limits bind: %v", len(plan.Holdings[0]), plan.Binding())
+			}
+		})
+	}
+}
+
+func TestReferenceSpreadOfLimits(t *testing.T) {
+	folder := reference.OpenOrSkip(t)
+	for _, c := range reference.LimitSpread(count(7, 200), 1) {
+		t.Run(c.Name, func(t *testing.T) {
+			m := must(folder.Model(c))
+			plan, err := portfolio.Solve(t.Context(), m, nil)
+			if !errors.Is(err, bregman.ErrInfeasible) {
+				certify(t, m, plan, err)
+			}
 		})
 	}
 }

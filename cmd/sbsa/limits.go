@@ -100,7 +100,7 @@ func (l *limitFlags) check(o *options) (inputs []string, err error) {
 		err = o.refuse("needs --groups FILE, to say which assets are in each group", "min-group", "max-group", "group-bounds", "group-column")
 	}
 	if err == nil && o.method != bregman.Auto {
-		err = o.refuse("needs --method auto: the paper's methods take only bounds on single assets", "groups", "max-leverage", "max-turnover")
+		err = o.refuse("needs --method auto: the paper's methods take no limit on a sum of absolute values", "max-leverage", "max-turnover")
 	}
 	return slices.DeleteFunc([]string{l.boundsFile, l.groupsFile, l.groupBoundsFile}, func(path string) bool { return path == "" }), err
 }

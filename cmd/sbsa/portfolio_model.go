@@ -3,13 +3,11 @@ package main
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -63,37 +61,8 @@ func (j *portfolioJob) buildModel(s *invocation) (err error) {
 			number(wealth), number(t), 100*(1-t/wealth))
 	}
 	m, err := j.limits.read(s, j.universe())
-	if s.method != bregman.Auto && (m.MinWeight != nil || m.MaxWeight != nil) {
-		s.warn("%v takes only bounds in money, so after the first date a weight is a share of the equal-weight plan's wealth, "+
-			"and this plan may pass it; --method auto keeps to it exactly", s.method)
-		m.lower, m.upper = j.inMoney(m.MinWeight, m.lower, math.Max), j.inMoney(m.MaxWeight, m.upper, math.Min)
-		m.MinWeight, m.MaxWeight = nil, nil
-	}
 	j.model.Limits, j.model.Lower, j.model.Upper = m.Limits, m.lower, m.upper
 	return err
-}
-
-// inMoney turns weights into bounds on each date, as shares of the equal-weight
-// plan's wealth bent to end at the target, and joins them with those in money.
-func (j *portfolioJob) inMoney(weights, money []float64, tighter func(a, b float64) float64) (bounds []float64) {
-	if weights == nil {
-		return money
-	}
-	m := len(j.equal.Holdings)
-	for k, wealth := range j.equal.Wealth[:m] {
-		wealth = max(math.Abs(wealth), tiny)
-		if final := j.equal.Wealth[m]; j.model.Target > 0 && final > 0 {
-			wealth *= math.Pow(j.model.Target/final, float64(k)/float64(m))
-		}
-		for i, weight := range weights {
-			bound := weight * wealth
-			if money != nil {
-				bound = tighter(bound, money[i])
-			}
-			bounds = append(bounds, bound)
-		}
-	}
-	return bounds
 }
 
 // limited reports whether the plan has any limit.

@@ -125,6 +125,7 @@ func TestBounds(t *testing.T) {
 		return []float64{floats.Min(u), floats.Max(u)}
 	}
 	near(t, "long only", 0, extremes("--long-only")[:1], 0)
+	near(t, "weights", 1e-9, extremes("--wealth 100 --min-weight -1% --max-weight 0.1"), -1, 10)
 	near(t, "holdings", 1e-9, extremes("--wealth 100 --min-holding 1 --max-holding 8"), 1, 8)
 	if u := sbsa(t, "", demo+"--wealth 100 --bounds bounds.csv --periods 1").ends("optimal").Holdings[0]; u[2] < 30-1e-9 || u[2] > 31 {
 		t.Errorf("SYN03 has %v", u[2])

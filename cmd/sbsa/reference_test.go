@@ -13,6 +13,39 @@ import (
 	"github.com/sbsa/sbsa/internal/testkit/reference"
 )
 
+func portfolioArgs(folder *reference.Folder, c reference.Case) []string {
+	args := strings.Fields(fmt.Sprintf("portfolio --json --start %s --periods %d --rebalance %d --window %d --tau1 %v --tau2 %v",
+		c.Start, c.Periods, c.Rebalance, c.Window, c.Tau1, c.Tau2))
+	for _, flag := range []string{"--drop=" + strings.Join(c.Drop, ","), "--initial=" + c.Initial, fmt.Sprint("--shrink=", c.Shrink), fmt.Sprint("--long-only=", c.LongOnly)} {
+		if !slices.Contains([]string{"", "0", "false"}, flag[strings.Index(flag, "=")+1:]) {
+			args = append(args, flag)
+		}
+	}
+	if c.Groups != "" {
+		args = append(args, "--groups", folder.Path(c.Groups))
+	}
+	return slices.Concat(args, c.Flags(), []string{folder.Path(c.File)})
+}
+
+func TestReferenceLimits(t *testing.T) {
+	folder := reference.OpenOrSkip(t)
+	cases, err := folder.LimitCases()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range cases {
+		t.Run(c.Name, func(t *testing.T) {
+			a := invoke(t.Context(), t, nil, portfolioArgs(folder, c)).ends("optimal")
+			m, err := folder.Model(c)
+			if err != nil || len(a.Assets) != c.Assets {
+				t.Fatalf("%d assets (%v)", len(a.Assets), err)
+			}
+			near(t, "objective", 1e-8*c.Objective, []float64{*a.Objective}, c.Objective)
+			near(t, "breach", 1e-8*slices.Min(a.Wealth), []float64{reference.Breach(m, a.Holdings)}, 0)
+		})
+	}
+}
+
 func TestReferencePortfolios(t *testing.T) {
 	folder := reference.OpenOrSkip(t)
 	cases, err := folder.Cases()
@@ -21,14 +54,7 @@ func TestReferencePortfolios(t *testing.T) {
 	}
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
-			args := strings.Fields(fmt.Sprintf("portfolio --json --start %s --periods %d --rebalance %d --window %d --tau1 %v --tau2 %v",
-				c.Start, c.Periods, c.Rebalance, c.Window, c.Tau1, c.Tau2))
-			for _, flag := range []string{"--drop=" + strings.Join(c.Drop, ","), "--initial=" + c.Initial, fmt.Sprint("--shrink=", c.Shrink), fmt.Sprint("--long-only=", c.LongOnly)} {
-				if !slices.Contains([]string{"", "0", "false"}, flag[strings.Index(flag, "=")+1:]) {
-					args = append(args, flag)
-				}
-			}
-			a := invoke(t.Context(), t, nil, append(args, folder.Path(c.File))).ends("optimal")
+			a := invoke(t.Context(), t, nil, portfolioArgs(folder, c)).ends("optimal")
 			near(t, "objective", 1e-8*c.Objective, []float64{*a.Objective}, c.Objective)
 			near(t, "first and final wealth", 1e-9*c.FinalWealth, []float64{floats.Sum(a.Holdings[0]), a.FinalWealth}, 1, c.FinalWealth)
 			assets, _, err := folder.Holdings(c)
@@ -87,6 +113,9 @@ func TestRealFilesNeedNoFlag(t *testing.T) {
 					a := invoke(t.Context(), t, nil, []string{"portfolio", path, "--json", flag}).ends("optimal")
 					if len(a.Dates) < 4 || 10*len(a.Excluded) > len(a.Assets) || a.Metrics.Ratio < 1 {
 						t.Errorf("%s: %d dates, %d assets left out, ratio %v", flag, len(a.Dates), len(a.Excluded), a.Metrics.Ratio)
+					}
+					if least := slices.Min(a.Wealth); least < 0.9*min(1, a.FinalWealth)-1e-9 {
+						t.Errorf("%s: the wealth falls to %v", flag, least)
 					}
 				}
 			})
