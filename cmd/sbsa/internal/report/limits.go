@@ -42,8 +42,8 @@ func (r *Portfolio) LimitsNote() string {
 	if len(r.Binding) == 0 {
 		return "No limit binds: none of them, made looser, would give a better plan."
 	}
-	return "The cost is the share of the objective that is saved, to first order, if the limit is looser by one percentage point " +
-		"(one in money, by 1% of the initial wealth). A limit that is not listed does not bind."
+	return "The cost is about how much lower the objective would be with the limit one percentage point looser " +
+		"(for a limit in money, by 1% of the initial wealth). Limits that are not listed do not bind."
 }
 
 // A limitRow gathers the assets that the same limit binds. Each group has a row of its own.
@@ -71,11 +71,11 @@ func (r *Portfolio) LimitsTable() *Table {
 		return nil
 	}
 	slices.SortStableFunc(rows, func(a, b limitRow) int { return cmp.Compare(b.Cost, a.Cost) })
-	t := newTable("Limit", "Dates", "From", "Cost")
+	t := newTable("Limit", "Dates", "Cost")
 	for _, row := range rows {
 		slices.Sort(row.Periods)
 		dates := len(slices.Compact(row.Periods))
-		t.add(row.title(), count(dates)+" of "+count(len(r.Dates)), r.Dates[row.Periods[0]], costPercent(row.Cost))
+		t.add(row.title(), count(dates)+" of "+count(len(r.Dates)), costPercent(row.Cost))
 	}
 	return t
 }
