@@ -136,7 +136,7 @@ func TestDefaultPlanCanBeFollowed(t *testing.T) {
 	}
 	_, settings, _ := strings.Cut(sbsa(t, "", plan+"--wealth 100").exits(0).stdout, "\nSettings\n")
 	near(t, settings, 0, sbsa(t, "", plan+"--json "+settings).ends("optimal").Wealth, a.Wealth...)
-	for _, off := range []string{"--min-wealth 0", fmt.Sprint("--tau1 ", a.Tau1)} {
+	for _, off := range []string{"--min-wealth 0", "--wealth-floor 0", "--tau2 0.004"} {
 		if b := sbsa(t, "", plan+"--json "+off).tells("wealth falls to").ends("optimal"); slices.Min(b.Wealth) > 0.7 || b.MinWealth != 0 {
 			t.Errorf("with %s the wealth is %v", off, b.Wealth)
 		}

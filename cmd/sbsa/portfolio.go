@@ -69,7 +69,7 @@ func (c *portfolioCommand) declare(f *flags) {
 	c.limits.inMoney = true
 	c.limits.declare(f)
 	f.real(&c.wealthFloor, "wealth-floor", fraction, "the least expected wealth, as a share of the equal-weight plan's")
-	f.real(&c.minWealth, "min-wealth", nonNegative, "the same in money; 0 is none (default, with no τ given: 90% of the start)")
+	f.real(&c.minWealth, "min-wealth", nonNegative, "the same in money (with no τ given, 90% of the start; 0 turns that off)")
 
 	declareMarket(f)
 }

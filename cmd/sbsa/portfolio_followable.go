@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"sort"
+	"strings"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
@@ -48,10 +49,14 @@ func (j *portfolioJob) solveDraft(ctx context.Context, s *invocation, d *draft) 
 	return err
 }
 
-// choosesModel reports whether the model is left to the command. The paper's methods are for the paper's model.
+// choosesModel reports whether the model is left to the command. A floor of zero
+// turns that off, and the paper's methods, whose plans are approximate, are for the paper's model.
 func (j *portfolioJob) choosesModel(s *invocation) bool {
-	return !j.tune && !s.given("tau1") && !s.given("tau2") && s.method == bregman.Auto
+	turnedOff := hasOwnFloor(s) && j.minWealth == 0 && j.wealthFloor == 0
+	return !turnedOff && !j.tune && !s.given("tau1") && !s.given("tau2") && s.method == bregman.Auto
 }
+
+func hasOwnFloor(s *invocation) bool { return s.given("min-wealth") || s.given("wealth-floor") }
 
 // followable changes a solved draft as little as it takes for a person to follow it:
 // its wealth does not fall far, and it has no more risk than equal weights.
@@ -77,7 +82,7 @@ func (j *portfolioJob) followable(ctx context.Context, s *invocation, d draft) (
 // liftFloor gives a draft that falls too far the highest floor, up to the tolerated one, that the market allows.
 func (j *portfolioJob) liftFloor(ctx context.Context, s *invocation, d *draft) error {
 	base, trough := j.fallBase(), slices.Min(d.plan.Wealth)
-	if s.given("min-wealth") || s.given("wealth-floor") || d.minWealth > 0 || base <= 0 || trough >= (1-slack)*toleratedFall*base {
+	if hasOwnFloor(s) || d.minWealth > 0 || base <= 0 || trough >= (1-slack)*toleratedFall*base {
 		return nil
 	}
 	var floors []float64
@@ -100,6 +105,23 @@ func (j *portfolioJob) liftFloor(ctx context.Context, s *invocation, d *draft) e
 		sort.Search(len(floors)-1, func(k int) bool { return allows(floors[k+1]) })
 	}
 	return failure
+}
+
+// tellOfChanges says how a plan differs from the plain one, and why.
+func tellOfChanges(s *invocation, plain, d draft) {
+	var changes []string
+	if d.minWealth != plain.minWealth {
+		changes = append(changes, "its wealth has a floor of "+number(d.minWealth))
+	}
+	if d.tau1 != plain.tau1 {
+		changes = append(changes, "τ is cut until it is no riskier than equal weights")
+	}
+	if changes != nil {
+		s.note("so that the plan can be followed, %s; --min-wealth 0 turns this off", strings.Join(changes, ", and "))
+	}
+	if d.riskierThanEqualWeights() {
+		s.warn("the plan has %.3g times the risk of equal weights; with this target and these limits, no τ gets it down to theirs", 1/d.plan.Metrics.Ratio)
+	}
 }
 
 // fallBase is what a fall in wealth is measured from.

@@ -49,8 +49,9 @@ func (j *portfolioJob) choosePlan(ctx context.Context, s *invocation) error {
 	d := draft{tau1: j.tau1, tau2: j.tau2, minWealth: j.minWealth}
 	err := j.solveDraft(ctx, s, &d)
 	if err == nil && j.choosesModel(s) {
-		if d, err = j.followable(ctx, s, d); err == nil && d.riskierThanEqualWeights() {
-			s.warn("the plan has %.3g times the risk of equal weights, and with this target and these limits no τ gets it below theirs", 1/d.plan.Metrics.Ratio)
+		plain := d
+		if d, err = j.followable(ctx, s, d); err == nil {
+			tellOfChanges(s, plain, d)
 		}
 	}
 	j.tau1, j.tau2, j.minWealth, j.plan, s.history = d.tau1, d.tau2, d.minWealth, d.plan, d.history
@@ -98,9 +99,6 @@ func (j *portfolioJob) tellOfChoices(s *invocation) {
 	})
 	if len(chosen) > 0 {
 		s.note("chosen from the data: %v", chosen)
-	}
-	if j.choseFloor(s) {
-		s.note("without a floor the plan would lose money on purpose, to cut its risk; --min-wealth 0 allows that")
 	}
 }
 

@@ -76,18 +76,14 @@ func (j *portfolioJob) tellOfFall(s *invocation) {
 	k := floats.MinIdx(j.plan.Wealth)
 	share := 100 * j.plan.Wealth[k] / j.model.Wealth
 	switch {
-	case j.plan.Wealth[k] >= (1-slack)*toleratedFall*j.fallBase(), (j.wealthFloor > 0 || j.minWealth > 0) && !j.choseFloor(s):
-	case j.choosesModel(s) && !s.given("min-wealth") && !s.given("wealth-floor"):
+	case j.plan.Wealth[k] >= (1-slack)*toleratedFall*j.fallBase(), hasOwnFloor(s) && j.wealthFloor+j.minWealth > 0:
+	case j.choosesModel(s):
 		s.warn("the expected wealth falls to %.0f%% of its start by %s; with these returns and limits, no plan keeps it above %.0f%%",
 			share, j.date(k), 100*toleratedFall*j.fallBase()/j.model.Wealth)
 	case j.plan.Wealth[k] < toleratedFall*j.equal.Wealth[k]:
 		s.warn("the expected wealth falls to %.0f%% of its start by %s: risk is counted in money and only the final wealth "+
 			"is fixed, so the model gains by holding little early on; --wealth-floor or --min-wealth limits this", share, j.date(k))
 	}
-}
-
-func (j *portfolioJob) choseFloor(s *invocation) bool {
-	return j.minWealth > 0 && !s.given("min-wealth")
 }
 
 // tellOfLeverage warns of positions far larger than the wealth, unless they were asked for.
