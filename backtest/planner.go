@@ -2,7 +2,9 @@ package backtest
 
 import (
 	"context"
+	"errors"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -94,10 +96,13 @@ func (p *Planner) setRisk(risk linalg.Operator) error {
 	}
 	p.problem.F = f
 	solver, err := bregman.NewSolver(p.problem, &p.settings)
-	if err == nil {
-		p.solver = solver
+	if errors.Is(err, bregman.ErrInput) && strings.Contains(err.Error(), "F.Q") {
+		return badInput("the covariance is refused: %v", err)
+	} else if err != nil {
+		return err
 	}
-	return err
+	p.solver = solver
+	return nil
 }
 
 // Solve plans from the present weights. The forecasts are the expected returns in

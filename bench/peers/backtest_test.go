@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -16,6 +17,24 @@ import (
 
 // tightly returns PIQP's solution at its tightest tolerances.
 func (t *tradeProblem) tightly() ([]float64, error) { return piqp(t, false).tightest()(0) }
+
+// surely returns the best solution that any of PIQP's settings finds. A yielded
+// limit leaves next to no interior, where it can fail at any one of them.
+func (t *tradeProblem) surely() (best []float64, err error) {
+	least := math.Inf(1)
+	for _, l := range piqp(t, false).ladders[:3] {
+		for _, rung := range l.rungs[l.start:] {
+			plan, _ := rung.prepare()(0) // only the dense backend has errors
+			if objective, violation := t.measure(plan); violation <= 1e-10 && objective < least {
+				least, best = objective, plan
+			}
+		}
+	}
+	if best == nil {
+		return nil, errors.New("PIQP finds no plan")
+	}
+	return best, nil
+}
 
 // leastTurnover returns PIQP's answer for the smallest trade that meets the other limits.
 func (t *tradeProblem) leastTurnover() (float64, error) {
@@ -42,21 +61,25 @@ func TestBacktestsAgreeWithPIQP(t *testing.T) {
 				if err != nil {
 					return err
 				}
+				solve := p.tightly
 				if c.MaxTurnover != nil {
 					if least, err := p.leastTurnover(); err != nil {
 						return err
 					} else if least > *c.MaxTurnover {
 						p.yield(least)
-						yields++
+						solve, yields = p.surely, yields+1
 					}
 				}
-				plan, err := p.tightly()
+				plan, err := solve()
+				if err != nil {
+					return err
+				}
 				for k, i := range p.columns {
 					if now.Tradable[i] {
 						weights[i] = plan[k]
 					}
 				}
-				return err
+				return nil
 			})
 			results, err := sim.Run(t.Context(), ours, theirs)
 			if err != nil {
