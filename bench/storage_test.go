@@ -15,8 +15,8 @@ import (
 // and as they would come from another program.
 func BenchmarkStorage(b *testing.B) {
 	const assets, periods = 48, 30
-	estimates := must(market.Config{Assets: assets, Factors: 5, Seed: 1}.Estimate(periods, 60, 0))
-	plan := must(portfolio.Model{Market: estimates, Tau1: 1e-2, Tau2: 1e-2}.Problem())
+	estimates := orPanic(market.Config{Assets: assets, Factors: 5, Seed: 1}.Estimate(periods, 60, 0))
+	plan := orPanic(portfolio.Model{Market: estimates, Tau1: 1e-2, Tau2: 1e-2}.Problem())
 	byAsset := make([]int, assets*periods)
 	for j := range byAsset {
 		byAsset[j] = j%assets*periods + j/assets
@@ -26,7 +26,7 @@ func BenchmarkStorage(b *testing.B) {
 		y := oracle.Plant(1, oracle.Spec{N: n, F: "denoising", D: "none", A: "none"}).Problem.F.(*loss.LeastSquares).Y
 		return bregman.Problem{F: &loss.LeastSquares{Y: y}, D: d, Tau2: 1}
 	}
-	chain, image := denoising(must(linalg.NewDifference(100_000, 1))), denoising(must(linalg.NewGrid([]int{128, 128}, nil)))
+	chain, image := denoising(orPanic(linalg.NewDifference(100_000, 1))), denoising(orPanic(linalg.NewGrid([]int{128, 128}, nil)))
 	for _, c := range []struct {
 		name string
 		p    bregman.Problem
@@ -38,8 +38,15 @@ func BenchmarkStorage(b *testing.B) {
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
-				must(bregman.Solve(b.Context(), c.p, &bregman.Settings{Threads: 1}))
+				orPanic(bregman.Solve(b.Context(), c.p, &bregman.Settings{Threads: 1}))
 			}
 		})
 	}
+}
+
+func orPanic[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }

@@ -1,13 +1,14 @@
 // Package bregman solves
 //
 //	minimise   f(u) + cᵀu + τ₁‖u‖₁ + τ₂‖Du‖₁
-//	subject to Au = b,  lower ≤ u ≤ upper
+//	subject to Au = b,  g_lower ≤ Gu ≤ g_upper,  lower ≤ u ≤ upper
 //
-// for a smooth convex f, by split Bregman iterations with subspace acceleration.
+// and to budgets on weighted ℓ1 norms of u and Du, for a smooth convex f,
+// by split Bregman iterations with subspace acceleration.
 //
 // Describe the problem with a [Problem], taking f from package loss and the
 // operators from package linalg, and call [Solve]. A [Solver] keeps its setup,
-// so that a new τ, b or c is a cheap re-solve from the last solution.
+// so that a new τ, c or limit is a cheap re-solve from the last solution.
 //
 // The status [Optimal] means that the optimality conditions were checked on the
 // problem as given, and hold to [Settings].Tol. The zeros of such a solution are

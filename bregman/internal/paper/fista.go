@@ -117,7 +117,7 @@ func (f *fista) proximalStep(run *model.Run) error {
 		copy(trial.x, f.y.x)
 		cblas.Axpy(-1/f.lipschitz, f.y.grad, trial.x)
 		simd.SoftThresholdEach(trial.x, trial.x, f.thresholds)
-		f.m.Clip(trial.x)
+		f.clip(trial.x)
 		value, err := f.gradient(trial.grad, trial.x)
 		if err != nil {
 			return err

@@ -184,7 +184,12 @@ func (s *split) shrinkD(x []float64) {
 	copy(threshold, s.penalty.Weights[s.m.N:])
 	simd.Scale(1/s.lambda, threshold)
 	simd.SoftThresholdEach(d, d, threshold)
-	for i := s.m.N; i < len(s.penalty.Lower); i++ {
-		x[i] = simd.Clamp(x[i], s.penalty.Lower[i], s.penalty.Upper[i])
+	s.clip(x)
+}
+
+// clip moves x within its bounds.
+func (s *split) clip(x []float64) {
+	for i, lower := range s.penalty.Lower {
+		x[i] = simd.Clamp(x[i], lower, s.penalty.Upper[i])
 	}
 }
