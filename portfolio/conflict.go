@@ -30,8 +30,7 @@ type diagnosis struct {
 func (t *terms) diagnose(ctx context.Context, threads int) error {
 	d := &diagnosis{ctx: ctx, settings: &bregman.Settings{Threads: threads}, terms: *t}
 	all := t.everyLimit()
-	if d.terms.anyTarget = true; t.anyTarget || d.infeasible(all) {
-		d.shorten(all)
+	if d.terms.anyTarget = true; d.shorten(all) || t.anyTarget {
 		last := len(d.terms.market.periods) - 1
 		return &classified{bregman.ErrInfeasible, fmt.Sprintf("no plan keeps to these limits together, as far as %s: %s",
 			t.market.period(last), d.terms.describe(d.narrow(all)))}
@@ -40,9 +39,9 @@ func (t *terms) diagnose(ctx context.Context, threads int) error {
 	limits := d.terms.describe(d.narrow(all))
 	lo, hi, err := t.reachUnderLimits(ctx, d.settings)
 	if err != nil || lo <= t.target && t.target <= hi {
-		return &classified{bregman.ErrInfeasible, fmt.Sprintf("no plan meets the target %.10g with %s", t.target, limits)}
+		return &classified{bregman.ErrInfeasible, fmt.Sprintf("the target %.10g cannot be met; it is ruled out by %s", t.target, limits)}
 	}
-	return fmt.Errorf("%w; no plan meets it with %s", &TargetError{Target: t.target, Min: lo, Max: hi}, limits)
+	return fmt.Errorf("%w; it is ruled out by %s", &TargetError{Target: t.target, Min: lo, Max: hi}, limits)
 }
 
 func (t *terms) everyLimit() (all conflict) {
@@ -56,14 +55,24 @@ func (t *terms) everyLimit() (all conflict) {
 	return all
 }
 
-// shorten drops the periods after the first in which the limits conflict.
-func (d *diagnosis) shorten(all conflict) {
+// shorten drops the periods after the first in which the limits conflict, and
+// reports whether there is one. It tries short plans first, as they are cheap.
+func (d *diagnosis) shorten(all conflict) bool {
 	whole := *d.terms.market
-	keep := func(last int) { d.terms.market = &Market{assets: whole.assets, periods: whole.periods[:last+1]} }
-	keep(sort.Search(len(whole.periods)-1, func(last int) bool {
-		keep(last)
+	keep := func(periods int) { d.terms.market = &Market{assets: whole.assets, periods: whole.periods[:periods]} }
+	conflicts := func(periods int) bool {
+		keep(periods)
 		return d.infeasible(all)
-	}))
+	}
+	sound, periods := 0, 1
+	for !conflicts(periods) {
+		if periods == len(whole.periods) {
+			return false
+		}
+		sound, periods = periods, min(2*periods, len(whole.periods))
+	}
+	keep(sound + 1 + sort.Search(periods-sound-1, func(k int) bool { return conflicts(sound + 1 + k) }))
+	return true
 }
 
 // narrow takes away whole kinds of limit, and then single places of those that tell them apart.

@@ -1,6 +1,7 @@
 package portfolio
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,6 +21,9 @@ func (t *terms) evidentConflict() error {
 		if reason == "" && t.has(k) && (kinds[k].shape == perAsset || t.groupsPartition()) {
 			reason = t.sharesConflict(k)
 		}
+	}
+	for g := range t.groups {
+		reason = cmp.Or(reason, t.membersConflict(g, maxWeight, minGroup), t.membersConflict(g, minWeight, maxGroup))
 	}
 	if most := t.limit(maxLeverage, 0, 0); reason == "" && most < 1 {
 		reason = fmt.Sprintf("a leverage of at most %.6g cannot hold all the wealth, which takes 1 with no short position", most)
@@ -50,6 +54,19 @@ func (t *terms) sharesConflict(k kind) string {
 		subject += " at " + percent(shares[0]) + " each"
 	}
 	return fmt.Sprintf("%s %s: the %s bounds add up to %s", subject, fault, bySide(k, "lower", "upper"), percent(total))
+}
+
+// membersConflict says why the weights of a group's assets keep it from its own limit, or returns "".
+func (t *terms) membersConflict(g int, ofAssets, ofGroup kind) string {
+	members, total, side := t.groups[g].Assets, 0.0, kinds[ofGroup].side
+	for _, i := range members {
+		total += t.limit(ofAssets, 0, i)
+	}
+	if !exceeds(side*total, side*t.limit(ofGroup, 0, g)) {
+		return ""
+	}
+	return fmt.Sprintf("a plan must have %s, but the %s bounds of its assets (%d) add up to %s",
+		t.describeLimit(ofGroup, []int{g}), bySide(ofAssets, "lower", "upper"), len(members), percent(total))
 }
 
 // groupsPartition reports whether every asset is in just one group.
@@ -86,7 +103,7 @@ func (t *terms) describe(c conflict) string {
 	if parts == nil {
 		return "these expected returns"
 	}
-	return strings.Join(parts, "; ")
+	return strings.Join(parts, ", with ")
 }
 
 func (t *terms) describeLimit(k kind, places []int) string {
@@ -97,7 +114,7 @@ func (t *terms) describeLimit(k kind, places []int) string {
 	}
 	switch at := bySide(k, "at least ", "at most "); k {
 	case longOnly:
-		return "no short position"
+		return "a ban on short positions"
 	case minHolding, maxHolding:
 		return at + amount + " in money in " + t.describePlaces(k, places)
 	case maxLeverage:

@@ -177,15 +177,18 @@ func TestConflictsAreSmallAndInWords(t *testing.T) {
 		"12 assets at 10% each would hold more than all":        func(m *portfolio.Model) { m.Limits.MinWeight = one(0.1) },
 		"3 groups at 30% each cannot hold all the wealth":       func(m *portfolio.Model) { m.Limits.MaxGroup = one(0.3) },
 		"a leverage of at most 0.9 cannot hold all the wealth,": func(m *portfolio.Model) { m.Limits.MaxLeverage = one(0.9) },
-		"): at most 10% in each asset; at least 42% in the group B\n": func(m *portfolio.Model) {
+		"at least 42% in the group B, but the upper bounds of its assets (4) add up to 40%": func(m *portfolio.Model) {
 			m.Limits.MaxWeight, m.Limits.MinGroup = one(0.1), []float64{0, 0.42, 0}
 		},
-		"): at most 20% in each asset; a turnover of at most 15%\n": func(m *portfolio.Model) {
+		"): at most 20% in each asset, with a turnover of at most 15%\n": func(m *portfolio.Model) {
 			m.Initial = append(one(0.45), slices.Repeat(one(0.05), 11)...)
 			m.Limits.MaxGroup = nil
 		},
-		"): at most -15% in SYN03; a leverage of at most 1.2\n": func(m *portfolio.Model) {
+		"): at most -15% in SYN03, with a leverage of at most 1.2\n": func(m *portfolio.Model) {
 			m.Initial, m.Limits.MaxWeight = nil, []float64{1, inf, -0.15, 1, 1, 1, 1, 1, 1, 1, 1, 0.5}
+		},
+		"): at most 10% in the group B, with a turnover of at most 15%\n": func(m *portfolio.Model) {
+			m.Limits.MaxGroup = []float64{0.6, 0.1, 0.6}
 		},
 		"period 2 (": func(m *portfolio.Model) { m.WealthFloor = 2 },
 	} {

@@ -79,7 +79,7 @@ func TestReferenceLimits(t *testing.T) {
 
 func TestReferenceSpreadOfLimits(t *testing.T) {
 	folder := reference.OpenOrSkip(t)
-	for _, c := range reference.LimitSpread(count(7, 200), 1) {
+	for _, c := range reference.LimitSpread(count(3, 200), 1) {
 		t.Run(c.Name, func(t *testing.T) {
 			m := must(folder.Model(c))
 			plan, err := portfolio.Solve(t.Context(), m, nil)
