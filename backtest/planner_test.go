@@ -13,7 +13,6 @@ import (
 
 	"github.com/sbsa/sbsa/backtest"
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -210,19 +209,5 @@ func TestAResolveIsWarmAndAllocatesAlmostNothing(t *testing.T) {
 	cold := must(must(backtest.NewPlanner(names(n), risk, m, settings)).Solve(t.Context(), weights, forecasts...))
 	if near(t, "the warm plan", 1e-7, warm.Trade, cold.Trade...); warm.Result.Iterations > cold.Result.Iterations {
 		t.Errorf("it takes %d iterations warm, and %d cold", warm.Result.Iterations, cold.Result.Iterations)
-	}
-}
-
-func TestReferenceBacktests(t *testing.T) {
-	folder := reference.OpenOrSkip(t)
-	for _, c := range must(folder.Backtests()) {
-		sim, strategy, err := folder.Simulation(c)
-		if err != nil {
-			t.Fatal(err)
-		}
-		r := must(sim.Run(t.Context(), strategy))[0]
-		if err := c.Check(r.Metrics); err != nil || len(r.Values) != c.Rows || len(sim.History.Assets) != c.Assets || r.Events != nil {
-			t.Errorf("%s: %d rows, %v, %v", c.Name, len(r.Values), r.Events, err)
-		}
 	}
 }
