@@ -107,8 +107,10 @@ func sparseEntries(s *linalg.CSR) error {
 	rows, _ := s.Dims()
 	for i := range rows {
 		cols, vals := s.Row(i)
-		if k := FirstNotFinite(vals); k >= 0 {
-			return fmt.Errorf("entry (%d, %d) is %v", i, cols[k], vals[k])
+		for k, v := range vals {
+			if !simd.IsFinite(v) {
+				return fmt.Errorf("entry (%d, %d) is %v", i, cols[k], v)
+			}
 		}
 	}
 	return nil

@@ -4,7 +4,11 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/ldl"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -17,6 +21,9 @@ const (
 )
 
 func (c *checker) sparse(q *linalg.CSR) (linalg.Operator, error) {
+	if c.passesByBlocks(q) {
+		return q, nil
+	}
 	q, err := sparseSymmetricPart(q)
 	if err != nil {
 		return nil, err
@@ -54,6 +61,58 @@ func (c *checker) sparse(q *linalg.CSR) (linalg.Operator, error) {
 		return nil, c.stop()
 	}
 	return q, err
+}
+
+// Blocks returns the groups of unknowns that q couples, in whatever order they lie.
+func Blocks(q *linalg.CSR) *face.Partition {
+	n, _ := q.Dims()
+	blocks := new(face.Partition)
+	blocks.Reset(n)
+	for i := range n {
+		cols, _ := q.Row(i)
+		root := blocks.Root(int32(i))
+		for _, j := range cols {
+			if blocks.Root(int32(j)) != root {
+				blocks.Join(root, int32(j))
+				root = blocks.Root(root)
+			}
+		}
+	}
+	return blocks
+}
+
+// passesByBlocks reports whether q is made of blocks that are at least half full, and
+// that pass as they are. The dense test is several times the faster.
+func (c *checker) passesByBlocks(q *linalg.CSR) bool {
+	n, _ := q.Dims()
+	blocks, members, place := Blocks(q), make([][]int, n), make([]int, n)
+	var area int
+	for i := range n {
+		root := blocks.Root(int32(i))
+		place[i], members[root] = len(members[root]), append(members[root], i)
+		area += 2*place[i] + 1
+	}
+	if c.allowance != nil || area > 2*q.NNZ() {
+		return false
+	}
+	var storage []float64
+	for _, rows := range members {
+		if len(rows) == 0 {
+			continue
+		}
+		storage = scratch.Zeroed(storage, len(rows)*len(rows))
+		for _, i := range rows {
+			cols, vals := q.Row(i)
+			for k, j := range cols {
+				storage[place[i]*len(rows)+place[j]] = vals[k]
+			}
+		}
+		block, _ := linalg.NewDense(mat.NewDense(len(rows), len(rows), storage)) // It is not nil.
+		if symmetric, err := c.dense(block); err != nil || symmetric != block {
+			return false
+		}
+	}
+	return true
 }
 
 // sparseSymmetricPart returns (Q + Qᵀ)/2, if Q is that near to it.

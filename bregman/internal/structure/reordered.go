@@ -37,10 +37,10 @@ func InStages(construct Constructor) Constructor {
 // data returns m's matrices in this order, with room for its vectors.
 func (o *order) data(m *model.Model) model.Data {
 	d, f := m.Data, m.Loss.(*loss.Quadratic)
-	d.Loss = &loss.Quadratic{Q: hessian(o.matrix(f.Q, true), o.width), Scale: f.Scale}
+	d.Loss = &loss.Quadratic{Q: o.hessian(f.Q), Scale: f.Scale}
 	d.D, _ = linalg.NewDifference(m.N, o.width) // The width is from 1 to N.
-	d.A, d.G = o.matrix(m.A, false), o.matrix(m.G, false)
-	d.Budgets.Abs, d.Budgets.Linear = linalg.ToCSR(o.matrix(m.Budgets.Abs, false)), linalg.ToCSR(o.matrix(m.Budgets.Linear, false))
+	d.A, d.G = o.columns(m.A), o.columns(m.G)
+	d.Budgets.Abs, d.Budgets.Linear = linalg.ToCSR(o.columns(m.Budgets.Abs)), linalg.ToCSR(o.columns(m.Budgets.Linear))
 	d.Budgets.AbsD = moved(m.Budgets.AbsD, func(i, k int, v float64) (int, int, float64) {
 		return i, o.row[k], v * math.Abs(o.scale[k])
 	}, m.N-o.width)

@@ -4,8 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/bregman/internal/inspect"
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -105,14 +107,7 @@ func (o *order) follow(chains [][]int, q *linalg.CSR) bool {
 		return false
 	}
 	n, _ := q.Dims()
-	var blocks face.Partition
-	blocks.Reset(n)
-	for i := range n {
-		cols, _ := q.Row(i)
-		for _, j := range cols {
-			blocks.Join(int32(i), int32(j))
-		}
-	}
+	blocks := inspect.Blocks(q)
 	o.width, o.place = len(chains), make([]int, n)
 	stageOf := slices.Repeat([]int{-1}, n) // of each block, by its root
 	for c, chain := range chains {
@@ -129,17 +124,46 @@ func (o *order) follow(chains [][]int, q *linalg.CSR) bool {
 	return true
 }
 
-// matrix returns op with its columns, and its rows too if it is a Hessian, in this order.
-func (o *order) matrix(op linalg.Operator, hessian bool) linalg.Operator {
+// columns returns op with its columns in this order.
+func (o *order) columns(op linalg.Operator) linalg.Operator {
 	if o.place == nil {
 		return op
 	}
-	return moved(op, func(i, j int, v float64) (int, int, float64) {
-		if hessian {
-			i = o.place[i]
+	return moved(op, func(i, j int, v float64) (int, int, float64) { return i, o.place[j], v }, len(o.place))
+}
+
+// hessian returns q with its rows and columns in this order, by stages if it can.
+func (o *order) hessian(q linalg.Operator) linalg.Operator {
+	if o.place == nil {
+		return hessian(q, o.width)
+	}
+	s, n, w := linalg.ToCSR(q), len(o.place), o.width
+	if float64(s.NNZ()) < denseShare*float64(n)*float64(w) {
+		return o.sparseHessian(s)
+	}
+	stacked := mat.NewDense(n, w, nil)
+	for i, at := range o.place {
+		row, first := stacked.RawRowView(at), at-at%w
+		cols, vals := s.Row(i)
+		for k, j := range cols {
+			if j = o.place[j] - first; j < 0 || j >= w {
+				return o.sparseHessian(s)
+			}
+			row[j] = vals[k]
 		}
-		return i, o.place[j], v
-	}, len(o.place))
+	}
+	var ends []int
+	for end := 0; end <= n; end += w {
+		ends = append(ends, end)
+	}
+	return byBlocks(ends, func(first, end int) linalg.Operator {
+		block, _ := linalg.NewDense(stacked.Slice(first, end, 0, w)) // It is not nil.
+		return block
+	})
+}
+
+func (o *order) sparseHessian(q *linalg.CSR) linalg.Operator {
+	return hessian(moved(q, func(i, j int, v float64) (int, int, float64) { return o.place[i], o.place[j], v }, len(o.place)), o.width)
 }
 
 // moved returns the matrix with n columns that has each entry of op where move puts it.
