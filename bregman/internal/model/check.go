@@ -73,6 +73,8 @@ type checker struct {
 	smooth smooth
 	scales *scales // nil until a floor is needed
 
+	resolution resolution
+
 	du     []float64
 	l1, l2 []float64 // the weights of the penalties in the Lagrangian
 	// dual is the residual of stationarity. Its terms are those from f, c and the

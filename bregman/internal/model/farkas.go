@@ -36,6 +36,9 @@ func (m *Model) Farkas(p *Point) []float64 {
 		if !(least.sum > certificateMargin*least.terms) {
 			return nil
 		}
+		if unbounded == nil && least.sum <= 2*c.roundedShare() {
+			return nil
+		}
 		if unbounded == nil {
 			return normalised(slices.Concat(y.Y, y.V, y.Lambda, y.Z))
 		}

@@ -95,7 +95,8 @@ func (c *checker) yardstick(u []float64) float64 {
 	for k := range c.rows[:Difference] {
 		r := &c.rows[k]
 		for i, terms := range r.terms {
-			if r.nearestEnd(i, 0, r.multiplier[i]) != 0 {
+			// A row that has no term but its end does not hold, or else that end is rounding.
+			if end := math.Abs(r.nearestEnd(i, 0, r.multiplier[i])); end != 0 && terms > 1.5*end {
 				consider(terms / s.rows[k][i])
 			}
 		}

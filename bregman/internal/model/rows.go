@@ -188,6 +188,7 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 		for i, residual := range r.residual {
 			allowed := c.m.Tol * r.terms[i]
 			if caused != nil {
+				caused[i] += c.missedEnd(kind, i, allowed+caused[i])
 				allowed += caused[i]
 				gap += math.Abs(r.multiplier[i]) * caused[i]
 			}

@@ -2,6 +2,7 @@ package newton
 
 import (
 	"cmp"
+	"errors"
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -25,10 +26,12 @@ type engine struct {
 
 	// The iterate: u, a multiplier per row of K, and the gradient of f.
 	u, y, gradient []float64
+	value          float64 // of f, where it was last evaluated
 	interior       interior
 	set            workingSet
 	progress       progress
 
+	start            []float64
 	point, candidate *model.Point
 	saved            struct{ u, y, gradient []float64 } // the iterate before a subspace step
 	trial            struct{ u, gradient []float64 }
@@ -43,7 +46,7 @@ type progress struct {
 	infeasibility      float64 // before its last step
 	least              float64 // the least error so far
 	tried              float64 // the error when the face was last tried, or +Inf if it has changed since
-	setbacks           int
+	setbacks, restarts int
 	offered, diagnosed bool
 }
 
@@ -87,14 +90,22 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 // reports whether it has hardly fallen instead.
 func (e *engine) followPath() (setback bool, err error) {
 	g := &e.progress
+	if g.setbacks >= restartAfter && g.restarts < mostRestarts && g.least > jammed {
+		*g = progress{restarts: g.restarts + 1, diagnosed: g.diagnosed}
+		debugf("RESTART\n")
+	}
 	if !g.inside {
+		g.least, g.infeasibility, g.tried = 1, 1, math.Inf(1)
 		if err := e.enterInterior(); err != nil {
 			return false, err
 		}
 		g.inside = true
 	}
 	for steps := 0; steps < stepsPerIteration && (steps == 0 || e.distance() > g.least/10 && !e.faceShows()); steps++ {
-		if err := e.interiorStep(); err != nil {
+		if err := e.interiorStep(); errors.Is(err, errFactor) {
+			g.setbacks = max(g.setbacks+1, restartAfter)
+			return true, nil
+		} else if err != nil {
 			return false, err
 		}
 		if e.interior.switched > 0 {
@@ -133,10 +144,13 @@ func (e *engine) subspaceStep(patience int, regardless bool) (step model.Step, e
 	if e.progress.inside {
 		e.progress.tried = e.distance()
 	}
+	if clear(e.system.x); err == nil && (solved || regardless) && e.system.current {
+		e.system.solve(e.faceResidual()*forcing, 0)
+	}
 	e.project(e.candidate)
 	if e.restore(); err != nil || !solved && !regardless {
 		e.run.Safeguards++
-		return step, err
+		return step, e.run.Err() // any other failure may be that of this face alone
 	}
 	e.set.tolerance = max(e.set.tolerance/100, rounding)
 	step.Candidate, e.progress.offered = e.candidate, true
@@ -191,7 +205,7 @@ func (e *engine) setRows() {
 // factorize brings the Hessian and the factor up to date.
 func (e *engine) factorize() error {
 	if h := e.hessian; h.stale || !h.constant && !h.lags() && !e.system.current {
-		e.takeHessian(e.u)
+		e.takeHessian()
 		e.measure()
 	}
 	if err := e.run.Err(); err != nil || e.system.current {
@@ -200,8 +214,11 @@ func (e *engine) factorize() error {
 	return cmp.Or(e.system.factorize(&e.scales), e.run.Err())
 }
 
-func (e *engine) takeHessian(u []float64) {
-	e.hessian.moveTo(u)
+func (e *engine) takeHessian() {
+	for j := range e.hessian.sizes {
+		e.hessian.sizes[j] = math.Abs(e.u[j]) + max(e.scales.floor, warmFloor)*e.scales.typical[j]
+	}
+	e.hessian.moveTo(e.u)
 	e.system.factor.loadHessian()
 	e.system.current, e.hessian.stale = false, e.stopped()
 }

@@ -28,7 +28,10 @@ type hessian struct {
 	constant bool
 	// fill recomputes what the terms refer to, from exact and f.
 	fill  []func()
-	exact linalg.Operator
+	exact func(dst, x []float64)
+	// sizes, unless nil, holds those of the unknowns, for a Hessian that is probed.
+	sizes       []float64
+	differences *differences // nil unless f has no Hessian of its own
 	// stored is the matrix itself, if it is formed. That is dear, so a stored
 	// Hessian is kept for as long as it predicts the gradient well.
 	stored blas64.General
@@ -51,7 +54,11 @@ func newHessian(m *model.Model, stop func() bool) *hessian {
 		h.addSamples(m.Samples())
 	case *loss.Logistic:
 		h.addSamples(m.Samples())
-	default:
+	case *loss.Func:
+		if f.HessVec == nil {
+			h.differences = newDifferences(f, h.needSizes())
+			h.exact = h.differences.apply
+		}
 		h.addProducts(m.N)
 	}
 	return h
@@ -59,10 +66,21 @@ func newHessian(m *model.Model, stop func() bool) *hessian {
 
 // moveTo takes the Hessian at u. It is incomplete if the solve was stopped.
 func (h *hessian) moveTo(u []float64) {
-	h.exact = h.f.Hessian(u)
+	if h.differences == nil {
+		h.exact = h.f.Hessian(u).Apply
+	} else {
+		h.differences.moveTo(u)
+	}
 	for _, fill := range h.fill {
 		fill()
 	}
+}
+
+func (h *hessian) needSizes() []float64 {
+	if h.sizes == nil {
+		h.sizes = make([]float64, h.f.Dim())
+	}
+	return h.sizes
 }
 
 func (h *hessian) lags() bool { return h.stored.Data != nil }
@@ -72,7 +90,7 @@ func (h *hessian) apply(dst, x []float64) {
 		cblas.Gemv(blas.NoTrans, 1, h.stored, x, 0, dst)
 		return
 	}
-	h.exact.Apply(dst, x)
+	h.exact(dst, x)
 }
 
 // addQuadratic adds the terms of scale·q, in the rows and columns from offset on.
@@ -124,12 +142,12 @@ func (h *hessian) addMatrix(q linalg.Operator, offset int, scale float64) {
 // addEstimate stands the norms of a matrix's rows in for the matrix. Unlike an
 // estimate of its diagonal, they cannot come out negative.
 func (h *hessian) addEstimate(apply func(dst, x []float64), n, offset int, scale float64) {
-	norms, probe := make([]float64, n), &model.Probe{Stop: h.stop}
+	norms, sizes, probe := make([]float64, n), h.needSizes()[offset:][:n], &model.Probe{Stop: h.stop}
 	h.terms = append(h.terms, estimate{diagonal{norms, offset, scale}})
 	h.fill = append(h.fill, func() {
-		probe.Norms(norms, apply, nil, n)
+		probe.Norms(norms, apply, sizes, n)
 		for i, v := range norms {
-			norms[i] = simd.FiniteOrZero(v)
+			norms[i] = simd.FiniteOrZero(v / sizes[i])
 		}
 	})
 }
@@ -210,7 +228,7 @@ func (h *hessian) gram(x matrix, w []float64, chunk blas64.General) {
 // addProducts adds the terms of a Hessian that is known only by its products.
 func (h *hessian) addProducts(n int) {
 	if n > denseOrder {
-		h.addEstimate(func(dst, x []float64) { h.exact.Apply(dst, x) }, n, 0, 1)
+		h.addEstimate(func(dst, x []float64) { h.exact(dst, x) }, n, 0, 1)
 		return
 	}
 	h.store(n)
@@ -218,7 +236,7 @@ func (h *hessian) addProducts(n int) {
 	h.fill = append(h.fill, func() {
 		for i := 0; i < n && !h.stop(); i++ {
 			unit[i] = 1
-			h.exact.Apply(g[i*n:][:n], unit)
+			h.exact(g[i*n:][:n], unit)
 			unit[i] = 0
 			if !simd.Finite(g[i*n:][:n]) {
 				g[i*n+i] = math.NaN()
@@ -238,4 +256,36 @@ func (h *hessian) addProducts(n int) {
 			g[i*n+i] = simd.FiniteOrZero(g[i*n+i])
 		}
 	})
+}
+
+// differences stands in for a Hessian by differences of gradients. Unlike those of
+// package loss, they move each entry by a share of its own size.
+type differences struct {
+	f                          *loss.Func
+	sizes, at, gradient, moved []float64
+}
+
+func newDifferences(f *loss.Func, sizes []float64) *differences {
+	d := &differences{f: f, sizes: sizes}
+	allocate(f.N, &d.at, &d.gradient, &d.moved)
+	return d
+}
+
+func (d *differences) moveTo(u []float64) {
+	copy(d.at, u)
+	d.f.Gradient(d.gradient, u)
+}
+
+func (d *differences) apply(dst, x []float64) {
+	var largest float64
+	for j, v := range x {
+		largest = max(largest, math.Abs(v)/d.sizes[j])
+	}
+	if largest == 0 {
+		clear(dst)
+		return
+	}
+	d.f.Gradient(dst, floats.AddScaledTo(d.moved, d.at, differenceStep/largest, x))
+	floats.Sub(dst, d.gradient)
+	floats.Scale(largest/differenceStep, dst)
 }

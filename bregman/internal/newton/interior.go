@@ -28,12 +28,13 @@ type kink struct {
 // interior is the state of the primal-dual interior-point method. Its pairs are
 // those of the sides, in the order of their rows, and then those of the kinks.
 type interior struct {
-	sides  []side
-	kinks  []kink
-	s, z   []float64
-	ds, dz []float64
-	change []float64 // what the step should add to each s·z
-	active []bool    // the slack is heading for zero
+	sides       []side
+	kinks       []kink
+	s, z        []float64
+	ds, dz      []float64
+	change      []float64 // what the step should add to each s·z
+	uncorrected []float64
+	active      []bool // the slack is heading for zero
 	// With the pairs eliminated, row i has dy = theta·dt + offset.
 	theta, offset []float64
 
@@ -71,6 +72,7 @@ func (e *engine) interiorStep() error {
 		in.change[i] += centering*in.mu - second*in.ds[i]*in.dz[i]
 	}
 	e.direction(goal, interiorKrylovSteps)
+	e.recenter(centering*in.mu, goal)
 	longest := min(toBoundary*in.longest(), 1)
 	alpha, err := e.move(longest)
 	in.shortened = alpha < longest
@@ -80,6 +82,29 @@ func (e *engine) interiorStep() error {
 	e.progress.infeasibility = infeasibility*(1-alpha) + e.system.left
 	debugf("  mu %.1e infeas %.1e pred %.2f alpha %.2f switched %d/%d lift %g krylov %d cg %d\n", in.mu/in.first, infeasibility, in.predicted, alpha, in.switched, len(in.s), sys.lift, Krylov, CG)
 	return err
+}
+
+// recenter lengthens a short step by Gondzio's correctors, which bring the products
+// that stand in the way of a longer one back towards the target.
+func (e *engine) recenter(target, goal float64) {
+	in := &e.interior
+	for range correctors {
+		length := in.longest()
+		if length > shortStep {
+			return
+		}
+		trial := min(2*length+0.1, 1)
+		copy(in.uncorrected, in.change)
+		for i, s := range in.s {
+			product := (s + trial*in.ds[i]) * (in.z[i] + trial*in.dz[i])
+			in.change[i] += max(simd.Clamp(product, target/10, 10*target)-product, -10*target)
+		}
+		if e.direction(goal, interiorKrylovSteps); in.longest() < length {
+			copy(in.change, in.uncorrected)
+			e.direction(goal, interiorKrylovSteps)
+			return
+		}
+	}
 }
 
 // linearize sets the multipliers from the pairs, then the residuals, the sizes and

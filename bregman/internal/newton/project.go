@@ -41,15 +41,16 @@ func linksOf(d matrix) (links []link) {
 func (e *engine) project(p *model.Point) {
 	k, w, u := e.k, &e.set, p.U
 	copy(u, e.u)
+	du, dy := e.system.split(e.system.x)
 	e.ties.Reset(k.n)
 	for _, l := range e.links {
-		if w.held[k.n+int(l.row)] && l.j != ground {
+		if row := k.n + int(l.row); l.j != ground && (w.held[row] || w.weight[row] > 0 && math.Abs(e.t[row]) <= negligible*e.size(row)) {
 			e.ties.Join(l.i, l.j)
 		}
 	}
 	for j, v := range e.u {
 		for _, exact := range [...]float64{0, k.lower[j], k.upper[j]} {
-			if math.Abs(v-exact) <= negligible*e.size(j) {
+			if vanishes(v-exact, du[j], e.size(j)) {
 				u[e.ties.Root(int32(j))] = exact
 			}
 		}
@@ -70,7 +71,7 @@ func (e *engine) project(p *model.Point) {
 	y := e.subgradients()
 	for i := k.n; i < len(y); i++ {
 		wrongSign := i >= k.g.first && !k.equality(i) && w.held[i] && (y[i] > 0) != (w.value[i] == k.upper[i])
-		if wrongSign || w.weight[i] == 0 && math.Abs(y[i]) <= negligible*e.scales.multiplier[i] {
+		if wrongSign || w.weight[i] == 0 && vanishes(y[i], dy[i], e.scales.multiplier[i]) {
 			y[i] = 0
 		}
 	}
@@ -84,4 +85,10 @@ func (e *engine) export(p *model.Point, y []float64) {
 	copy(p.Y, k.a.of(y))
 	copy(p.V, k.g.of(y))
 	copy(p.Lambda, k.b.of(y))
+}
+
+// vanishes reports whether x is all rounding: it is negligible beside its size, or
+// it is small and one more Newton step would change its first digit.
+func vanishes(x, step, size float64) bool {
+	return math.Abs(x) <= max(negligible*size, min(vanish*math.Abs(step), coarseTolerance*size))
 }

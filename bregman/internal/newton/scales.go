@@ -3,6 +3,9 @@ package newton
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/bregman/internal/balance"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -29,6 +32,49 @@ func newScales(n, rows int) scales {
 	allocate(rows, &s.typical, &s.row, &s.multiplier, &s.perRow)
 	allocate(n, &s.column, &s.entry, &s.perColumn)
 	return s
+}
+
+// estimateTypical sets the typical sizes, from the data and the derivatives of f at u.
+func (e *engine) estimateTypical() {
+	k, s, curvature := e.k, &e.scales, e.system.factor.hDiagonal
+	b, slope := balance.New(k.n, k.b.end), s.perRow
+	copy(slope, k.weight)
+	for j, h := range curvature {
+		slope[j] += math.Abs(e.gradient[j]) + math.Abs(e.model.Linear[j])
+		b.Curvature(j, h)
+		b.Anchor(j, slope[j]/h)
+	}
+	for i := range slope {
+		b.Slope(i, slope[i])
+		b.Anchor(i, k.lower[i])
+		b.Anchor(i, k.upper[i])
+	}
+	for _, block := range k.blocks {
+		for i := block.first; i < block.end && block.entries != nil; i++ {
+			cols, vals := block.entries.Row(i - block.first)
+			b.Row(i, cols, vals)
+		}
+	}
+	share := 1 - quantile
+	if !e.hessian.constant {
+		share = 1 - curvedQuantile
+	}
+	b.Sizes(s.perColumn, int(share*float64(b.Anchors())), e.value, e.stopped)
+	for j, size := range s.perColumn {
+		if widest := max(-k.lower[j], k.upper[j]); widest > 0 {
+			size = min(size, widest)
+		}
+		s.perColumn[j] = size * size
+	}
+	e.sizeRows(s.typical, s.perColumn)
+	terms := floats.MulTo(slope, slope, s.typical)
+	for j, h := range curvature {
+		terms[j] += h * s.perColumn[j]
+	}
+	count := floats.Count(func(term float64) bool { return term > 0 }, terms)
+	if s.objective = floats.Sum(terms) / float64(count); count == 0 {
+		s.objective = 1
+	}
 }
 
 // sizeRows sets dst to the length of the terms of each row, for the given squares

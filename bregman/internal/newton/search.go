@@ -84,5 +84,6 @@ func (e *engine) search(alpha float64) (float64, error) {
 
 // evaluate sets the gradient of f at u, and reports whether it and f are finite.
 func (e *engine) evaluate(gradient, u []float64) bool {
-	return simd.IsFinite(e.model.F.Gradient(gradient, u)) && simd.Finite(gradient)
+	e.value = e.model.F.Gradient(gradient, u)
+	return simd.IsFinite(e.value) && simd.Finite(gradient)
 }

@@ -28,8 +28,9 @@ func (e *engine) Start(run *model.Run, p *model.Point) error {
 	k := e.k
 	k.load(e.model)
 	e.system.run, e.set.tolerance = run, dualTolerance
-	copy(e.u, p.U)
-	e.model.Clip(e.u)
+	copy(e.start, p.U)
+	e.model.Clip(e.start)
+	copy(e.u, e.start)
 	clear(e.y)
 	copy(k.d.of(e.y), p.Z)
 	copy(k.a.of(e.y), p.Y)
@@ -39,24 +40,24 @@ func (e *engine) Start(run *model.Run, p *model.Point) error {
 		clear(e.y)
 	}
 	e.findPairs()
-	e.progress = progress{guessed: run.Warm || len(e.interior.s) == 0, least: 1, infeasibility: 1, tried: math.Inf(1)}
+	e.progress = progress{guessed: run.Warm || len(e.interior.s) == 0}
 	if !e.progress.guessed {
 		return nil
 	}
-	if err := e.enterDomain(); err != nil {
+	if err := e.enterDomain(run.Warm); err != nil {
 		return err
 	}
-	if e.scales.floor = warmFloor; !run.Warm || e.scales.objective == 0 {
-		e.estimateTypical()
+	if !run.Warm || e.scales.objective == 0 {
+		e.estimateSizes()
 	}
-	if !run.Warm {
-		e.scales.floor = 1
+	if run.Warm {
+		e.scales.floor = warmFloor
 	}
 	e.faceOfPoint()
 	return run.Err()
 }
 
-// setUp chooses how Newton systems are solved, and takes the first Hessian.
+// setUp chooses how Newton systems are solved.
 func (e *engine) setUp() (err error) {
 	m := e.model
 	if e.k, e.hessian = newStack(m, e.stopped), newHessian(m, e.stopped); e.stopped() {
@@ -66,14 +67,10 @@ func (e *engine) setUp() (err error) {
 		return cmp.Or(e.run.Err(), err)
 	}
 	rows := e.k.b.end
-	allocate(m.N, &e.u, &e.gradient, &e.curved, &e.saved.u, &e.saved.gradient, &e.trial.u, &e.trial.gradient)
+	allocate(m.N, &e.start, &e.u, &e.gradient, &e.curved, &e.saved.u, &e.saved.gradient, &e.trial.u, &e.trial.gradient)
 	allocate(rows, &e.y, &e.t, &e.saved.y, &e.set.value, &e.set.weight, &e.interior.theta, &e.interior.offset)
 	e.set.held, e.scales, e.links, e.candidate = make([]bool, rows), newScales(m.N, rows), linksOf(e.k.d.entries), m.NewPoint()
-	// A logistic loss flattens far out, so only the origin tells its scale.
-	if !e.ownLoss() {
-		e.takeHessian(e.u)
-		e.hessian.stale = !e.hessian.constant
-	}
+	e.hessian.stale = true
 	return e.run.Err()
 }
 
@@ -82,23 +79,43 @@ func (e *engine) ownLoss() bool {
 	return own
 }
 
-// enterDomain sets the gradient at u or, if f is not finite there, moves u to the first
-// of a few other points at which it is. An entropy or a barrier is not finite at the
-// cold start, which lies at zero or on a bound.
-func (e *engine) enterDomain() error {
-	for _, inset := range [...]float64{0, 1, 1e-3, -1, 0} {
+// enterDomain sets u to the first of a few points at which f is finite, and the gradient
+// there. An entropy or a barrier is not finite at the cold start, which lies at zero
+// or on a bound.
+func (e *engine) enterDomain(warm bool) error {
+	if clear(e.u); warm {
+		copy(e.u, e.start)
+	}
+	e.model.Clip(e.u)
+	for _, inset := range [...]float64{math.NaN(), 1, 1e-3, -1, 0} {
 		if e.evaluate(e.gradient, e.u) {
-			if e.ownLoss() && (!e.run.Warm || e.scales.objective == 0) {
+			if e.ownLoss() && !warm {
 				e.leaveEdge()
-				e.takeHessian(e.u)
 			}
 			return nil
 		}
 		for j := range e.u {
 			e.u[j] = e.inside(j, inset)
 		}
+		if math.IsNaN(inset) {
+			copy(e.u, e.start)
+		}
 	}
 	return errDomain
+}
+
+// estimateSizes sets the typical sizes, and takes the Hessian that they need. One that
+// is probed needs sizes in turn, so a first estimate goes without it.
+func (e *engine) estimateSizes() {
+	h := e.hessian
+	if e.scales.floor = 1; h.stale || !h.constant {
+		if h.sizes != nil {
+			clear(e.system.factor.hDiagonal)
+			e.estimateTypical()
+		}
+		e.takeHessian()
+	}
+	e.estimateTypical()
 }
 
 // inside returns the value nearest to inset that keeps entry j as far from its
@@ -113,7 +130,7 @@ func (e *engine) inside(j int, inset float64) float64 {
 // of a caller's f, as on a bound of 1e-9 that keeps a logarithm finite. The
 // curvature there says nothing of the sizes at the solution.
 func (e *engine) leaveEdge() {
-	if e.run.Warm || simd.MaxAbs(e.u) == 0 {
+	if simd.MaxAbs(e.u) == 0 {
 		return
 	}
 	// slope returns the mean curvature over the given share of the way in.
@@ -132,6 +149,27 @@ func (e *engine) leaveEdge() {
 		copy(e.u, e.trial.u)
 		copy(e.gradient, e.trial.gradient)
 	}
+}
+
+// dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.
+func (e *engine) dropRoundedEnds() {
+	k, small := e.k, false
+	for i := k.a.first; i < k.g.end; i++ {
+		end := math.Abs(simd.Clamp(0, k.lower[i], k.upper[i]))
+		small = small || end > 0 && end < feasible*e.scales.typical[i]
+	}
+	if !small {
+		return
+	}
+	for at, size := range e.model.Resolution() {
+		for _, end := range [...]*float64{&k.lower[k.a.first+at], &k.upper[k.a.first+at]} {
+			if math.Abs(*end) <= size {
+				*end = 0
+			}
+		}
+	}
+	e.findPairs()
+	e.estimateTypical()
 }
 
 // findPairs lists the sides and the kinks.
@@ -156,7 +194,7 @@ func (e *engine) findPairs() {
 		}
 	}
 	pairs := in.kinkPair(len(in.kinks))
-	for _, v := range [...]*[]float64{&in.s, &in.z, &in.ds, &in.dz, &in.change} {
+	for _, v := range [...]*[]float64{&in.s, &in.z, &in.ds, &in.dz, &in.change, &in.uncorrected} {
 		*v = scratch.Zeroed(*v, pairs)
 	}
 	in.active = scratch.Zeroed(in.active, pairs)
@@ -166,15 +204,13 @@ func (e *engine) findPairs() {
 // pair on the central path, at a distance from its bound that a first solve suggests.
 func (e *engine) enterInterior() error {
 	in, k, s := &e.interior, e.k, &e.scales
-	if clear(e.y); !e.ownLoss() {
-		clear(e.u)
-		e.model.Clip(e.u)
-	}
-	if err := e.enterDomain(); err != nil {
+	clear(e.y)
+	if err := e.enterDomain(false); err != nil {
 		return err
 	}
 	e.hessian.precise = false
-	e.estimateTypical()
+	e.estimateSizes()
+	e.dropRoundedEnds()
 	level, err := e.firstSolve()
 	if err != nil {
 		return err
@@ -185,12 +221,22 @@ func (e *engine) enterInterior() error {
 	if !e.hessian.constant {
 		level = min(level, curvedLevel)
 	}
+	level *= math.Pow(restartGrowth, float64(e.progress.restarts))
 	in.first = level * level * s.objective
 	k.apply(e.t, e.u)
+	clear(e.saved.y)
+	for _, c := range in.kinks {
+		if c.term != nil {
+			e.saved.y[c.term.budget]++
+		}
+	}
 	for at, b := range in.sides {
 		// A caller's f may end at the bounds, so its slacks are the true ones.
 		if in.s[at] = b.sign * (b.bound - e.t[b.row]); !e.ownLoss() || b.row >= k.n || in.s[at] <= 0 {
 			in.s[at] = max(in.s[at], level*s.typical[b.row])
+		}
+		if b.row >= k.b.first { // It shares its slack with the pairs of its terms.
+			in.s[at] /= math.Pow(1+2*e.saved.y[b.row], budgetPower)
 		}
 		in.z[at] = in.first / in.s[at]
 		e.y[b.row] = in.z[at]

@@ -13,6 +13,8 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
+var errFactor = fmt.Errorf("%w: the Newton matrix overflows, or F is not convex", model.ErrInput)
+
 // system is the Newton system of both phases,
 //
 //	H·du + Kᵀdy = rᵤ,   K·du - C·dy = rᵧ,
@@ -61,8 +63,12 @@ func (s *system) factorize(sizes *scales) error {
 		if !s.factor.holdsRows() {
 			share = max(share, looseRegularization)
 		}
+		least := s.lift * s.lift * leastRegularization
+		if s.hessian.differences != nil {
+			least = max(least, s.lift*differenceStep)
+		}
 		for j := range s.rho {
-			s.rho[j] = sizes.multiplier[j] * (share/sizes.entry[j] + s.lift*s.lift*leastRegularization/sizes.row[j])
+			s.rho[j] = sizes.multiplier[j] * (share/sizes.entry[j] + least/sizes.row[j])
 			s.penalty[j] = 1 / (s.c[j] + epsilon*epsilon*sizes.row[j]/sizes.multiplier[j])
 		}
 		for i := s.k.n; i < len(s.c); i++ {
@@ -77,7 +83,7 @@ func (s *system) factorize(sizes *scales) error {
 			return s.run.Err()
 		case s.lift > mostLift:
 			s.lift = 1
-			return fmt.Errorf("%w: the Newton matrix overflows, or F is not convex", model.ErrInput)
+			return errFactor
 		}
 	}
 }
