@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -25,19 +24,25 @@ func (e *engine) certificates(suspect bool) (farkas *model.Point, ray []float64)
 	if f := m.Samples(); f != nil && f.Logistic && m.Ray(e.u) != nil {
 		return nil, e.u
 	}
+	if suspect && m.Constraints() > 0 && m.Farkas(e.Point()) != nil {
+		return e.Point(), nil
+	}
 	if g.diagnosed || !suspect {
 		return nil, nil
 	}
 	g.diagnosed = true
 	if m.Constraints() > 0 {
-		farkas = e.solveAside(e.leastViolation(), true, func(p *model.Point) bool { return m.Farkas(p) != nil })
+		farkas = e.solveAside(e.leastViolation(), m.N, m.Farkas)
 	}
-	if farkas == nil && !e.ownLoss() {
-		if p := e.solveAside(e.steepestRay(), false, func(p *model.Point) bool { return m.Ray(p.U) != nil }); p != nil {
-			ray = p.U
+	if farkas != nil {
+		return farkas, nil
+	}
+	for _, problem := range e.rayProblems() {
+		if p := e.solveAside(problem, 0, func(p *model.Point) []float64 { return m.Ray(p.U) }); p != nil {
+			return nil, p.U
 		}
 	}
-	return farkas, ray
+	return nil, nil
 }
 
 // diverges reports whether the iterate has left its typical sizes far behind.
@@ -66,44 +71,56 @@ func (e *engine) fades(u []float64) bool {
 	return simd.MaxAbs(margins) > saturated
 }
 
-// solveAside returns the first of a problem's candidates that proves something, or nil.
-func (e *engine) solveAside(d model.Data, elastic bool, proves func(*model.Point) bool) *model.Point {
+// solveAside returns the first of a problem's candidates that gives a certificate, or
+// nil. There is none if the solution vanishes from entry first on.
+func (e *engine) solveAside(d model.Data, first int, certificate func(*model.Point) []float64) *model.Point {
 	m, err := model.New(d)
 	if err != nil {
 		return nil
 	}
-	debugf("ASIDE elastic %t\n", elastic)
+	debugf("ASIDE %d\n", first)
 	defer debugf("END ASIDE\n")
-	aside, run := &engine{model: m, auxiliary: true, elastic: elastic}, e.run.Sub(m)
+	aside, run := &engine{model: m, auxiliary: true}, e.run.Sub(m)
 	err = aside.Start(run, m.NewPoint())
 	for failures := 0; err == nil && failures < asidePatience && run.Iterations < mostIterations; run.Iterations++ {
 		var step model.Step
-		if step, err = aside.Iterate(run); step.Candidate != nil && proves(step.Candidate) {
-			return step.Candidate
-		}
-		if step.Candidate != nil || step.Setback {
+		step, err = aside.Iterate(run)
+		switch p := step.Candidate; {
+		case p != nil && certificate(p) != nil:
+			return p
+		case p != nil && simd.MaxAbs(p.U[first:]) == 0:
+			return nil
+		case p != nil || step.Setback:
 			failures++
 		}
 	}
 	return nil
 }
 
-// leastViolation returns the problem with no objective. When its constraints are
-// elastic, it minimises the sum of their squared violations, and the multipliers are
-// a certificate of infeasibility unless they vanish.
+// leastViolation returns the linear programme that gives each constraint a slack, and
+// minimises the sum of their sizes. Its multipliers are a certificate of infeasibility,
+// unless the slacks vanish.
 func (e *engine) leastViolation() model.Data {
-	d, zeros := e.model.Data, make([]float64, e.model.N)
-	flat, _ := linalg.NewDiagonal(zeros) // Any length will do.
-	d.Loss, d.Linear, d.L1, d.L2 = &loss.Quadratic{Q: flat}, zeros, zeros, make([]float64, len(d.L2))
+	m, k, d := e.model, e.k, e.model.Data
+	n := m.N + m.Constraints()
+	flat, _ := linalg.NewDiagonal(make([]float64, n)) // Any length will do.
+	d.Loss, d.Linear, d.L1, d.L2 = &loss.Quadratic{Q: flat}, make([]float64, n), make([]float64, m.N), make([]float64, len(m.L2))
+	d.Lower, d.Upper = slices.Clone(k.lower[:m.N]), slices.Clone(k.upper[:m.N])
+	for _, size := range e.scales.typical[k.a.first:] {
+		d.L1, d.Lower, d.Upper = append(d.L1, 1/size), append(d.Lower, math.Inf(-1)), append(d.Upper, math.Inf(1))
+	}
+	d.B, d.GLower, d.GUpper = k.a.of(k.lower), k.g.of(k.lower), k.g.of(k.upper)
+	slack := func(b *block) int { return m.N + b.first - k.a.first }
+	d.D, d.A, d.G = k.d.widen(n, n), k.a.widen(n, slack(&k.a)), k.g.widen(n, slack(&k.g))
+	d.Budgets.Abs, d.Budgets.Linear = widen(m.Budgets.Abs, n, n), widen(m.Budgets.Linear, n, slack(&k.b))
 	return d
 }
 
-// steepestRay returns the problem of minimising ½‖d‖² plus the objective's slope far
-// along d, among the directions that keep a point feasible and along which f does not
-// curve. Its solution is a direction of endless descent unless it vanishes.
-func (e *engine) steepestRay() model.Data {
-	m, d := e.model, e.model.Data
-	metric := make([]float64, m.N)
+// rayProblems returns problems whose solutions, unless they vanish, are directions of
+// endless descent. Each minimises ½‖d‖² plus the objective's slope far along d, among
+// the directions that keep a point feasible and along which f does not curve.
+func (e *engine) rayProblems() []model.Data {
+	m, d, metric := e.model, e.model.Data, make([]float64, e.model.N)
 	for j := range metric {
 		metric[j] = e.scales.objective / square(e.scales.typical[j])
 	}
@@ -111,76 +128,43 @@ func (e *engine) steepestRay() model.Data {
 	d.Loss = &loss.Quadratic{Q: q}
 	d.Lower, d.Upper, d.GLower, d.GUpper = model.Cone(m.Lower), model.Cone(m.Upper), model.Cone(m.GLower), model.Cone(m.GUpper)
 	d.Budgets.Limit, d.B = model.Cone(m.Budgets.Limit), model.Cone(m.B)
-	f := m.Samples()
-	if f == nil {
-		d.A, d.B = newStacked(m.A, m.Loss.(*loss.Quadratic).Q), make([]float64, len(m.B)+m.N)
-		return d
+	f, sloped := m.Samples(), simd.MaxAbs(m.Linear) > 0
+	if quadratic, ok := m.Loss.(*loss.Quadratic); ok && sloped {
+		d.A, d.B = newStacked(m.A, quadratic.Q), make([]float64, len(m.B)+m.N)
+		return []model.Data{d}
 	}
-	x, weights := f.X, make([]float64, len(f.Y))
+	if f == nil || !f.Logistic && !sloped {
+		return nil
+	}
+	x, flat := f.X, d
 	if x == nil {
 		x, _ = linalg.NewDiagonal(slices.Repeat([]float64{1}, m.N))
 	}
-	for i := range weights {
-		weights[i] = f.Weight(i)
+	flat.G = newStacked(m.G, x)
+	halves := make([]float64, len(f.Y))
+	for i, y := range f.Y {
+		lower, upper := math.Inf(-1), math.Inf(1)
+		if halves[i] = f.Weight(i) / 2; halves[i] > 0 && (!f.Logistic || y > 0) {
+			lower = 0
+		}
+		if halves[i] > 0 && (!f.Logistic || y < 0) {
+			upper = 0
+		}
+		flat.GLower, flat.GUpper = append(flat.GLower, lower), append(flat.GUpper, upper)
 	}
 	if !f.Logistic {
-		d.G = newStacked(m.G, x)
-		for _, w := range weights {
-			end := 0.0
-			if w == 0 {
-				end = math.Inf(1)
-			}
-			d.GLower, d.GUpper = append(d.GLower, -end), append(d.GUpper, end)
-		}
-		return d
+		return []model.Data{flat}
 	}
-	// Far out, a sample with margin t costs (|t| - t)/2. A small reward for t brings out
-	// the directions that separate samples at no cost.
-	floats.Scale(0.5, weights)
-	d.D, d.L2, d.Linear = newStacked(m.D, x), slices.Concat(m.L2, weights), slices.Clone(m.Linear)
-	floats.Mul(weights, f.Y)
-	x.ApplyT(e.k.work, weights)
-	cblas.Axpy(-1-reward, e.k.work, d.Linear)
-	return d
-}
-
-// stacked is one operator above another.
-type stacked struct {
-	top, bottom linalg.Operator
-	split       int
-	work        []float64
-}
-
-func newStacked(top, bottom linalg.Operator) *stacked {
-	r, c := top.Dims()
-	return &stacked{top, bottom, r, make([]float64, c)}
-}
-
-func (s *stacked) Dims() (r, c int) {
-	r, c = s.bottom.Dims()
-	return s.split + r, c
-}
-
-func (s *stacked) Apply(dst, x []float64) {
-	s.top.Apply(dst[:s.split], x)
-	s.bottom.Apply(dst[s.split:], x)
-}
-
-func (s *stacked) ApplyT(dst, x []float64) {
-	s.top.ApplyT(dst, x[:s.split])
-	s.bottom.ApplyT(s.work, x[s.split:])
-	cblas.Axpy(1, s.work, dst)
-}
-
-// stackedRows gives the entries of a stacked operator.
-type stackedRows struct {
-	*stacked
-	upper, lower matrix
-}
-
-func (s stackedRows) Row(i int) ([]int, []float64) {
-	if i < s.split {
-		return s.upper.Row(i)
+	// Far out, a logistic sample with margin t costs (|t| - t)/2. Where no margin is negative,
+	// a small reward for them brings out the directions that separate samples at no cost.
+	d.D, d.L2 = newStacked(m.D, x), slices.Concat(m.L2, halves)
+	floats.Mul(halves, f.Y)
+	x.ApplyT(e.k.work, halves)
+	d.Linear = floats.SubTo(make([]float64, m.N), m.Linear, e.k.work)
+	flat.Linear = floats.AddScaledTo(make([]float64, m.N), m.Linear, -reward, e.k.work)
+	flat.Loss = &loss.Quadratic{Q: q, Scale: reward}
+	if !sloped {
+		return []model.Data{flat}
 	}
-	return s.lower.Row(i - s.split)
+	return []model.Data{flat, d}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"os"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -14,8 +15,7 @@ type engine struct {
 	model *model.Model
 	run   *model.Run // of the current solve
 	// auxiliary marks an engine that looks for a certificate on behalf of another.
-	// If it is elastic too, its constraints give way, at a quadratic cost.
-	auxiliary, elastic bool
+	auxiliary bool
 
 	// The setup, which lasts from solve to solve.
 	k       *stack
@@ -41,13 +41,13 @@ type engine struct {
 
 // progress is what the current solve has tried and achieved.
 type progress struct {
-	guessed            bool    // the working set of the start is yet to be tried
-	inside             bool    // the interior-point method has started
-	infeasibility      float64 // before its last step
-	least              float64 // the least error so far
-	tried              float64 // the error when the face was last tried, or +Inf if it has changed since
-	setbacks, restarts int
-	offered, diagnosed bool
+	guessed                      bool    // the working set of the start is yet to be tried
+	inside                       bool    // the interior-point method has started
+	infeasibility                float64 // before its last step
+	least                        float64 // the least error so far
+	tried                        float64 // the error when the face was last tried, or +Inf if it has changed since
+	setbacks, refusals, restarts int
+	offered, diagnosed           bool
 }
 
 // New returns the engine for m. Its setup is part of its first solve, which can
@@ -66,6 +66,7 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 	if e.progress.offered { // and refused
 		e.progress.offered = false
 		e.progress.setbacks++
+		e.progress.refusals++
 	}
 	if e.progress.guessed {
 		e.progress.guessed = false
@@ -144,13 +145,16 @@ func (e *engine) subspaceStep(patience int, regardless bool) (step model.Step, e
 	if e.progress.inside {
 		e.progress.tried = e.distance()
 	}
-	if clear(e.system.x); err == nil && (solved || regardless) && e.system.current {
+	if clear(e.system.x); err == nil && e.progress.refusals%2 == 1 && e.system.current {
 		e.system.solve(e.faceResidual()*forcing, 0)
 	}
 	e.project(e.candidate)
 	if e.restore(); err != nil || !solved && !regardless {
 		e.run.Safeguards++
 		return step, e.run.Err() // any other failure may be that of this face alone
+	}
+	if os.Getenv("NPOINT") != "" {
+		debugf("%.2g\n%+v\n", *e.candidate, e.model.Check(e.candidate))
 	}
 	e.set.tolerance = max(e.set.tolerance/100, rounding)
 	step.Candidate, e.progress.offered = e.candidate, true
@@ -184,22 +188,6 @@ func (e *engine) stationarity() float64 {
 		r[j] = -v
 	}
 	return e.system.norm(r)
-}
-
-// compliance returns how far row i gives way for each unit of its multiplier.
-func (e *engine) compliance(i int) float64 {
-	if !e.elastic || i < e.k.a.first {
-		return 0
-	}
-	return square(e.scales.typical[i]) / e.scales.objective
-}
-
-// setRows sets t to Ku, less what the rows have given way.
-func (e *engine) setRows() {
-	e.k.apply(e.t, e.u)
-	for i := e.k.a.first; e.elastic && i < len(e.t); i++ {
-		e.t[i] -= e.compliance(i) * e.y[i]
-	}
 }
 
 // factorize brings the Hessian and the factor up to date.

@@ -103,7 +103,7 @@ func (e *engine) activeSet(patience int) (bool, error) {
 func (e *engine) enterFace() {
 	w, k, sys := &e.set, e.k, e.system
 	for i, held := range w.held {
-		c := e.compliance(i)
+		c := 0.0
 		if !held {
 			c, e.y[i] = math.Inf(1), w.value[i]*k.weight[i]
 		}
@@ -165,7 +165,7 @@ func (e *engine) minimize(goal float64) (bool, error) {
 func (e *engine) faceResidual() float64 {
 	w, worst := &e.set, e.stationarity()
 	_, rhs := e.system.split(e.system.rhs)
-	e.setRows()
+	e.k.apply(e.t, e.u)
 	for i, held := range w.held {
 		if rhs[i] = 0; held {
 			rhs[i] = w.value[i] - e.t[i]

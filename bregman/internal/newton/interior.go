@@ -112,7 +112,7 @@ func (e *engine) recenter(target, goal float64) {
 func (e *engine) linearize() float64 {
 	in, k, sys := &e.interior, e.k, e.system
 	for i := range e.y {
-		if in.theta[i], sys.c[i] = 0, e.compliance(i); !k.equality(i) {
+		if in.theta[i], sys.c[i] = 0, 0; !k.equality(i) {
 			e.y[i] = k.weight[i] * k.fixedSign(i)
 		}
 	}
@@ -151,7 +151,7 @@ func (e *engine) linearize() float64 {
 func (e *engine) interiorResiduals() float64 {
 	in, k, size := &e.interior, e.k, e.scales.row
 	worst := e.stationarity()
-	e.setRows()
+	k.apply(e.t, e.u)
 	for at := range in.kinks {
 		c, p, q := &in.kinks[at], in.s[in.kinkPair(at)], in.s[in.kinkPair(at)+1]
 		c.residual = e.t[c.row] - p + q

@@ -71,7 +71,7 @@ func (e *engine) project(p *model.Point) {
 	y := e.subgradients()
 	for i := k.n; i < len(y); i++ {
 		wrongSign := i >= k.g.first && !k.equality(i) && w.held[i] && (y[i] > 0) != (w.value[i] == k.upper[i])
-		if wrongSign || w.weight[i] == 0 && vanishes(y[i], dy[i], e.scales.multiplier[i]) {
+		if wrongSign || w.held[i] && vanishes(y[i], dy[i], e.scales.multiplier[i]) {
 			y[i] = 0
 		}
 	}

@@ -87,21 +87,61 @@ func (e *engine) enterDomain(warm bool) error {
 		copy(e.u, e.start)
 	}
 	e.model.Clip(e.u)
-	for _, inset := range [...]float64{math.NaN(), 1, 1e-3, -1, 0} {
-		if e.evaluate(e.gradient, e.u) {
-			if e.ownLoss() && !warm {
-				e.leaveEdge()
-			}
-			return nil
-		}
-		for j := range e.u {
-			e.u[j] = e.inside(j, inset)
-		}
-		if math.IsNaN(inset) {
-			copy(e.u, e.start)
+	if !e.evaluate(e.gradient, e.u) {
+		clear(e.gradient)
+		clear(e.system.factor.hDiagonal)
+		e.estimateTypical()
+		if copy(e.u, e.start); !e.evaluate(e.gradient, e.u) && !e.moveInside(1) && !e.moveInside(-1) {
+			return errDomain
 		}
 	}
-	return errDomain
+	if e.ownLoss() && !warm {
+		e.leaveEdge()
+	}
+	return nil
+}
+
+// moveInside moves each entry to sign times its typical size or, if sign is zero, no
+// further than it must to be that far from its bounds. It settles for less where there
+// is no room or f is not finite, and reports whether it could move at all.
+func (e *engine) moveInside(sign float64) bool {
+	for share := 0.5; share > epsilon; share /= 16 {
+		for j, u := range e.u {
+			lower, upper, size := e.k.lower[j], e.k.upper[j], e.scales.typical[j]
+			margin := share * min(size, upper-lower)
+			e.trial.u[j] = simd.Clamp(cmp.Or(sign*share*size, u), lower+margin, upper-margin)
+		}
+		if e.evaluate(e.trial.gradient, e.trial.u) {
+			e.acceptTrial()
+			return true
+		}
+	}
+	return false
+}
+
+// leaveEdge lets u grow for as long as the objective falls. A bound of 1e-9 may be there
+// only to keep a logarithm finite, whose curvature then says nothing of the solution.
+func (e *engine) leaveEdge() {
+	for range mostTrials {
+		e.model.Clip(floats.ScaleTo(e.trial.u, 4, e.u))
+		if floats.Equal(e.trial.u, e.u) || !e.evaluate(e.trial.gradient, e.trial.u) {
+			return
+		}
+		var slope float64
+		for j, u := range e.trial.u {
+			slope += (u - e.u[j]) * (e.trial.gradient[j] + e.model.Linear[j] + math.Copysign(e.k.weight[j], u))
+		}
+		if slope >= 0 {
+			return
+		}
+		e.acceptTrial()
+	}
+}
+
+func (e *engine) acceptTrial() {
+	copy(e.u, e.trial.u)
+	copy(e.gradient, e.trial.gradient)
+	e.hessian.stale = true
 }
 
 // estimateSizes sets the typical sizes, and takes the Hessian that they need. One that
@@ -116,39 +156,6 @@ func (e *engine) estimateSizes() {
 		e.takeHessian()
 	}
 	e.estimateTypical()
-}
-
-// inside returns the value nearest to inset that keeps entry j as far from its
-// bounds, where there is room.
-func (e *engine) inside(j int, inset float64) float64 {
-	lower, upper := e.model.Bounds(j)
-	margin := math.Abs(inset) * min(1, (upper-lower)/2)
-	return simd.Clamp(inset, lower+margin, upper-margin)
-}
-
-// leaveEdge moves a cold start inwards if it lies at the very edge of the domain
-// of a caller's f, as on a bound of 1e-9 that keeps a logarithm finite. The
-// curvature there says nothing of the sizes at the solution.
-func (e *engine) leaveEdge() {
-	if simd.MaxAbs(e.u) == 0 {
-		return
-	}
-	// slope returns the mean curvature over the given share of the way in.
-	slope := func(share float64) float64 {
-		for j, u := range e.u {
-			if e.trial.u[j] = u; u != 0 {
-				e.trial.u[j] += share * (e.inside(j, 1) - u)
-			}
-		}
-		if e.evaluate(e.trial.gradient, e.trial.u) {
-			return floats.Distance(e.trial.gradient, e.gradient, math.Inf(1)) / share
-		}
-		return math.NaN()
-	}
-	if near, whole := slope(1e-6), slope(1); near > 1e3*whole {
-		copy(e.u, e.trial.u)
-		copy(e.gradient, e.trial.gradient)
-	}
 }
 
 // dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.
@@ -216,12 +223,16 @@ func (e *engine) enterInterior() error {
 		return err
 	}
 	if e.ownLoss() {
-		e.leaveBounds()
+		e.moveInside(0)
 	}
 	if !e.hessian.constant {
 		level = min(level, curvedLevel)
 	}
-	level *= math.Pow(restartGrowth, float64(e.progress.restarts))
+	if e.hessian.constant {
+		level *= math.Pow(restartGrowth, float64(e.progress.restarts))
+	} else {
+		level *= []float64{1, env("R1", 0.1), env("R2", 30), 1}[e.progress.restarts]
+	}
 	in.first = level * level * s.objective
 	k.apply(e.t, e.u)
 	clear(e.saved.y)
@@ -268,7 +279,7 @@ func (e *engine) firstSolve() (level float64, err error) {
 	for i, t := range e.t {
 		sys.c[i], rhs[i] = square(s.typical[i])/s.objective, simd.Clamp(t, k.lower[i], k.upper[i])-t
 		if k.equality(i) {
-			sys.c[i] = e.compliance(i)
+			sys.c[i] = 0
 		}
 	}
 	sys.weigh(s)
@@ -290,21 +301,4 @@ func (e *engine) firstSolve() (level float64, err error) {
 		clear(e.y)
 	}
 	return startLevel * math.Sqrt(max(1, simd.FiniteOrZero(primal), simd.FiniteOrZero(dual)*useDual)), err
-}
-
-// leaveBounds moves u off its bounds, by its typical size where there is room and
-// f stays finite.
-func (e *engine) leaveBounds() {
-	for share := 0.5; share > epsilon; share /= 16 {
-		for j, u := range e.u {
-			margin := share * min(e.scales.typical[j], e.k.upper[j]-e.k.lower[j])
-			e.trial.u[j] = simd.Clamp(u, e.k.lower[j]+margin, e.k.upper[j]-margin)
-		}
-		if e.evaluate(e.trial.gradient, e.trial.u) {
-			copy(e.u, e.trial.u)
-			copy(e.gradient, e.trial.gradient)
-			e.hessian.stale = true
-			return
-		}
-	}
 }
