@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -77,6 +78,47 @@ func NewHigherDifference(n, order int) (*CSR, error) {
 	for i := range rows {
 		s.putAll(i, stencil)
 		s.endRow()
+	}
+	return s, nil
+}
+
+// NewDividedDifference is [NewHigherDifference] for a vector whose entries lie at
+// the given positions, which must rise. Order 2 takes the changes of slope, order 3
+// those of the second derivative, and so on; order 1 is the same at any positions.
+//
+// Row i is the divided difference over the entries i to i+order, times
+// (order-1)!·(positions[i+order] - positions[i]). Positions one apart give
+// NewHigherDifference's matrix.
+func NewDividedDifference(positions []float64, order int) (*CSR, error) {
+	s, err := NewHigherDifference(len(positions), order)
+	if err != nil {
+		return nil, err
+	}
+	for i, x := range positions {
+		if math.IsNaN(x) || math.IsInf(x, 0) {
+			return nil, fmt.Errorf("linalg: position %d is %v", i, x)
+		}
+		if i > 0 && x <= positions[i-1] {
+			return nil, fmt.Errorf("linalg: position %d is %v, not above the %v before it", i, x, positions[i-1])
+		}
+	}
+	for i := range len(positions) - order {
+		x := positions[i : i+order+1]
+		_, row := s.Row(i)
+		for j := range row {
+			above, below := x[order]-x[0], 1.0
+			for l := range x {
+				if l != j {
+					below *= x[j] - x[l]
+				}
+				if 1 < l && l < order {
+					above *= float64(l)
+				}
+			}
+			if row[j] = above / below; row[j] == 0 || !(math.Abs(row[j]) <= math.MaxFloat64) {
+				return nil, fmt.Errorf("linalg: the gaps after position %d are too large or too small for differences of order %d", i, order)
+			}
+		}
 	}
 	return s, nil
 }

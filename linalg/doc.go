@@ -5,7 +5,8 @@
 // zeros, and the solver recognises them and takes the matching fast path:
 //
 //   - Hessians and data: [Dense], [Diagonal], [LowRank], [BlockDiagonal], [CSR].
-//   - Differences: [Difference], [Grid], [Graph], [NewHigherDifference].
+//   - Differences: [Difference], [Grid], [Graph], [NewHigherDifference],
+//     [NewDividedDifference].
 //   - Constraints: [BlockBidiagonal], or any of the above.
 //
 // [FromMatrix] adapts gonum's matrices and those of
