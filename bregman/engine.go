@@ -8,6 +8,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/newton"
 	"github.com/sbsa/sbsa/bregman/internal/staged"
 	"github.com/sbsa/sbsa/bregman/internal/structure"
+	"github.com/sbsa/sbsa/bregman/internal/trend"
 )
 
 // fastPaths lists the engines that need some structure, in the order in which they are
@@ -18,6 +19,7 @@ var fastPaths = []struct {
 }{
 	{"staged", structure.InStages(staged.New)},
 	{"graph", port("graph", graph.New)},
+	{"trend", trend.New},
 	{"regression", graph.NewFitter},
 }
 

@@ -26,10 +26,16 @@ func (m *Model) Measure(p *Point) Report {
 	if report, ok := m.checkChain(p); ok {
 		return report
 	}
+	if report, ok := m.checkTrend(p); ok {
+		return report
+	}
 	return m.workspace().measure(p)
 }
 
 func (m *Model) check(p *Point, done <-chan struct{}) Report {
+	if m.IsTrend() == nil {
+		return m.Measure(p) // Its rounding can exceed its objective, and would excuse anything.
+	}
 	m.done = done
 	defer func() { m.done = nil }()
 	report := m.checkRounded(p)

@@ -62,6 +62,7 @@ type Model struct {
 
 	checker   *checker
 	gradients gradients
+	trend     trend
 	done      <-chan struct{} // once it is closed, the check under way grants nothing more
 	rowNorms  []float64
 	sparseA   *linalg.CSR

@@ -1,0 +1,143 @@
+package spline
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+const (
+	// missingWeight is the weight of a missing sample in the triangles, as a share
+	// of the lightest other one. It makes every face strictly convex, and is far above
+	// the ε² that rounding leaves there. The multipliers take the true weights.
+	missingWeight = 0x1p-80
+	// leafBits sets the smallest block of samples whose triangle is kept. Halving
+	// the blocks doubles their memory, and shortens the ragged ends of a segment.
+	leafBits = 5
+	// memoSize is the most segments whose triangles are remembered. Two megabytes
+	// of them stay in cache.
+	memoSize = 1 << 14
+)
+
+// Series is the problem: minimise ½ Σ wᵢ(uᵢ - yᵢ)² + Σ limitⱼ|jumpⱼ|, where jump j is
+// the change from sample j to j+1 in u's divided difference of degree Order - 1.
+type Series struct {
+	*Differences
+	// Limit has the weight of each jump, which bounds its multiplier.
+	Limit []float64
+
+	// Y holds the samples and W their weights.
+	Y, W []float64
+
+	missing float64 // the weight that stands for zero
+	squares float64 // Σ wᵢyᵢ²
+	total   float64 // Σ wᵢ
+
+	blocks [][]triangle // level l has one for each aligned run of 2^(l+leafBits) samples
+	memo   []remembered
+
+	// The workspace of the faces.
+	residual, z, spare []float64
+}
+
+type remembered struct {
+	from, to int
+	triangle
+}
+
+// NewSeries returns the series of the samples y with the weights w, of which
+// at least d.Order are positive. It only reads them.
+func NewSeries(d *Differences, y, w []float64) *Series {
+	n := len(y)
+	s := &Series{Differences: d, Y: y, W: w, missing: math.Inf(1)}
+	s.Limit, s.residual = make([]float64, n-d.Order), make([]float64, n)
+	s.z, s.spare = make([]float64, n), make([]float64, n)
+	for i, weight := range w {
+		if weight > 0 {
+			s.missing = min(s.missing, missingWeight*weight)
+			s.squares += weight * y[i] * y[i]
+			s.total += weight
+		}
+	}
+	if slices.Contains(w, 0) {
+		s.fillMissing()
+	}
+	s.memo = make([]remembered, min(memoSize, 1<<bits.Len(uint(n/4))))
+	for length := 1 << leafBits; length <= n; length *= 2 {
+		level := make([]triangle, n/length)
+		for i := range level {
+			s.reduce(&level[i], i*length, (i+1)*length)
+		}
+		s.blocks = append(s.blocks, level)
+	}
+	return s
+}
+
+// fillMissing gives each missing sample the value before it, as it may hold anything.
+// It also lightens them: over a long gap a polynomial grows as a power of the length.
+func (s *Series) fillMissing() {
+	s.Y = slices.Clone(s.Y)
+	known, longest := slices.IndexFunc(s.W, func(w float64) bool { return w > 0 }), 1
+	for i, w := range s.W {
+		if w > 0 {
+			known = i
+		}
+		s.Y[i], longest = s.Y[known], max(longest, i-known, known-i)
+	}
+	s.missing /= math.Pow(float64(longest), float64(2*s.Order-1))
+}
+
+func (s *Series) weight(i int) float64 {
+	if w := s.W[i]; w > 0 {
+		return w
+	}
+	return s.missing
+}
+
+// Spare returns workspace with an entry per sample, which holds until the next Certify.
+func (s *Series) Spare() []float64 { return s.spare }
+
+// SetPenalty sets the limits from the weight of each row of D.
+func (s *Series) SetPenalty(weights []float64) {
+	for j, w := range weights {
+		s.Limit[j] = w * math.Abs(s.Scale(j))
+	}
+}
+
+// reduce sets t to the triangle of the samples in [from, to), in time that grows
+// with the logarithm of their number.
+func (s *Series) reduce(t *triangle, from, to int) {
+	*t = triangle{}
+	x := s.X[from : from+3]
+	for i := from; i < to; {
+		level := min(bits.TrailingZeros(uint(i)), bits.Len(uint(to-i))-1, len(s.blocks)-1+leafBits) - leafBits
+		if level < 0 {
+			x1 := s.X[i] - x[0]
+			x2 := x1 * (s.X[i] - x[1])
+			t.add(min(s.Order, i-from+1), s.weight(i), 1, x1, x2, x2*(s.X[i]-x[2]), s.Y[i])
+			i++
+			continue
+		}
+		if block := &s.blocks[level][i>>(level+leafBits)]; i == from {
+			*t = *block
+		} else {
+			h := newShift(s.X, from, i)
+			t.join(s.Order, block, s.Order, &h)
+		}
+		i += 1 << (level + leafBits)
+	}
+}
+
+// recall is reduce for a segment, most of which the last face had too.
+func (s *Series) recall(t *triangle, from, to int) {
+	if to == from+1 {
+		*t = triangle{weight: piece{s.weight(from)}, target: piece{s.Y[from]}}
+		return
+	}
+	m := &s.memo[from/2&(len(s.memo)-1)]
+	if m.from != from || m.to != to {
+		m.from, m.to = from, to
+		s.reduce(&m.triangle, from, to)
+	}
+	*t = m.triangle
+}
