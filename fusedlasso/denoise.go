@@ -3,6 +3,7 @@ package fusedlasso
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -18,8 +19,13 @@ import (
 // and D may choose another.
 type Signal struct {
 	Y []float64
-	// Weights has a weight ≥ 0 for each entry of Y. Nil means ones.
+	// Weights has a weight ≥ 0 for each entry of Y. Nil means ones. A zero
+	// marks a missing sample: its Y, which may be NaN, is not read, and the penalty
+	// alone decides its estimate.
 	Weights []float64
+	// Positions say where the entries of Y lie, and must rise. Nil means one apart.
+	// They go with Order, and make D that of [linalg.NewDividedDifference].
+	Positions []float64
 
 	// Order is that of the differences: 1 gives a piecewise constant estimate,
 	// 2 a piecewise linear one, and so on. Zero means 1.
@@ -69,12 +75,14 @@ func DenoisePath(ctx context.Context, signal Signal, penalties []Penalty, s *bre
 // denoiser is a Signal as a problem that lacks only its penalty.
 type denoiser struct {
 	problem bregman.Problem
+	samples *loss.LeastSquares
 	order   int
 }
 
 func newDenoiser(s Signal) (d denoiser, err error) {
 	n := len(s.Y)
-	d.problem.F = &loss.LeastSquares{Y: s.Y, Weights: s.Weights}
+	d.samples = &loss.LeastSquares{Y: blankMissing(s.Y, s.Weights), Weights: s.Weights}
+	d.problem.F = d.samples
 	switch {
 	case n == 0:
 		return d, badInput("Y is empty")
@@ -82,6 +90,16 @@ func newDenoiser(s Signal) (d denoiser, err error) {
 		return d, badInput("Order is %d, which is negative", s.Order)
 	case s.Shape != nil && s.D != nil, s.Order > 1 && (s.Shape != nil || s.D != nil):
 		return d, badInput("only one of Order, Shape and D may be set")
+	case s.Positions != nil && (s.Shape != nil || s.D != nil):
+		return d, badInput("Positions go with Order, not with Shape or D")
+	case s.Positions != nil && len(s.Positions) != n:
+		return d, badInput("Positions has %d entries but Y has %d", len(s.Positions), n)
+	case s.Positions != nil:
+		d.order = max(s.Order, 1)
+		d.problem.D, err = linalg.NewDividedDifference(s.Positions, d.order)
+		if d.order == 1 && err == nil {
+			d.problem.D, err = linalg.NewDifference(n, 1)
+		}
 	case s.D != nil:
 		d.problem.D = s.D
 	case s.Shape != nil:
@@ -106,6 +124,20 @@ func newDenoiser(s Signal) (d denoiser, err error) {
 	return d, nil
 }
 
+// blankMissing returns y, or a copy with zeros if it is not finite where it has no weight.
+func blankMissing(y, weights []float64) []float64 {
+	if len(weights) != len(y) || simd.Finite(y) {
+		return y
+	}
+	y = slices.Clone(y)
+	for i, w := range weights {
+		if w == 0 {
+			y[i] = 0
+		}
+	}
+	return y
+}
+
 func (d denoiser) estimate(penalty Penalty, res *bregman.Result) *Estimate {
 	return &Estimate{res.U, penalty, res, d.problem.D, d.order}
 }
@@ -113,9 +145,10 @@ func (d denoiser) estimate(penalty Penalty, res *bregman.Result) *Estimate {
 // Jumps returns the rows k of D at which (Du)ₖ is not zero, in order.
 //
 // Differences of two entries are exactly zero between jumps. Other rows cannot
-// be, in floating point. They count only if they exceed their rounding error
-// and, in an optimal estimate, their multiplier is at its bound, as it must be
-// at a jump.
+// be, in floating point. In an optimal estimate they count only if their multiplier
+// is at its bound, as it must be at a jump. They must also exceed their rounding
+// error, except in a trend of order 2 to 4 under τ2 alone: its knots are known
+// exactly, and those of a long one jump by less than that.
 func (e *Estimate) Jumps() []int {
 	rows, _ := e.d.Dims()
 	du := make([]float64, rows)
@@ -127,6 +160,9 @@ func (e *Estimate) Jumps() []int {
 		noise = 1e-13 * gain(e.d) * simd.MaxAbs(e.Values)
 		if e.Result.Status == bregman.Optimal {
 			bound = (1 - 1e-6) * e.Penalty.Tau2
+		}
+		if e.Result.Engine == "trend" && e.Penalty.Tau2 > 0 {
+			noise, bound = -1, e.Penalty.Tau2
 		}
 	}
 	var jumps []int

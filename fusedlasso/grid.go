@@ -21,7 +21,7 @@ func (s Signal) Penalties(ctx context.Context, ratio Penalty, n int) ([]Penalty,
 	}
 	return grid(ratio, n, 1e-4, func(ratio Penalty) (float64, error) {
 		if d.order > 1 && ratio.Tau1 == 0 {
-			return largestKinkWeight(&loss.LeastSquares{Y: s.Y, Weights: s.Weights}, d.order)
+			return largestKinkWeight(d.samples, s.Positions, d.order)
 		}
 		return largestMultiple(ctx, d.problem, ratio)
 	})
