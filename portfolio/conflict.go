@@ -32,7 +32,7 @@ func (t *terms) diagnose(ctx context.Context, threads int) error {
 	all := t.everyLimit()
 	if d.terms.anyTarget = true; d.shorten(all) || t.anyTarget {
 		last := len(d.terms.market.periods) - 1
-		return &classified{bregman.ErrInfeasible, fmt.Sprintf("no plan keeps to these limits together, as far as %s: %s",
+		return &classified{bregman.ErrInfeasible, fmt.Sprintf("the limits conflict by %s: no plan keeps to %s",
 			t.market.period(last), d.terms.describe(d.narrow(all)))}
 	}
 	d.terms.anyTarget = false

@@ -180,14 +180,14 @@ func TestConflictsAreSmallAndInWords(t *testing.T) {
 		"at least 42% in the group B, but the upper bounds of its assets (4) add up to 40%": func(m *portfolio.Model) {
 			m.Limits.MaxWeight, m.Limits.MinGroup = one(0.1), []float64{0, 0.42, 0}
 		},
-		"): at most 20% in each asset, with a turnover of at most 15%\n": func(m *portfolio.Model) {
+		"no plan keeps to at most 20% in each asset, with a turnover of at most 15%\n": func(m *portfolio.Model) {
 			m.Initial = append(one(0.45), slices.Repeat(one(0.05), 11)...)
 			m.Limits.MaxGroup = nil
 		},
-		"): at most -15% in SYN03, with a leverage of at most 1.2\n": func(m *portfolio.Model) {
+		"no plan keeps to at most -15% in SYN03, with a leverage of at most 1.2\n": func(m *portfolio.Model) {
 			m.Initial, m.Limits.MaxWeight = nil, []float64{1, inf, -0.15, 1, 1, 1, 1, 1, 1, 1, 1, 0.5}
 		},
-		"): at most 10% in the group B, with a turnover of at most 15%\n": func(m *portfolio.Model) {
+		"no plan keeps to at most 10% in the group B, with a turnover of at most 15%\n": func(m *portfolio.Model) {
 			m.Limits.MaxGroup = []float64{0.6, 0.1, 0.6}
 		},
 		"period 2 (": func(m *portfolio.Model) { m.WealthFloor = 2 },

@@ -60,7 +60,8 @@ func (b *bounds) read(s *invocation, path, noun string, places func(names []stri
 				break
 			}
 		}
-		if len(used) == 0 || len(t.Names()) != len(used)+1 {
+		others := slices.DeleteFunc(t.Names(), func(column string) bool { return slices.Contains(used, column) })
+		if len(used) == 0 || len(others) > 1 && slices.ContainsFunc(others, func(column string) bool { return mayBeLimit(t, column) }) {
 			return fmt.Errorf("%s: give one column of %ss, and any of %s; the columns are %s", displayName(path), noun, listed(allowed), listed(t.Names()))
 		}
 		s.note("%s: bounds from %s", displayName(path), listed(used))
@@ -77,6 +78,13 @@ func (b *bounds) read(s *invocation, path, noun string, places func(names []stri
 		}
 	}
 	return nil
+}
+
+// mayBeLimit reports whether a column could be a limit with a slip in its name, and not names or remarks.
+func mayBeLimit(t *table.Table, column string) bool {
+	list, err := t.List(column)
+	name := strings.ToLower(column)
+	return err == nil && len(list.Values) > 0 || strings.HasPrefix(name, "min") || strings.HasPrefix(name, "max")
 }
 
 func (b *bounds) readColumn(t *table.Table, path, column string, k limit, places func([]string) ([]int, error)) error {

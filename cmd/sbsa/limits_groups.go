@@ -13,7 +13,7 @@ import (
 // A grouping is what the file of --groups says of the assets in use.
 type grouping struct {
 	groups []portfolio.Group
-	place  map[string]int // among the groups, or −1 for a group with no asset in use
+	place  map[string]int // of each name in small letters, among the groups, or −1 for a group with no asset in use
 }
 
 func (g *grouping) names() []string {
@@ -29,7 +29,7 @@ func (g *grouping) places(s *invocation, path string, names []string) ([]int, er
 	places := make([]int, len(names))
 	for k, name := range names {
 		var ok bool
-		if places[k], ok = g.place[name]; !ok {
+		if places[k], ok = g.place[strings.ToLower(name)]; !ok {
 			return nil, fmt.Errorf("%s: there is no group %q; the groups are %s", displayName(path), name, listed(g.names()))
 		}
 		if places[k] < 0 {
@@ -89,15 +89,16 @@ func isBlank(cell string) bool {
 
 // add puts asset i, which is −1 if it is not in use, in a group. It reports whether the group has grown.
 func (g *grouping) add(name string, i int) bool {
-	k, ok := g.place[name]
+	key := strings.ToLower(name)
+	k, ok := g.place[key]
 	switch {
 	case i < 0 && !ok:
-		g.place[name] = -1
+		g.place[key] = -1
 		return false
 	case i < 0:
 		return false
 	case !ok || k < 0:
-		k, g.place[name] = len(g.groups), len(g.groups)
+		k, g.place[key] = len(g.groups), len(g.groups)
 		g.groups = append(g.groups, portfolio.Group{Name: name})
 	case slices.Contains(g.groups[k].Assets, i):
 		return false

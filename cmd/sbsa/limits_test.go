@@ -63,6 +63,7 @@ func TestGroupFiles(t *testing.T) {
 		"a title":     sectors("\ufeffSectors of 2020\r\n\r\nTicker;Branche\r\n", "SYN%02d ; %s\r\n"),
 		"group first": sectors("industry\tname\n", "%[2]s\tSYN%02[1]d\n"),
 		"an index":    sectors("Symbol,Security,GICS Sector\nXOM,Exxon,Oil\n", "SYN%02d,\"Some, Inc.\",%s\n"),
+		"letter case": strings.Replace(sectors("", "SYN%02d,%s\n"), "Energy", "ENERGY", 3),
 		"packed":      gzipped(sectors("", "SYN%02d,%s\n")),
 	} {
 		near(t, name, 1e-9, sbsa(t, file, flags).ends("optimal").Holdings[1], want.Holdings[1]...)
@@ -72,7 +73,7 @@ func TestGroupFiles(t *testing.T) {
 }
 
 func TestSingleGroups(t *testing.T) {
-	inFolder(t, "s.csv", sectors("", "SYN%02d,%s\n"), "g.csv", "sector,min_weight,max_weight\nReal Estate,60%,70%\nBanks,,0\n")
+	inFolder(t, "s.csv", sectors("", "SYN%02d,%s\n"), "g.csv", "sector,min_weight,max_weight,remark\nreal estate,60%,70%,by the board\nBanks,,0,\n")
 	const flags = limitedDemo + "--groups s.csv --max-group 50% --group-bounds g.csv"
 	for _, u := range sbsa(t, "", flags+" --json").ends("optimal").Holdings {
 		if sectorShare(u, 0) < 0.6-1e-9 || sectorShare(u, 1) > 0.5+1e-9 || sectorShare(u, 2) > 1e-9 {
@@ -101,6 +102,7 @@ func TestBadLimits(t *testing.T) {
 		{"--groups s.csv --min-group 0.2 --group-bounds -", "group,max_weight\nBanks,0.1\n", "min_weight of Banks, 0.2, is above its max_weight, 0.1"},
 		{"--bounds -", "asset,min_weight,max_weight\nSYN03,0.2,0.1\n", "min_weight of SYN03, 0.2, is above"},
 		{"--bounds -", "asset,max_weight\nSYN02,0.1\nSYN03,NaN\n", "line 3"},
+		{"--bounds -", "asset,max_weight,floor\nSYN03,0.2,0.1\n", "the columns are asset, max_weight, floor"},
 		{"--bounds -", "asset,max_weight\nSYN03,10\n", "max_weight of SYN03 is 10"},
 	} {
 		sbsa(t, c[1], limitedDemo+c[0]).refuses(c[2])

@@ -2,10 +2,13 @@ package main
 
 import (
 	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/sbsa/sbsa/bregman"
 )
 
 const identity = "%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 1\n2 2 1\n3 3 1\n"
@@ -120,6 +123,36 @@ func TestSolveWithInequalities(t *testing.T) {
 	sbsa(t, nearest, "solve - --out -").exits(0).prints("name,u\nA,", "\nB,0.25\n")
 	sbsa(t, strings.Replace(nearest, "MAX", "MIN", 1), "solve -").refuses("the quadratic term", "semidefinite")
 	sbsa(t, strings.Replace(nearest, " LO", " UI", 1), "solve -").refuses("line 16: B is an integer")
+}
+
+func TestEnginesAreNamed(t *testing.T) {
+	var a struct {
+		Engine              string
+		Handovers, Declined []bregman.EngineNote
+	}
+	if err := json.Unmarshal([]byte(sbsa(t, nearest, "solve - --json").exits(0).stdout), &a); err != nil || a.Engine == "" || a.Handovers == nil {
+		t.Fatalf("got %+v, %v", a, err)
+	}
+	sbsa(t, nearest, "solve -").exits(0).prints("Engine        " + a.Engine)
+	sbsa(t, "", "portfolio --demo --periods 2").exits(0).prints("Engine        staged")
+
+	note := []bregman.EngineNote{{Engine: "staged", Reason: "why"}}
+	for want, r := range map[string]*bregman.Result{
+		"[{Engine newton} {Handover from staged: why}]": {Engine: "newton", Handovers: note, Declined: note},
+		"[{Engine newton} {No fast path staged: why}]":  {Engine: "newton", Declined: note},
+		"[{Engine graph}]": {Engine: "graph", Declined: note},
+	} {
+		if got := fmt.Sprint(engineFacts(r)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestStallIsNoSolution(t *testing.T) {
+	a := sbsa(t, "", "portfolio --demo --periods 3 --tol 1e-30 --json").tells("stalled: ", "engine newton", "larger --tol").ends("stalled")
+	if len(a.Holdings) != 3 {
+		t.Errorf("the best point is %v", a.Holdings)
+	}
 }
 
 func TestCommentsNeedNoDecoding(t *testing.T) {
