@@ -55,7 +55,7 @@ type tradingFlags struct {
 
 func (*backtestCommand) about() manual {
 	return manual{
-		name: "backtest", usage: "FILE", summary: "trade through past prices or returns, after costs",
+		name: "backtest", usage: "FILE...", several: true, summary: "trade through past prices or returns, after costs",
 		details: `Trades through FILE's dated prices or returns, deciding each trade from earlier data alone, and
 sets the result beside equal weights under the same costs. Settings that are not given are chosen,
 and shown. Give any number, --every or --policy as a list, such as 1,5,25, to run every combination.`,

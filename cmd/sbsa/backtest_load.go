@@ -16,10 +16,12 @@ import (
 )
 
 func (c *backtestCommand) load(s *invocation) (job, error) {
-	m, err := s.loadMarket(c.demo)
+	s.reader.Cash = c.cash
+	m, err := s.loadMarket(c.demo, slices.DeleteFunc(slices.Clone(c.drop), func(name string) bool { return name == c.cash }))
 	if err != nil {
 		return nil, err
 	}
+	c.drop = m.drop
 	j := &backtestJob{backtestCommand: c, given: s.given}
 	if err := j.selectAssets(m.History); err != nil {
 		return nil, err
@@ -29,6 +31,10 @@ func (c *backtestCommand) load(s *invocation) (job, error) {
 		return nil, err
 	}
 	if err := s.admit(j.size(data)); err != nil {
+		return nil, err
+	}
+	longest := slices.MaxFunc(j.runs, func(a, b *backtestRun) int { return a.window - b.window }).window
+	if err := m.use(s, append(slices.Clip(j.sim.History.Assets), c.cash), months(j.sim.Start.AddDate(0, -longest, 0), j.sim.End)); err != nil {
 		return nil, err
 	}
 	j.frequency = data.frequency()
@@ -211,8 +217,11 @@ func (j *backtestJob) readInitial(s *invocation) ([]float64, error) {
 
 // readForecast returns the policy's view of the file of --forecast, by date and name.
 func (j *backtestJob) readForecast(s *invocation) (func(*backtest.State, int, []float64) error, error) {
-	f, err := s.readForecasts(j.forecast)
+	f, err := s.readForecasts(j.forecast, j.drop)
 	if err != nil {
+		return nil, err
+	}
+	if _, err := f.read.Check(j.sim.History.Assets, months(j.sim.Start, j.sim.End)); err != nil {
 		return nil, err
 	}
 	index, assets := universe{assets: f.Assets}.index(), j.sim.History.Assets

@@ -25,6 +25,9 @@ func (o *options) checkFiles(inputs []string) error {
 			return errors.New("only one file can come from standard input")
 		}
 		taken[input] = "an input"
+		if input != o.input && !slices.Contains(o.moreInputs, input) {
+			o.sideFiles = append(o.sideFiles, input)
+		}
 	}
 	for _, file := range []struct{ flag, path string }{{"--out", o.out}, {"--report", o.report}} {
 		if file.path == "" || file.path == "-" {
@@ -33,6 +36,8 @@ func (o *options) checkFiles(inputs []string) error {
 		for other, role := range taken {
 			if output.Same(file.path, other) {
 				return fmt.Errorf("%s %s would overwrite %s; choose another name", file.flag, file.path, role)
+			} else if isFolder(other) && textfile.IsTableName(file.path) && isUnder(file.path, other) {
+				return fmt.Errorf("%s %s is in the folder %s, whose tables are all read as input; choose another place", file.flag, file.path, other)
 			}
 		}
 		if err := output.Check(file.path); err != nil {
@@ -45,7 +50,27 @@ func (o *options) checkFiles(inputs []string) error {
 
 func atLeastTwo(a, b, c bool) bool { return a && b || a && c || b && c }
 
-func (o *options) inputName() string { return displayName(o.input) }
+func isUnder(path, folder string) bool {
+	path, _ = filepath.Abs(path) // it fails only with no working directory, and then so does writing
+	for dir := filepath.Dir(path); dir != path; path, dir = dir, filepath.Dir(dir) {
+		if output.Same(dir, folder) {
+			return true
+		}
+	}
+	return false
+}
+
+// isSideFile reports whether a file in a folder of data is named by a flag such as --initial.
+func (o *options) isSideFile(path string) bool {
+	return slices.ContainsFunc(o.sideFiles, func(side string) bool { return output.Same(side, path) })
+}
+
+func (o *options) inputName() string {
+	if len(o.moreInputs) > 0 {
+		return fmt.Sprintf("%s and %d more", displayName(o.input), len(o.moreInputs))
+	}
+	return displayName(o.input)
+}
 
 func displayName(path string) string {
 	switch path {

@@ -41,7 +41,7 @@ func newFlags(c command, o *options) *flags {
 	return f
 }
 
-// parse reads the flags, which may stand before or after the one input.
+// parse reads the flags, which may stand before or after the inputs.
 func (f *flags) parse(args []string) error {
 	err := f.set.Parse(f.doubleDashes(args))
 	switch rest := f.set.Args(); {
@@ -51,12 +51,12 @@ func (f *flags) parse(args []string) error {
 		return f.refusal
 	case err != nil:
 		return fmt.Errorf("%w; see sbsa %s --help", err, f.manual.name)
-	case len(rest) > 1:
+	case len(rest) > 1 && !f.manual.several:
 		return fmt.Errorf("%s takes one input, but both %q and %q were given", f.manual.name, rest[0], rest[1])
-	case len(rest) == 1 && rest[0] == "":
+	case slices.Contains(rest, ""):
 		return errors.New("the name of the input is empty")
-	case len(rest) == 1:
-		f.options.input = rest[0]
+	case len(rest) > 0:
+		f.options.input, f.options.moreInputs = rest[0], rest[1:]
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 // A manual is what the help says of a command, apart from its flags.
 type manual struct {
 	name, usage string
+	several     bool   // it takes more than one input
 	summary     string // one line
 	details     string
 	out         string // what --out writes

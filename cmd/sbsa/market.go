@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
@@ -22,9 +24,11 @@ func declareMarket(f *flags) {
 	declareDates(f)
 	o := &f.options.reader
 	f.choice(&o.Units, "units", "what the numbers are", "prices", "fractions", "percent")
-	f.text(&o.Value, "value", "NAME", "the column or field of prices or returns, such as Close")
+	f.text(&o.Value, "value", "NAME", "the column or field of prices or returns, such as Close; all makes each column an asset")
 	f.text(&o.AssetColumn, "asset-column", "NAME", "the column that names the asset in a long table")
 	f.choice(&o.Duplicates, "duplicates", "the row to keep of a repeated date", "first", "last")
+	f.choice(&o.Frequency, "frequency", "sample all assets so often, or date rows that have no dates", history.Frequencies()...)
+	f.choice(&o.Spikes, "spikes", "what to make of a price that jumps and soon jumps back", "keep", "missing")
 }
 
 // needMarket is the check of a command that reads a market, or takes --demo.
@@ -35,41 +39,134 @@ func (o *options) needMarket(command string, demo bool) (inputs []string, err er
 	case demo:
 		return nil, o.refuse("describes a file, and --demo has none", slices.Concat(tableFlags(), panelFlags())...)
 	}
-	return o.needInput(command, "a file of prices or returns, or --demo")
+	inputs, err = o.needInput(command, "a file or a folder of prices or returns, or --demo")
+	return append(inputs, o.moreInputs...), err
 }
 
-// marketData is a history as it was read.
+// marketData is a history as it was read. A bad cell in it holds a return of 0, and
+// so whatever is used of it must first pass [marketData.use].
 type marketData struct {
 	portfolio.History
+	// drop is --drop, without the names of columns that were left out as no assets.
+	drop []string
+	read *history.Returns
 }
 
 // loadMarket reads the market that the command line names, or makes that of --demo.
-func (s *invocation) loadMarket(demo bool) (*marketData, error) {
+// The cells of dropped assets are not read, and their returns are missing.
+func (s *invocation) loadMarket(demo bool, drop []string) (*marketData, error) {
 	if demo {
 		s.note("synthetic monthly returns of %d assets, from a seeded market with %d factors", demoAssets, demoFactors)
-		return &marketData{History: market.Config{Assets: demoAssets, Factors: demoFactors, Seed: demoSeed}.History(demoMonths)}, nil
+		h := market.Config{Assets: demoAssets, Factors: demoFactors, Seed: demoSeed}.History(demoMonths)
+		return &marketData{History: h, drop: drop, read: new(history.Returns)}, nil
 	}
-	return s.readMarket("", s.input, s.reader)
+	opts := s.reader
+	opts.Drop = drop
+	return s.readMarket("", append([]string{s.input}, s.moreInputs...), opts)
 }
 
-// readForecasts reads expected returns: fractions, unless they have percent signs.
-func (s *invocation) readForecasts(path string) (*marketData, error) {
-	return s.readMarket(displayName(path)+": ", path, table.Options{Units: table.Fractions})
+// readForecasts reads expected returns: fractions, unless they have percent signs. The file may
+// have been saved in another way than the market's, so the flags for that apply only if detection fails.
+func (s *invocation) readForecasts(path string, drop []string) (*marketData, error) {
+	r, prefix := s.reader, displayName(path)+": "
+	opts := table.Options{Units: table.Fractions, Drop: drop, Duplicates: r.Duplicates}
+	m, err := s.readMarket(prefix, []string{path}, opts)
+	if err != nil && path != "-" && slices.ContainsFunc(slices.Concat(tableFlags(), panelFlags()), s.given) {
+		r.Units, r.Drop, r.Frequency, r.Spikes = opts.Units, drop, "", ""
+		if m, again := s.readMarket(prefix, []string{path}, r); again == nil {
+			return m, nil
+		}
+	}
+	return m, err
 }
 
-func (s *invocation) readMarket(prefix, path string, opts table.Options) (*marketData, error) {
-	t, err := s.readTable(path, opts)
+func (s *invocation) readMarket(prefix string, paths []string, opts table.Options) (*marketData, error) {
+	c := &collection{invocation: s, opts: opts}
+	for _, path := range paths {
+		if err := c.addPath(path); err != nil {
+			return nil, err
+		}
+	}
+	if c.tables == nil {
+		return nil, fmt.Errorf("no asset is left: --drop names all of %s", listed(c.unread))
+	}
+	r, err := history.Read(c.tables...)
 	if err != nil {
 		return nil, err
 	}
-	r, err := history.Read(t)
-	if err != nil {
-		return nil, err
+	if s.relay(prefix, r.Account); c.empty != nil {
+		s.warn("%sleft out as empty: %s", prefix, listed(c.empty))
 	}
-	s.relay(prefix, r.Account)
-	m := &marketData{History: portfolio.History{Assets: r.Assets, Dates: r.Dates, Since: r.First}}
+	m := &marketData{History: portfolio.History{Assets: r.Assets, Dates: r.Dates, Since: r.First}, read: r}
+	m.drop = slices.DeleteFunc(slices.Clone(opts.Drop), func(name string) bool {
+		return slices.Contains(r.NotAssets, name) || slices.Contains(c.unread, name) && !slices.Contains(r.Assets, name)
+	})
 	for i := range r.Dates {
 		m.Returns = append(m.Returns, r.Values.RawRowView(i))
 	}
 	return m, nil
+}
+
+// months returns the span from the month of first to that of last, both included.
+func months(first, last time.Time) history.Span {
+	return history.Span{From: firstDay(monthOf(first)), To: firstDay(monthOf(last) + 1)}
+}
+
+// use refuses a bad cell, and warns of likely errors, in the returns of some assets in some spans.
+func (m *marketData) use(s *invocation, assets []string, spans ...history.Span) error {
+	warnings, err := m.read.Check(assets, spans...)
+	for _, text := range warnings {
+		s.warn("%s", text)
+	}
+	return err
+}
+
+// useEstimates is [marketData.use] for the windows of a plan. It also tells of the assets that were left out.
+func (m *marketData) useEstimates(s *invocation, e *portfolio.Estimates) error {
+	var spans []history.Span
+	for _, w := range e.Windows {
+		spans = append(spans, months(w.From, w.To))
+	}
+	if err := m.use(s, e.Market.Assets(), spans...); err != nil {
+		return err
+	}
+	var dropped []string
+	var infrequent, gappy []portfolio.Exclusion
+	for k := range e.Excluded {
+		x := &e.Excluded[k]
+		if slices.Contains(m.drop, x.Asset) {
+			dropped = append(dropped, x.Asset)
+		} else if why := m.read.Infrequent(x.Asset); why != "" {
+			x.Reason = why
+			infrequent = append(infrequent, *x)
+		} else {
+			gappy = append(gappy, *x)
+		}
+	}
+	if dropped != nil {
+		s.note("left out %s: dropped on request", strings.Join(dropped, ", "))
+	}
+	warnOfExclusions(s, infrequent)
+	warnOfExclusions(s, gappy)
+	for _, text := range e.Notices {
+		s.warn("%s", text)
+	}
+	return nil
+}
+
+// warnOfExclusions gives the reason of the first, and names the others.
+func warnOfExclusions(s *invocation, excluded []portfolio.Exclusion) {
+	var alike, others []string
+	for _, x := range excluded {
+		if x.Reason == excluded[0].Reason {
+			alike = append(alike, x.Asset)
+		} else {
+			others = append(others, x.Asset)
+		}
+	}
+	if others != nil {
+		s.warn("left out %s: %s; likewise %s (--json lists all, each with its reason)", listed(alike), excluded[0].Reason, listed(others))
+	} else if alike != nil {
+		s.warn("left out %s: %s", listed(alike), excluded[0].Reason)
+	}
 }

@@ -2,7 +2,10 @@ package main
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
+	"path"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -17,7 +20,7 @@ const assumedMemory = 16
 func (o *options) admit(what string, float64s float64) error {
 	limit := o.maxMemory
 	if limit == 0 {
-		limit = machineMemory()
+		limit = machineMemory(os.DirFS("/"))
 	}
 	if need := 8 * float64s / gibibyte; need > limit {
 		return fmt.Errorf("%s would need about %.3g GiB of memory, over the limit of %.3g GiB; --max-memory sets another",
@@ -26,22 +29,34 @@ func (o *options) admit(what string, float64s float64) error {
 	return nil
 }
 
-// machineMemory returns the GiB of the machine, or of the container if that is less.
-func machineMemory() float64 {
+// machineMemory returns the GiB of the machine, or the least limit of the process's
+// cgroup and those above it, as a batch system or systemd sets it on a parent.
+func machineMemory(root fs.FS) float64 {
 	bytes := float64(assumedMemory * gibibyte)
-	if kibibytes, ok := numberAfter("/proc/meminfo", "MemTotal:"); ok {
+	if kibibytes, ok := numberAfter(root, "proc/meminfo", "MemTotal:"); ok {
 		bytes = 1024 * kibibytes
 	}
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if limit, ok := numberAfter(path, ""); ok {
-			bytes = min(bytes, limit)
+	memberships, _ := fs.ReadFile(root, "proc/self/cgroup") // without it, only the root's limit is known
+	for _, version := range []struct{ controller, mount, file string }{
+		{"", "sys/fs/cgroup", "memory.max"}, {"memory", "sys/fs/cgroup/memory", "memory.limit_in_bytes"},
+	} {
+		group := "/"
+		for line := range strings.Lines(string(memberships)) {
+			if f := strings.SplitN(strings.TrimSpace(line), ":", 3); len(f) == 3 && slices.Contains(strings.Split(f[1], ","), version.controller) {
+				group = path.Join("/", f[2])
+			}
+		}
+		for more := true; more; more, group = group != "/", path.Dir(group) {
+			if limit, ok := numberAfter(root, path.Join(version.mount, group, version.file), ""); ok {
+				bytes = min(bytes, limit)
+			}
 		}
 	}
 	return bytes / gibibyte
 }
 
-func numberAfter(path, key string) (float64, bool) {
-	content, _ := os.ReadFile(path) // a missing file has no number
+func numberAfter(root fs.FS, file, key string) (float64, bool) {
+	content, _ := fs.ReadFile(root, file) // a missing file has no number
 	_, rest, _ := strings.Cut(string(content), key)
 	fields := strings.Fields(rest)
 	if len(fields) == 0 {

@@ -10,7 +10,9 @@ import (
 
 // options are the parts of a command line that every command has.
 type options struct {
-	input string // "-" is standard input
+	input      string   // "-" is standard input
+	moreInputs []string // of a command that takes several
+	sideFiles  []string // what else the command reads
 
 	method                 bregman.Method
 	tol                    float64
@@ -86,4 +88,6 @@ func tableFlags() []string {
 }
 
 // panelFlags lists the reader's flags for prices and returns.
-func panelFlags() []string { return []string{"units", "value", "asset-column", "duplicates"} }
+func panelFlags() []string {
+	return []string{"units", "value", "asset-column", "duplicates", "frequency", "spikes"}
+}

@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -31,7 +29,7 @@ type portfolioCommand struct {
 
 func (*portfolioCommand) about() manual {
 	return manual{
-		name: "portfolio", usage: "FILE", summary: "plan a portfolio from prices or returns",
+		name: "portfolio", usage: "FILE...", several: true, summary: "plan a portfolio from prices or returns",
 		details: `Plans holdings for several periods: the least risk, few positions and few trades, for the same
 expected final wealth as equal weights. FILE has dated prices or returns (CSV, text or xlsx).
 Settings that are not given are chosen from the data, and shown.`,
@@ -90,11 +88,12 @@ func (c *portfolioCommand) check(o *options) (inputs []string, err error) {
 }
 
 func (c *portfolioCommand) load(s *invocation) (job, error) {
-	m, err := s.loadMarket(c.demo)
+	m, err := s.loadMarket(c.demo, c.rolling.Drop)
 	if err != nil {
 		return nil, err
 	}
-	data := newCoverage(m.History, c.rolling.Drop)
+	c.rolling.Drop = m.drop
+	data := newCoverage(m.History, m.drop)
 	j := &portfolioJob{portfolioCommand: *c}
 	j.rolling = data.complete(c.rolling, c.today, s.given("shrink"))
 	if err := s.admit(data.size(j.rolling)); err != nil {
@@ -104,33 +103,13 @@ func (c *portfolioCommand) load(s *invocation) (job, error) {
 	if j.estimates, err = portfolio.Estimate(m.History, j.rolling); err != nil {
 		return nil, err
 	}
-	tellOfEstimates(s, j.estimates, j.rolling.Drop)
+	if err := m.useEstimates(s, j.estimates); err != nil {
+		return nil, err
+	}
 	j.ahead, j.frequency = monthOf(j.rolling.Start) >= data.end, data.frequency()
 	if rows := j.estimates.Windows[0].Rows; rows < fewRows && !s.given("window") {
 		s.warn("there is little history: the first period's estimates rest on only %d returns", rows)
 	}
 	j.defaultTau(s)
 	return j, j.buildModel(s)
-}
-
-// tellOfEstimates names the assets that were left out, together where the reason is the same.
-func tellOfEstimates(s *invocation, e *portfolio.Estimates, dropped []string) {
-	var reasons []string
-	assets := map[string][]string{}
-	for _, x := range e.Excluded {
-		if assets[x.Reason] == nil {
-			reasons = append(reasons, x.Reason)
-		}
-		assets[x.Reason] = append(assets[x.Reason], x.Asset)
-	}
-	for _, reason := range reasons {
-		tell := s.warn
-		if slices.Contains(dropped, assets[reason][0]) {
-			tell = s.note
-		}
-		tell("left out %s: %s", strings.Join(assets[reason], ", "), reason)
-	}
-	for _, text := range e.Notices {
-		s.warn("%s", text)
-	}
 }

@@ -21,6 +21,7 @@ const fewRows = 24
 // coverage is what the choice of a schedule needs to know of a history. Its times are months.
 type coverage struct {
 	first, end   int // the history covers [first, end)
+	rest         int // the months after end that the last row stands for too
 	common       int // from here on, nearly all assets have no gap
 	assets       int
 	rowsPerMonth float64
@@ -33,6 +34,10 @@ func newCoverage(h portfolio.History, drop []string) coverage {
 		c.rowsPerMonth = float64(last) / float64(months) // a row a month, or fewer
 	} else {
 		c.rowsPerMonth = float64(last+1) / float64(months+1)
+	}
+	// A year or a quarter is often dated by its first day.
+	if n := int(math.Round(1 / c.rowsPerMonth)); n >= 3 && 12%n == 0 && h.Dates[last].Day() == 1 && (c.end-1)%n == 0 {
+		c.rest = n - 1
 	}
 
 	// An asset that ends early or is very new must not shorten the plan for all the others.
@@ -68,7 +73,7 @@ func (c coverage) monthsFor(rows float64) int { return int(math.Ceil(rows/c.rows
 // complete fills in what r leaves at zero. With no start, the plan covers the
 // latest stretch of the data; with today, it begins where the data end.
 func (c coverage) complete(r portfolio.Rolling, today, shrinkGiven bool) portfolio.Rolling {
-	if today {
+	if c.end += c.rest; today {
 		r.Start = firstDay(c.end)
 	}
 	if r.Window == 0 {
@@ -102,7 +107,7 @@ func (c coverage) complete(r portfolio.Rolling, today, shrinkGiven bool) portfol
 func (c coverage) window(r portfolio.Rolling) int {
 	room := (c.end - c.common) / 2
 	if !r.Start.IsZero() {
-		start := min(monthOf(r.Start), c.end)
+		start := min(monthOf(r.Start), c.end-c.rest)
 		if room = start - c.common; c.rows(room) < fewRows {
 			room = start - c.first
 		}

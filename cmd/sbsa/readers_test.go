@@ -27,7 +27,7 @@ func TestPlainHistoriesAgreeWithTheReader(t *testing.T) {
 			continue
 		}
 		s := &invocation{options: options{input: path}, console: newConsole(new(strings.Builder))}
-		want, err := s.loadMarket(false)
+		want, err := s.loadMarket(false, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -34,7 +34,7 @@ func (t *Table) ColumnName(j int) string {
 	if c := t.Columns[j]; c.Name == "" {
 		return fmt.Sprint(c.Number)
 	}
-	return phrase.Quoted(t.Columns[j].label())
+	return phrase.Quoted(t.Columns[j].Label())
 }
 
 // setDecimalMark decides between the point and the comma for the whole table,
@@ -106,8 +106,8 @@ func (t *Table) Number(i, j int) (float64, spelling.Numeral, error) {
 		if spelling.IsMissing(cell) {
 			return math.NaN(), spelling.Numeral{}, nil
 		}
-		if cell == spelling.UnsavedFormula {
-			return 0, n, t.CellError(i, j, "the formula has no saved value; open the workbook in a spreadsheet and save it again")
+		if err := t.checkFormula(i, j); err != nil {
+			return 0, n, err
 		}
 		return 0, n, t.CellError(i, j, "%s is not a finite number", phrase.Quoted(cell))
 	}
@@ -157,4 +157,11 @@ func (t *Table) values(columns []int, gaps bool, account *Account) ([]float64, e
 		account.Notef("numbers with a percent sign were divided by 100")
 	}
 	return values, nil
+}
+
+func (t *Table) checkFormula(i, j int) error {
+	if place, ok := spelling.PlaceOfFormula(t.Rows[i].Cells[j]); ok {
+		return t.CellError(i, j, "the formula in cell %s was never calculated, and has no saved value; open the workbook in a spreadsheet, recalculate it and save it again", place)
+	}
+	return nil
 }

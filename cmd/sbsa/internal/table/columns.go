@@ -21,7 +21,7 @@ type Column struct {
 	Count  [spelling.Kinds]int
 }
 
-func (c Column) label() string {
+func (c Column) Label() string {
 	if c.Name == "" {
 		return fmt.Sprintf("column %d", c.Number)
 	}

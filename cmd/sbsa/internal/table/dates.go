@@ -14,7 +14,8 @@ import (
 
 const Day = 24 * time.Hour
 
-var errNoDates = errors.New("no column of dates was found; name it with --date-column")
+// ErrNoDates is the error of a table with no column of dates.
+var ErrNoDates = errors.New("no column of dates was found; name it with --date-column")
 
 // Dating is the time of each row of a table, and where it came from.
 type Dating struct {
@@ -39,7 +40,7 @@ func (t *Table) Dates() (Dating, error) {
 		return d, err
 	}
 	for j, c := range t.Columns {
-		if heading.IsDateName(c.Name) && c.Count[spelling.Number]+c.Count[spelling.Date] > 0 {
+		if heading.IsDateName(c.Name) && !t.counts(j) && c.Count[spelling.Number]+c.Count[spelling.Date] > 0 {
 			return t.datesIn(j)
 		}
 		// Under another name or none, only digits that spell dates will do.
@@ -50,7 +51,7 @@ func (t *Table) Dates() (Dating, error) {
 			}
 		}
 	}
-	return Dating{}, errNoDates
+	return Dating{}, ErrNoDates
 }
 
 // agreeingDates reads the first of several columns of dates, if all agree.
@@ -98,9 +99,12 @@ func (t *Table) datesIn(j int) (Dating, error) {
 	for i, r := range t.Rows {
 		var ok bool
 		if _, numeric := spelling.ScanNumber(r.Cells[j]); numeric {
-			stamps[i], d.How, ok = spelling.NumericDate(r.Cells[j], t.comma)
+			stamps[i], d.How, ok = spelling.NumericDate(r.Cells[j], t.comma, t.date1904)
 		} else {
 			stamps[i], ok = spelling.ScanDate(r.Cells[j])
+		}
+		if err := t.checkFormula(i, j); err != nil {
+			return d, err
 		}
 		// A year among full dates is a heading or a mistake, not 1 January.
 		if !ok || spelling.IsYear(r.Cells[j]) != spelling.IsYear(t.Rows[0].Cells[j]) {

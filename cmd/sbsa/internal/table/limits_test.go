@@ -29,7 +29,7 @@ func allocated(f func()) uint64 {
 func TestLimitsAreRefusedBeforeAllocation(t *testing.T) {
 	var bomb, long, far strings.Builder
 	w := zip.NewWriter(&bomb)
-	must(w.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: grid.MaxUnpacked + 1}))
+	must(w.CreateRaw(&zip.FileHeader{Name: "xl/workbook.xml", Method: zip.Deflate, UncompressedSize64: textfile.MaxBytes + 1}))
 	ok(w.Close())
 	long.WriteString("date,ticker,price\n")
 	for i := range 8000 {

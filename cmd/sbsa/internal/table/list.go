@@ -117,7 +117,7 @@ func (t *Table) listAcross(l *List) error {
 	d, err := t.Dates()
 	row := 0
 	if len(t.Rows) > 1 {
-		if errors.Is(err, errNoDates) {
+		if errors.Is(err, ErrNoDates) {
 			return fmt.Errorf("there are %d rows with neither names nor dates; give two columns (name, value), or one row under the names", len(t.Rows))
 		} else if err != nil {
 			return err

@@ -32,7 +32,7 @@ func nameColumns(header []grid.Record, width int) []Column {
 		if before := columns[max(j-1, 0)]; fields.Cells != nil && j > 0 {
 			if c.Name == "" && c.Field != "" {
 				c.Name = cmp.Or(CleanName(names.Cell(j-1)), before.Name) // not "Date", if that replaced it
-			} else if c.Field == "" && c.Name != "" && heading.IsField(before.Field) {
+			} else if c.Field == "" && c.Name != "" && heading.IsField(before.Field) && !heading.Dates.Has(c.Name) {
 				c.Field = before.Field
 			}
 		}
@@ -54,6 +54,7 @@ func sortHeaderRows(header []grid.Record) (names, fields, units grid.Record) {
 		return grid.Record{}
 	}
 	units, fields = take(grid.Record.IsUnits), take(isFields)
+	take(isFields) // Bloomberg describes each field above its mnemonic
 	most := 0
 	for _, h := range header {
 		if n := len(Distinct(h.Cells)); n >= most {
@@ -65,15 +66,7 @@ func sortHeaderRows(header []grid.Record) (names, fields, units grid.Record) {
 
 // isFields reports whether r is a row such as "Price,Close,Close,Volume".
 func isFields(r grid.Record) bool {
-	fields, others := 0, 0
-	for _, cell := range r.Cells[1:] {
-		if heading.IsField(cell) {
-			fields++
-		} else if cell != "" && !heading.Dates.Has(cell) {
-			others++
-		}
-	}
-	return fields > others && slices.ContainsFunc(r.Cells, heading.IsPreferredField)
+	return heading.AreFields(slices.DeleteFunc(slices.Clone(r.Cells[1:]), func(cell string) bool { return cell == "" || heading.Dates.Has(cell) }))
 }
 
 // Distinct returns the strings that are not empty, once each, as they first occur.
@@ -105,8 +98,8 @@ func CleanName(s string) string {
 func (t *Table) Lookup(name, flag string) (int, error) {
 	name = CleanName(spelling.Trim(name))
 	for _, same := range []func(Column) bool{
-		func(c Column) bool { return c.label() == name },
-		func(c Column) bool { return strings.EqualFold(c.label(), name) },
+		func(c Column) bool { return c.Label() == name },
+		func(c Column) bool { return strings.EqualFold(c.Label(), name) },
 		func(c Column) bool { return strings.EqualFold(c.Field, name) },
 		func(c Column) bool { return strconv.Itoa(c.Number) == name },
 	} {

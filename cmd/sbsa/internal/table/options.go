@@ -51,6 +51,15 @@ type Options struct {
 	Value string
 	// Units is --units prices|fractions|percent.
 	Units string
+	// Frequency is --frequency daily|weekly|monthly|quarterly|yearly: how far apart
+	// rows with no dates are, or how often to sample dated ones.
+	Frequency string
+	// Spikes is --spikes keep|missing, for prices that jump and soon jump back.
+	Spikes string
+	// Drop names the assets of a market whose cells are not to be read.
+	Drop []string
+	// Cash names a column of a wide table that is read, though it looks like a field.
+	Cash string
 }
 
 // The values of [Options.Units].
@@ -72,6 +81,7 @@ func (o *Options) normalize() error {
 		{"header", &o.Header, []string{"yes", "no"}},
 		{"date-order", &o.DateOrder, []string{spelling.DayFirst, spelling.MonthFirst, spelling.YearFirst}},
 		{"duplicates", &o.Duplicates, []string{"first", "last"}},
+		{"spikes", &o.Spikes, []string{"keep", "missing"}},
 		{"units", &o.Units, []string{Prices, Fractions, Percent}},
 	} {
 		*c.value = strings.ToLower(*c.value)

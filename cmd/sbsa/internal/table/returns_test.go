@@ -26,7 +26,17 @@ func readReturns(text string, opts table.Options) (*history.Returns, error) {
 	if err != nil {
 		return nil, err
 	}
-	return history.Read(t)
+	return checked(history.Read(t))
+}
+
+// checked uses all of r, and adds what that finds to its warnings.
+func checked(r *history.Returns, err error) (*history.Returns, error) {
+	if err != nil {
+		return nil, err
+	}
+	warnings, err := r.Check(r.Assets, history.Span{})
+	r.Warnings = append(r.Warnings, warnings...)
+	return r, err
 }
 
 func showReturns(r *history.Returns) string {

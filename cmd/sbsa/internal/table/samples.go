@@ -49,7 +49,7 @@ func (t *Table) samples(target string, drop []string, classes bool) (*Samples, e
 	if err != nil {
 		return nil, err
 	}
-	s := &Samples{Target: t.Columns[y].label(), Account: t.Account.Clone()}
+	s := &Samples{Target: t.Columns[y].Label(), Account: t.Account.Clone()}
 	features, err := t.featureColumns(y, drop, &s.Account)
 	if err != nil {
 		return nil, err
@@ -160,7 +160,7 @@ type class struct {
 
 func (t *Table) classAt(i, j int) (class, error) {
 	cell := t.Rows[i].Cells[j]
-	if spelling.KindOf(cell) == spelling.Number {
+	if kind := spelling.KindOf(cell); kind == spelling.Number || t.checkFormula(i, j) != nil {
 		v, _, err := t.Number(i, j)
 		return class{value: v}, err
 	}

@@ -55,7 +55,7 @@ func (t *Table) series(name string) (*Series, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Series{Name: t.Columns[j].label(), Account: t.Account.Clone()}
+	s := &Series{Name: t.Columns[j].Label(), Account: t.Account.Clone()}
 	if s.Values, err = t.values([]int{j}, t.Options.KeepMissing, &s.Account); err != nil {
 		return nil, err
 	}
@@ -75,7 +75,7 @@ func (t *Table) series(name string) (*Series, error) {
 		s.Warnf("the rows are in the file's order, as the dates could not be read: %v", datesErr)
 	case axis >= 0 && axis != j:
 		if times, _ := t.complete([]int{axis}, &Account{}); len(slices.Compact(slices.Clone(times))) == len(times) {
-			s.Positions, s.PositionName = times, t.Columns[axis].label()
+			s.Positions, s.PositionName = times, t.Columns[axis].Label()
 		}
 	}
 	return s, nil
@@ -121,7 +121,7 @@ func (t *Table) putAtPositions(s *Series, j int, datesErr error) error {
 		}
 	}
 	s.Values, s.Labels, s.Positions = pick(s.Values, order), pick(t.Texts(j), order), positions
-	s.LabelName, s.PositionName = t.Columns[j].label(), t.Columns[j].label()
+	s.LabelName, s.PositionName = t.Columns[j].Label(), t.Columns[j].Label()
 	return nil
 }
 
@@ -155,7 +155,7 @@ func (t *Table) isTimeAxis(j int) bool {
 
 // putInOrder labels s with its dates, and sorts it by them if none repeats.
 func (t *Table) putInOrder(s *Series, d Dating) error {
-	s.LabelName, s.Labels = t.Columns[d.Columns[0]].label(), t.Texts(d.Columns[0])
+	s.LabelName, s.Labels = t.Columns[d.Columns[0]].Label(), t.Texts(d.Columns[0])
 	if len(d.Columns) > 1 {
 		for i, r := range t.Rows {
 			s.Labels[i] = strings.Join(Distinct(pick(r.Cells, d.Columns)), "-")

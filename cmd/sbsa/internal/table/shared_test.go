@@ -44,7 +44,7 @@ func TestRealReturns(t *testing.T) {
 		{"shapes/french_factors_fixed_width.txt", "percent", "1926-07-01", "SMB", 1115, 4, -0.023},
 	} {
 		t.Run(c.file, func(t *testing.T) {
-			r, err := history.Read(sharedTable(t, c.file, table.Options{}))
+			r, err := checked(history.Read(sharedTable(t, c.file, table.Options{})))
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -65,13 +65,20 @@ func (t *Table) counts(j int) bool {
 // NoteSkipped names the columns left out, with a warning for those that have
 // digits, since they may be numbers in a form that is not understood.
 func (t *Table) NoteSkipped(columns []int, account *Account) {
-	var plain []int
+	var plain, doubtful []int
 	for _, j := range columns {
-		if cell := t.Rows[0].Cells[j]; t.Columns[j].IsText() && spelling.CountDigits(cell) > 0 {
-			account.Warnf("left out column %s: its cells, such as %s on line %d, are not numbers", t.ColumnName(j), phrase.Quoted(cell), t.Rows[0].Line)
+		if t.Columns[j].IsText() && spelling.CountDigits(t.Rows[0].Cells[j]) > 0 && !heading.Assets.Has(t.Columns[j].Name) {
+			doubtful = append(doubtful, j)
 		} else {
 			plain = append(plain, j)
 		}
+	}
+	if len(doubtful) > 0 {
+		j, others := doubtful[0], ""
+		if len(doubtful) > 1 {
+			others = "; likewise " + phrase.Listed(t.Labels(doubtful[1:]))
+		}
+		account.Warnf("left out column %s: its cells, such as %s on line %d, are not numbers%s", t.ColumnName(j), phrase.Quoted(t.Rows[0].Cells[j]), t.Rows[0].Line, others)
 	}
 	if len(plain) > 0 {
 		account.Notef("left out as text, dates or row numbers: %s", phrase.Listed(t.Labels(plain)))

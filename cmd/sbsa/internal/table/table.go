@@ -21,13 +21,14 @@ import (
 // Table is one table of a file, with its header resolved and its cells still
 // as text. Its methods do not modify it.
 type Table struct {
-	Name    string
-	Options Options
-	Title   string // the text above the header, which may state the units
-	Columns []Column
-	Rows    []grid.Record // each as long as columns
-	comma   bool          // the decimal mark is a comma
-	Account Account
+	Name     string
+	Options  Options
+	Title    string // the text above the header, which may state the units
+	Columns  []Column
+	Rows     []grid.Record // each as long as columns
+	date1904 bool          // serial numbers count days from 1904
+	comma    bool          // the decimal mark is a comma
+	Account  Account
 }
 
 // Account says how a file was read, in sentences for the user that have no
@@ -65,26 +66,32 @@ func ReadFile(path string, opts Options) (*Table, error) {
 // Read finds a table in r. The format is told from the content; name only
 // starts every error message, those of the table's methods included.
 func Read(r io.Reader, name string, opts Options) (*Table, error) {
+	data, err := textfile.ReadOne(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return Parse(data, name, opts)
+}
+
+// Parse is [Read] on the content of a file, which it may overwrite and keeps.
+func Parse(data []byte, name string, opts Options) (*Table, error) {
 	if err := opts.normalize(); err != nil {
 		return nil, err
 	}
 	t := &Table{Name: name, Options: opts}
-	if err := t.read(r); err != nil {
+	if err := t.read(data); err != nil {
 		return nil, t.Named(err)
 	}
 	return t, nil
 }
 
-func (t *Table) read(r io.Reader) error {
-	data, err := textfile.ReadAll(r)
-	if err != nil {
-		return err
-	}
+func (t *Table) read(data []byte) error {
 	g, err := grid.Read(data, t.Options.grid(), hasTable)
 	if err != nil {
 		return err
 	}
 	t.Account.Notef("%s", g.Format)
+	t.date1904 = g.Date1904
 	found, err := findTable(g.Records, t.Options, &t.Account)
 	if err != nil {
 		return err
@@ -99,7 +106,7 @@ func (t *Table) read(r io.Reader) error {
 func (t *Table) Names() []string {
 	names := make([]string, len(t.Columns))
 	for j, c := range t.Columns {
-		names[j] = c.label()
+		names[j] = c.Label()
 	}
 	return names
 }

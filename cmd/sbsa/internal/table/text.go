@@ -44,7 +44,7 @@ func textRecords(r io.Reader, opts Options) ([]grid.Record, error) {
 	if err := opts.normalize(); err != nil {
 		return nil, err
 	}
-	data, err := textfile.ReadAll(r)
+	data, err := textfile.ReadOne(r)
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,21 @@ var otherFormats = []struct{ signature, what string }{
 	{"\x1f\x8b", "compressed twice; unpack it once"},
 	{"%PDF-", "a PDF document, not a table; export the data as CSV"},
 	{"\x89PNG", "a PNG image, not a table"},
-	{"PAR1\x15", "a Parquet file; export it as CSV"},
+	{"\xff\xd8\xff", "a JPEG image, not a table"},
+	{"II*\x00", "a TIFF image, not a table"},
+	{"MM\x00*", "a TIFF image, not a table"},
+	{"GIF89a", "a GIF image, not a table"},
+	{"PAR1\x15", "in the Parquet format, which is not read; export it as CSV, in pandas with read_parquet(FILE).to_csv('data.csv.gz')"},
+	{"ARROW1\x00", "in the Feather or Arrow format, which is not read; export it as CSV"},
+	{"\x89HDF\r\n", "in the HDF5 format, which is not read; export it as CSV"},
+	{"\x93NUMPY", "a NumPy array, which is not read; export it as CSV"},
+	{"MATLAB 5.0 MAT", "a MATLAB file, which is not read; export it as CSV"},
+	{"SQLite format 3\x00", "an SQLite database, which is not read; export a table as CSV"},
+	{"<stata_dta>", "a Stata file, which is not read; export it as CSV"},
+	{"\xfd7zXZ\x00", "compressed with xz; unpack it first, or use gzip"},
+	{"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first, or use gzip"},
+	{"7z\xbc\xaf", "a 7z archive; unpack it first, or use zip"},
+	{"Rar!\x1a", "a RAR archive; unpack it first, or use zip"},
 }
 
 // Decode returns data as UTF-8 with \n line ends, and the encoding's name. The
@@ -44,6 +58,10 @@ func Decode(data []byte, label string) (text, name string, err error) {
 		if bytes.HasPrefix(data, []byte(f.signature)) {
 			return "", "", errors.New("the file is " + f.what)
 		}
+	}
+	const tarMark = 257 // where its signature is
+	if len(data) > tarMark && bytes.HasPrefix(data[tarMark:], []byte("ustar")) {
+		return "", "", errors.New("the file is a tar archive; unpack it first, or use zip")
 	}
 	enc, name, err := chooseEncoding(data, label)
 	if err != nil {

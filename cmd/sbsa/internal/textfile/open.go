@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
+	"strings"
 )
 
 // Limits on the size of an input, once unpacked. That of a stream is lower, since
@@ -121,4 +123,12 @@ func (u unpacker) Read(p []byte) (int, error) {
 
 func damaged(format string, err error) error {
 	return fmt.Errorf("the %s file is damaged or cut short: %w", format, err)
+}
+
+// UnpackedName returns the name of a file without its ending .gz or .bz2.
+func UnpackedName(name string) string {
+	if ext := filepath.Ext(name); strings.EqualFold(ext, ".gz") || strings.EqualFold(ext, ".bz2") {
+		return name[:len(name)-len(ext)]
+	}
+	return name
 }

@@ -15,6 +15,7 @@ type Options struct{ Encoding, Separator, Decimal, Sheet string }
 type Grid struct {
 	Records   []Record
 	Separator Separator
+	Date1904  bool   // the workbook counts days from 1904
 	Format    string // for a note, such as "UTF-8 text, comma-separated"
 }
 

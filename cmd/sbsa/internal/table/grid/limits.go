@@ -10,10 +10,9 @@ import (
 // Limits on a file, besides textfile.MaxBytes on its size. Each is
 // checked before the memory for it is allocated.
 const (
-	MaxRows     = 20_000_000 // lines of a file
-	MaxColumns  = 1_000_000  // cells of a line
-	MaxCells    = 50_000_000 // cells of a file, and dates × assets of a long table
-	MaxUnpacked = 512 << 20  // size of a workbook once unpacked
+	MaxRows    = 20_000_000 // lines of a file
+	MaxColumns = 1_000_000  // cells of a line
+	MaxCells   = 50_000_000 // cells of a file, and dates × assets of a long table
 )
 
 func OverLimit(what string, limit int) error {

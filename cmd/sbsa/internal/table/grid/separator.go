@@ -51,7 +51,7 @@ func readText(data []byte, opts Options) (Grid, error) {
 		return Grid{}, err
 	}
 	records, err := split(text, sep)
-	return Grid{records, sep, encoding + " text, " + sep.description}, err
+	return Grid{Records: records, Separator: sep, Format: encoding + " text, " + sep.description}, err
 }
 
 // cutDeclaration blanks a first line such as "sep=;", which is meant for

@@ -21,8 +21,9 @@ type storage byte
 const (
 	asText storage = iota
 	asNumber
-	asDate    // a number with a date format
-	asFormula // with no saved value
+	asDate        // a number with a date format
+	asFormula     // with no saved value
+	asZeroFormula // with 0 or no text, which may be its value or stand in for one
 )
 
 // survey is a pass over a sheet's XML for what excelize's row reader does not
@@ -36,6 +37,7 @@ type survey struct {
 	used    int // rows with a value
 	strings int // the shared strings that the cells call for
 	isDate  map[string]bool
+	valued  map[int]bool // the columns, from 1, in which some formula has another value than 0
 
 	// The cell that is open.
 	column       int
@@ -47,7 +49,7 @@ type survey struct {
 }
 
 func surveySheet(f *excelize.File, sheet string) (*survey, error) {
-	s := &survey{file: f, isDate: map[string]bool{}}
+	s := &survey{file: f, isDate: map[string]bool{}, valued: map[int]bool{}}
 	decoder := xml.NewDecoder(bytes.NewReader(sheetXML(f, sheet)))
 	decoder.CharsetReader = f.CharsetReader
 	for {
@@ -80,18 +82,13 @@ func surveySheet(f *excelize.File, sheet string) (*survey, error) {
 // sheetXML follows the workbook's relationships to a sheet. It is empty if
 // there is none.
 func sheetXML(f *excelize.File, sheet string) []byte {
-	part := func(name string) []byte {
-		value, _ := f.Pkg.Load(name)
-		content, _ := value.([]byte)
-		return content
-	}
 	var relations struct {
 		Relationship []struct {
 			ID     string `xml:"Id,attr"`
 			Target string `xml:"Target,attr"`
 		}
 	}
-	if xml.Unmarshal(part("xl/_rels/workbook.xml.rels"), &relations) != nil {
+	if xml.Unmarshal(part(f, "xl/_rels/workbook.xml.rels"), &relations) != nil {
 		return nil
 	}
 	for _, s := range f.WorkBook.Sheets.Sheet {
@@ -100,9 +97,9 @@ func sheetXML(f *excelize.File, sheet string) []byte {
 		}
 		for _, r := range relations.Relationship {
 			if target := strings.ReplaceAll(r.Target, `\`, "/"); r.ID == s.ID && path.IsAbs(target) {
-				return part(path.Clean(target)[1:])
+				return part(f, path.Clean(target)[1:])
 			} else if r.ID == s.ID {
-				return part(path.Join("xl", target))
+				return part(f, path.Join("xl", target))
 			}
 		}
 	}
@@ -164,6 +161,8 @@ func (s *survey) closeCell() error {
 		s.strings = max(s.strings, int(i)+1)
 	case numeric && len(s.value) == 0:
 		stored = asFormula
+	case s.formula && (len(s.value) == 0 || s.kind != "b" && string(s.value) == "0"):
+		stored = asZeroFormula
 	case numeric:
 		if _, known := s.isDate[s.style]; !known {
 			id, _ := strconv.Atoi(s.style)
@@ -172,6 +171,9 @@ func (s *survey) closeCell() error {
 		if stored = asNumber; s.isDate[s.style] {
 			stored = asDate
 		}
+	}
+	if s.formula && stored != asFormula && stored != asZeroFormula {
+		s.valued[s.column] = true
 	}
 	row := &s.rows[len(s.rows)-1]
 	if len(*row) == 0 {
@@ -185,4 +187,25 @@ func (s *survey) closeCell() error {
 	}
 	*row = append(append(*row, make([]storage, s.column-1-len(*row))...), stored)
 	return nil
+}
+
+// isUncalculated reports whether a formula has no value. Libraries that cannot calculate
+// save 0 for every formula, and ask the spreadsheet to calculate on loading, or at least
+// leave out the order of calculation that Excel saves.
+func (s *survey) isUncalculated(stored storage, column int) bool {
+	if stored != asZeroFormula || s.valued[column] {
+		return stored == asFormula
+	}
+	if calc := s.file.WorkBook.CalcPr; calc != nil && calc.FullCalcOnLoad {
+		return true
+	}
+	_, ordered := s.file.Pkg.Load("xl/calcChain.xml")
+	return len(s.valued) == 0 && !ordered && !bytes.Contains(part(s.file, "docProps/app.xml"), []byte("LibreOffice"))
+}
+
+// part returns a file of the workbook, or nil.
+func part(f *excelize.File, name string) []byte {
+	value, _ := f.Pkg.Load(name)
+	content, _ := value.([]byte)
+	return content
 }

@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"archive/zip"
 	"bytes"
 	"errors"
 	"fmt"
@@ -15,15 +14,18 @@ import (
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
-func isWorkbook(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
+func isWorkbook(data []byte) bool { return bytes.HasPrefix(data, []byte(textfile.ZipSignature)) }
 
 // readWorkbook returns the rows of one sheet. Numbers keep every stored digit,
 // whatever their display format, and cells formatted as dates become ISO dates.
 func readWorkbook(data []byte, opts Options, wanted func([]Record) bool) (g Grid, err error) {
-	if err := checkArchive(data); err != nil {
+	if archive, err := textfile.Archive(data); err != nil {
 		return Grid{}, err
+	} else if archive != nil {
+		return Grid{}, errors.New("the file is a zip archive among others; unpack it")
 	}
 	defer func() {
 		// excelize indexes by numbers in the file, and not all are checked.
@@ -32,7 +34,7 @@ func readWorkbook(data []byte, opts Options, wanted func([]Record) bool) (g Grid
 		}
 	}()
 	// With both limits equal, nothing is unpacked to a temporary file.
-	f, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{RawCellValue: true, UnzipSizeLimit: MaxUnpacked, UnzipXMLSizeLimit: MaxUnpacked})
+	f, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{RawCellValue: true, UnzipSizeLimit: textfile.MaxBytes, UnzipXMLSizeLimit: textfile.MaxBytes})
 	if err != nil {
 		return Grid{}, fmt.Errorf("the workbook is damaged: %w", err)
 	}
@@ -41,8 +43,9 @@ func readWorkbook(data []byte, opts Options, wanted func([]Record) bool) (g Grid
 	if err != nil {
 		return Grid{}, err
 	}
+	g.Date1904 = f.WorkBook.WorkbookPr != nil && f.WorkBook.WorkbookPr.Date1904
 	for _, sheet := range sheets {
-		if g.Records, err = readSheet(f, sheet, opts); err != nil {
+		if g.Records, err = readSheet(f, sheet, opts, g.Date1904); err != nil {
 			return Grid{}, fmt.Errorf("sheet %s: %w", phrase.Quoted(sheet), err)
 		}
 		if len(sheets) > 1 && !wanted(g.Records) {
@@ -56,25 +59,6 @@ func readWorkbook(data []byte, opts Options, wanted func([]Record) bool) (g Grid
 		return g, nil
 	}
 	return Grid{}, fmt.Errorf("no visible sheet has a table of numbers; name one of %s with --sheet", phrase.Listed(f.GetSheetList()))
-}
-
-// checkArchive refuses from its directory alone an archive that is too large
-// or no workbook. archive/zip holds each member to the size declared there.
-func checkArchive(data []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return fmt.Errorf("the workbook is damaged: %w", err)
-	}
-	var size uint64
-	for _, member := range archive.File {
-		if size += min(member.UncompressedSize64, MaxUnpacked+1); size > MaxUnpacked {
-			return fmt.Errorf("the workbook is too large once unpacked: the limit is %d MiB", MaxUnpacked>>20)
-		}
-	}
-	if !slices.ContainsFunc(archive.File, func(m *zip.File) bool { return strings.ReplaceAll(m.Name, `\`, "/") == "xl/workbook.xml" }) {
-		return errors.New("the file is a zip archive but not an xlsx workbook; unpack it, or save it as xlsx or CSV")
-	}
-	return nil
 }
 
 // candidateSheets returns the sheet that the user named, or the visible ones.
@@ -93,7 +77,7 @@ func candidateSheets(f *excelize.File, name string) ([]string, error) {
 	return sheets[i : i+1], nil
 }
 
-func readSheet(f *excelize.File, sheet string, opts Options) ([]Record, error) {
+func readSheet(f *excelize.File, sheet string, opts Options, date1904 bool) ([]Record, error) {
 	s, err := surveySheet(f, sheet)
 	if err != nil || s.used == 0 {
 		return nil, err
@@ -103,10 +87,6 @@ func readSheet(f *excelize.File, sheet string, opts Options) ([]Record, error) {
 		return nil, err
 	}
 	defer func() { _ = rows.Close() }() // it holds no file
-	props, err := f.GetWorkbookProps()
-	if err != nil {
-		return nil, err
-	}
 	records := make([]Record, 0, s.used)
 	for i := 0; i < len(s.rows) && rows.Next(); i++ {
 		values, err := rows.Columns(excelize.Options{RawCellValue: true})
@@ -118,7 +98,11 @@ func readSheet(f *excelize.File, sheet string, opts Options) ([]Record, error) {
 		}
 		r := Record{i + 1, make([]string, s.width)}
 		for j, stored := range s.rows[i] {
-			r.Cells[j] = stored.spell(spelling.Trim(Record{Cells: values}.Cell(j)), props.Date1904 != nil && *props.Date1904)
+			r.Cells[j] = stored.spell(spelling.Trim(Record{Cells: values}.Cell(j)), date1904)
+			if s.isUncalculated(stored, j+1) {
+				place, _ := excelize.CoordinatesToCellName(j+1, i+1) // the survey has checked both
+				r.Cells[j] = spelling.UnsavedFormula(place)
+			}
 		}
 		if r.Filled() > 0 {
 			records = append(records, r)
@@ -133,9 +117,6 @@ func readSheet(f *excelize.File, sheet string, opts Options) ([]Record, error) {
 
 // spell returns a cell as a text file would have it.
 func (s storage) spell(cell string, date1904 bool) string {
-	if s == asFormula {
-		return spelling.UnsavedFormula
-	}
 	if s == asDate {
 		serial, _ := strconv.ParseFloat(cell, 64)
 		if when, err := excelize.ExcelDateToTime(serial, date1904); err == nil && serial >= 1 && serial < 2e5 {

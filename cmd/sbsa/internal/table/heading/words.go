@@ -33,13 +33,18 @@ func Key(s string) string {
 
 var (
 	Dates = vocabularyOf(`date dates datetime timestamp time day week month year period yearmonth yyyymm yyyymmdd
-		tradedate pricedate refdate observationdate caldt datadate asof asofdate
+		tradedate pricedate refdate observationdate caldt dlycaldt mthcaldt datadate asof asofdate
 		datum fecha jahr monat année annee mois ano año 日付 日期 дата`)
 	Calendar = vocabularyOf(`quarter qtr weekday dayofweek quartal trimestre woche semaine tag jour mes`)
-	Assets   = vocabularyOf(`symbol ticker tickers symbols asset assets security instrument stock fund permno isin cusip sedol ric
-		tic secid code id name company series variable ativo titre`)
-	Worth    = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
-	Quantity = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
+	// Assets head a column that names them.
+	Assets = vocabularyOf(`symbol ticker tickers symbols asset assets security instrument stock fund isin cusip sedol ric
+		tic secid code id name company series variable ativo titre permno`)
+	// Permanent identifiers stay with a security when its name or ticker changes.
+	Permanent = vocabularyOf(`permno lpermno kypermno gvkey figi bbgid idbbglobal compositefigi permid permaticker dscd dscode infocode fsymid`)
+	// FieldColumns head a column that may name fields, alone or with their assets.
+	FieldColumns = vocabularyOf(`field fields datatype variable series attribute attributes item measure metric key name`)
+	Worth        = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
+	Quantity     = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
 	// cornerWords start a header even if the names after them are numbers.
 	Corner  = vocabularyOf(`date dates datum fecha ticker tickers symbol symbols`)
 	Index   = vocabularyOf(`index idx id row rownames obs no nr`)

@@ -1,64 +1,162 @@
 package history
 
 import (
-	"fmt"
-	"path/filepath"
+	"cmp"
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 )
 
-// assetsAndFields splits the columns' names where they are several fields of
-// each asset: on two header rows, as in "AAPL.Close", or as the "Open, Close"
-// of a single asset. Otherwise fields is nil.
-func assetsAndFields(t *table.Table, values []int) (assets, fields []string) {
-	labels := t.Labels(values)
-	assets, fields = make([]string, len(values)), make([]string, len(values))
-	stacked, joined, bare := 0, 0, 0
-	for k, j := range values {
-		if c := t.Columns[j]; c.Field != "" {
-			assets[k], fields[k] = c.Name, c.Field
-			stacked++
-		} else if assets[k], fields[k] = heading.SplitField(labels[k]); fields[k] != "" {
-			joined++
-		} else if heading.IsField(labels[k]) {
-			bare++
-		}
-	}
-	n := len(values)
-	switch {
-	case stacked > 0, 2*joined > n && len(table.Distinct(fields)) > 1 && len(table.Distinct(assets)) < n:
-		return assets, fields
-	// LOW and OPEN are also tickers, and Value is a style, so a price must be there.
-	case 2*bare > n && slices.ContainsFunc(labels, func(s string) bool { return heading.IsPreferredField(s) && heading.Key(s) != "value" }):
-		for k := range assets {
-			assets[k] = strings.TrimSuffix(filepath.Base(t.Name), filepath.Ext(t.Name))
-		}
-		return assets, labels
-	}
-	return labels, nil
+// A series is a column of a wide table, or the rows of one name in a long one.
+type series struct {
+	label string // its name in the file
+	// asset is empty if the label is only a field, and field is if it is only an asset.
+	asset, field string
+	kind         heading.Field // of field
+	column       int
+	signed       func() bool // whether it is often negative, as returns are and volumes or yields are not
 }
 
-// chooseField returns the one of fields that --value names, or else the best.
-func chooseField(t *table.Table, fields []string) (string, error) {
-	if t.Options.Value != "" {
-		for _, f := range fields {
-			if heading.Key(f) == heading.Key(t.Options.Value) {
-				return f, nil
+func (s *series) setField(asset, field string) {
+	s.asset, s.field, s.kind = asset, field, heading.FieldOf(field)
+}
+
+// isSure reports whether s is a field whatever the names beside it. A factor's returns
+// may be named Market Cap, but a market cap is never negative.
+func (s *series) isSure() bool {
+	return s.kind.Sure && (s.kind.Role.GivesReturns() || !s.signed())
+}
+
+// splitLabels finds the assets and fields in labels such as "AAPL.Close". A name that is
+// also a ticker or a style is a field only if the other labels bear that out.
+func splitLabels(all []series) {
+	for k := range all {
+		all[k].setField(heading.SplitField(all[k].label))
+	}
+	if isOneSecurity(all) {
+		for k := range all {
+			all[k].setField("", all[k].label)
+		}
+		return
+	}
+	groups := groupByAsset(all)
+	regular := isRegular(all, groups)
+	grouped := make([]bool, len(all))
+	for asset, g := range groups {
+		sure := slices.ContainsFunc(g.fields, func(k int) bool { return all[k].isSure() })
+		if regular || sure && len(g.fields)+len(g.others) > 1 {
+			for _, k := range slices.Concat(g.fields, g.adopt(all, asset, groups)) {
+				grouped[k] = true
 			}
 		}
-		return "", fmt.Errorf("--value %s: there are no such values; choose from %s", phrase.Quoted(t.Options.Value), phrase.Listed(fields))
 	}
-	best := slices.MinFunc(fields, func(a, b string) int {
-		rankA, _ := heading.FieldRank(a)
-		rankB, _ := heading.FieldRank(b)
-		return rankA - rankB
-	})
-	if len(fields) > 1 && !heading.IsPreferredField(best) {
-		return "", fmt.Errorf("the prices or returns may be any of %s; choose with --value", phrase.Listed(fields))
+	for k := range all {
+		if s := &all[k]; !grouped[k] && (s.kind.Role != heading.Other || !s.isSure()) {
+			s.setField(s.label, "")
+		}
 	}
-	return best, nil
 }
+
+// isOneSecurity recognises "Open, Close, Volume" and "PX_LAST, PX_VOLUME". LOW and OPEN
+// are also tickers, and Value is a style, so a price must be there.
+func isOneSecurity(all []series) bool {
+	bare, sure, priced := 0, 0, false
+	for _, s := range all {
+		if s.asset == "" {
+			bare++
+			priced = priced || s.kind.Role.GivesReturns() && heading.Key(s.field) != "value"
+			if s.isSure() {
+				sure++
+			}
+		}
+	}
+	return priced && (2*bare > len(all) || sure > 1)
+}
+
+// A group is the series whose labels start or end with the name of one asset.
+type group struct {
+	fields []int // with a known field
+	others []int // with nothing after the name, or something unknown
+}
+
+func groupByAsset(all []series) map[string]*group {
+	groups := map[string]*group{}
+	for k, s := range all {
+		if s.field != "" && s.asset != "" {
+			if groups[s.asset] == nil {
+				groups[s.asset] = &group{}
+			}
+			groups[s.asset].fields = append(groups[s.asset].fields, k)
+		}
+	}
+	for k, s := range all {
+		for end := len(s.label); s.field == "" && end > 0; end = strings.LastIndexAny(s.label[:end], heading.Marks) {
+			if g := groups[s.label[:end]]; g != nil {
+				g.others = append(g.others, k)
+				break
+			}
+		}
+	}
+	return groups
+}
+
+// isRegular reports whether the labels follow a pattern that doubtful names do not make by
+// chance: most are one of several fields, or each of several assets has such a column beside it.
+func isRegular(all []series, groups map[string]*group) bool {
+	joined, names, paired := 0, map[string]bool{}, 0
+	for _, g := range groups {
+		joined += len(g.fields)
+		for _, k := range g.fields {
+			names[heading.FieldKey(all[k].field)] = true
+		}
+		if len(g.others) == 1 && !slices.ContainsFunc(g.fields, func(k int) bool { return heading.Key(all[k].field) == "value" || all[k].signed() }) {
+			paired++
+		}
+	}
+	return 2*joined > len(all) && len(names) > 1 && len(groups) < joined || paired > 1 && paired == len(groups) && 2*joined >= len(all)
+}
+
+// adopt settles the other series of a group, and returns those that belong to its asset.
+func (g *group) adopt(all []series, asset string, groups map[string]*group) (adopted []int) {
+	priced := slices.ContainsFunc(g.fields, func(k int) bool { return all[k].kind.Role.GivesReturns() })
+	if !priced && len(g.others) == 1 {
+		// "AAA US Equity" is the price that "AAA Dividend Yield" goes with.
+		for _, k := range g.fields {
+			all[k].asset = all[g.others[0]].label
+		}
+		return g.others
+	}
+	for _, k := range g.others {
+		rest := strings.Trim(all[k].label[len(asset):], heading.Marks)
+		if rest == "" || heading.IsSecurityType(rest) {
+			all[k].setField(asset, "")
+		} else if len(g.fields) > 1 || len(groups) == 1 && !priced || recurs(all, rest, asset, groups) {
+			all[k].setField(asset, rest)
+		} else {
+			continue // "MSCI World Small Cap" beside "MSCI World Total Return Index"
+		}
+		adopted = append(adopted, k)
+	}
+	return adopted
+}
+
+// recurs reports whether another asset has a label that ends in rest.
+func recurs(all []series, rest, asset string, groups map[string]*group) bool {
+	for other, g := range groups {
+		if other != asset && slices.ContainsFunc(g.others, func(k int) bool { return strings.Trim(all[k].label[len(other):], heading.Marks) == rest }) {
+			return true
+		}
+	}
+	return false
+}
+
+// role ranks a series as a source of returns. One with no field is taken for a price.
+func (s *series) role() heading.Role {
+	if s.field == "" {
+		return heading.Price
+	}
+	return s.kind.Role
+}
+
+func byRole(a, b series) int { return cmp.Compare(a.role(), b.role()) }

@@ -1,10 +1,10 @@
 package history
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
@@ -19,23 +19,28 @@ type layout struct {
 	// columns holds each asset's column in a wide table, and the one column of
 	// values in a long table.
 	columns []int
-	// assetOf is the asset of each row of a long table, and nil for a wide one.
+	// assetOf is the asset of each row of a long table, or -1 for a row of another
+	// field. It is nil for a wide table.
 	assetOf []int
-	field   string // the name of the values, if they have one
+	field   string   // the name of the values, if they have one
+	unnamed bool     // the table is the fields of one security, and does not name it
+	labels  []string // all that --drop may name: assets, fields and text
 }
 
 // layoutOf tells a long table from a wide one and picks the values to read.
 func layoutOf(t *table.Table, d table.Dating, account *table.Account) (layout, error) {
-	key, err := assetColumn(t, d)
+	keys, err := findKeys(t, d)
 	if err != nil {
 		return layout{}, err
 	}
 	var values, skipped []int
 	for j, c := range t.Columns {
 		switch {
-		case j == key || slices.Contains(d.Columns, j):
-		case c.IsText() || c.IsDates() || t.IsRowNumbers(j) || t.IsBookkeeping(j):
-			skipped = append(skipped, j)
+		case keys.has(j) || slices.Contains(d.Columns, j):
+		case c.IsText() || c.IsDates() || t.IsRowNumbers(j) || t.IsBookkeeping(j) || isFailedRequest(c):
+			if !slices.Contains(t.Options.Drop, c.Label()) {
+				skipped = append(skipped, j)
+			}
 		default:
 			values = append(values, j)
 		}
@@ -43,112 +48,138 @@ func layoutOf(t *table.Table, d table.Dating, account *table.Account) (layout, e
 	if len(values) == 0 {
 		return layout{}, errors.New("there is no column of numbers beside the dates")
 	}
-	if key >= 0 {
-		return longLayout(t, key, values, account)
+	if keys.name >= 0 || keys.field >= 0 {
+		return longLayout(t, d, keys, values, account)
 	}
 	t.NoteSkipped(skipped, account)
 	warnOfOtherDates(t, d, skipped, account)
 	return wideLayout(t, values, account)
 }
 
-// assetColumn returns the column that names the assets of a long table, or -1.
-func assetColumn(t *table.Table, d table.Dating) (int, error) {
-	if t.Options.AssetColumn != "" {
-		return t.Lookup(t.Options.AssetColumn, "--asset-column")
-	}
-	days := map[int64]bool{}
-	for _, when := range d.Times {
-		days[when.Truncate(table.Day).Unix()] = true
-	}
-	repeated := 4*len(days) <= 3*len(t.Rows)
-	// With no date repeated, a column of tickers makes a long table of one asset.
-	quotes := len(t.Where(table.Column.IsNumeric)) <= 2 || slices.ContainsFunc(t.Names(), heading.IsField)
-	best, bestScore := -1, 0
-	for j, c := range t.Columns {
-		named := heading.Assets.Has(c.Name)
-		if slices.Contains(d.Columns, j) || !(named && c.Count[spelling.Text] > 0 || repeated && (named || c.IsText())) {
-			continue
-		}
-		// The column that tells most rows of a day apart; a ticker before a name.
-		score := 3 * len(table.Distinct(t.Texts(j)))
-		if !named && score == 3 || !repeated && !quotes {
-			continue
-		}
-		if heading.Corner.Has(c.Name) {
-			score += 2
-		} else if named {
-			score++
-		}
-		if score > bestScore {
-			best, bestScore = j, score
-		}
-	}
-	return best, nil
-}
-
-func longLayout(t *table.Table, key int, values []int, account *table.Account) (layout, error) {
-	fields := t.Labels(values)
-	for k, j := range values {
-		fields[k] = cmp.Or(t.Columns[j].Field, fields[k])
-	}
-	field, err := chooseField(t, fields)
-	if err != nil {
-		return layout{}, err
-	}
-	l := layout{field: field, columns: []int{values[slices.Index(fields, field)]}, assetOf: make([]int, len(t.Rows))}
-	index := map[string]int{}
-	for i, r := range t.Rows {
-		name := table.CleanName(r.Cells[key])
-		if name == "" {
-			return l, t.CellError(i, key, "the asset's name is missing")
-		}
-		if _, ok := index[name]; !ok {
-			index[name], l.assets = len(l.assets), append(l.assets, name)
-		}
-		l.assetOf[i] = index[name]
-	}
-	account.Notef("long table: %s named in column %s, values in %s (--value chooses)", phrase.Counted(len(l.assets), "asset"), t.ColumnName(key), phrase.Quoted(field))
-	return l, nil
+// isFailedRequest recognises the column that Datastream writes for a code that it does not know.
+func isFailedRequest(c table.Column) bool {
+	return strings.EqualFold(c.Name, "#ERROR") && c.Count[spelling.Number] == 0
 }
 
 func wideLayout(t *table.Table, values []int, account *table.Account) (layout, error) {
-	assets, fields := assetsAndFields(t, values)
-	l := layout{}
-	if fields == nil && t.Options.Value != "" {
-		return l, fmt.Errorf("--value is %s, but the table has one column for each asset; if it is a long table, give --asset-column", phrase.Quoted(t.Options.Value))
+	cash := slices.IndexFunc(values, func(j int) bool { return t.Columns[j].Label() == t.Options.Cash && len(values) > 1 })
+	if cash >= 0 {
+		l, err := wideLayout(t, slices.Delete(slices.Clone(values), cash, cash+1), account)
+		if at, _ := slices.BinarySearch(l.columns, values[cash]); !slices.Contains(l.assets, t.Options.Cash) {
+			l.assets, l.columns = slices.Insert(l.assets, at, t.Options.Cash), slices.Insert(l.columns, at, values[cash])
+		}
+		return l, err
 	}
-	if fields != nil {
-		var err error
-		if l.field, err = chooseField(t, table.Distinct(fields)); err != nil {
-			return l, err
+	all, value, err := wideSeries(t, values)
+	if err != nil {
+		return layout{}, err
+	}
+	chosen, field, err := choose(all, value, account)
+	if err != nil {
+		return layout{}, err
+	}
+	l, first := layout{field: field, labels: t.Names()}, map[string]int{}
+	var copies []string
+	for _, k := range chosen {
+		s := all[k]
+		j, repeated := first[s.asset]
+		// pandas renames the second of two columns AAA to AAA.1.
+		if original, ok := first[strings.TrimSuffix(s.asset, ".1")]; ok && sameValues(t, original, s.column) {
+			copies = append(copies, s.label)
+		} else if repeated && !slices.Contains(t.Options.Drop, s.asset) {
+			return l, fmt.Errorf("columns %d and %d are both named %s, and their values differ; rename or remove one",
+				t.Columns[j].Number, t.Columns[s.column].Number, phrase.Quoted(s.label))
+		} else if !repeated {
+			first[s.asset], l.assets, l.columns = s.column, append(l.assets, s.asset), append(l.columns, s.column)
 		}
 	}
-	first := map[string]int{}
-	for k, j := range values {
-		if fields != nil && fields[k] != l.field {
-			continue
-		}
-		if other, ok := first[assets[k]]; ok {
-			return l, fmt.Errorf("columns %d and %d are both named %s; rename or remove one", t.Columns[other].Number, t.Columns[j].Number, phrase.Quoted(assets[k]))
-		}
-		first[assets[k]] = j
-		l.assets, l.columns = append(l.assets, assets[k]), append(l.columns, j)
+	if copies != nil {
+		account.Notef("left out as an identical duplicate of an earlier column: %s", phrase.Listed(copies))
 	}
-	if fields == nil {
+	switch l.unnamed = l.assets[0] == ""; {
+	case l.unnamed:
+		l.assets[0] = AssetName(t.Name)
+		account.Notef("the columns are the fields of one security, which is named for its file; values in %s (--value chooses)", phrase.Quoted(field))
+	case field == "":
 		account.Notef("wide table: %s, one to a column", phrase.Counted(len(l.assets), "asset"))
-		return l, nil
-	}
-	account.Notef("wide table: %s, values in %s (--value chooses)", phrase.Counted(len(l.assets), "asset"), phrase.Quoted(l.field))
-	if lost := slices.DeleteFunc(table.Distinct(assets), func(a string) bool { _, ok := first[a]; return ok }); len(lost) > 0 {
-		account.Warnf("left out for having no %s: %s", phrase.Quoted(l.field), phrase.Listed(lost))
+	default:
+		account.Notef("wide table: %s, values in %s (--value chooses)", phrase.Counted(len(l.assets), "asset"), phrase.Quoted(field))
 	}
 	return l, nil
+}
+
+// wideSeries names the asset and the field of each column. It also returns the --value that is still to be applied.
+func wideSeries(t *table.Table, values []int) (all []series, value string, err error) {
+	value, stacked := t.Options.Value, false
+	for _, j := range values {
+		c := t.Columns[j]
+		all = append(all, series{label: c.Label(), asset: c.Label(), column: j, signed: func() bool { return isSigned(t, j, nil) }})
+		if c.Field != "" {
+			all[len(all)-1].setField(c.Name, c.Field)
+			stacked = true
+		}
+	}
+	if strings.EqualFold(value, everyColumn) {
+		for k := range all {
+			all[k].setField(all[k].label, "")
+		}
+		return all, "", nil
+	} else if !stacked {
+		splitLabels(all)
+	}
+	// A field that is dropped is no longer a choice.
+	if rest := slices.DeleteFunc(slices.Clone(all), func(s series) bool { return s.field != "" && slices.Contains(t.Options.Drop, s.label) }); len(rest) > 0 {
+		all = rest
+	}
+	// Close beside unknown names may be one security's fields, or one of several assets.
+	k := slices.IndexFunc(all, func(s series) bool {
+		f := heading.FieldOf(s.label)
+		return s.field == "" && f.Sure && f.Role.GivesReturns() && !slices.Contains(t.Options.Drop, s.label)
+	})
+	named := slices.ContainsFunc(all, func(s series) bool { return s.field == "" && heading.Key(s.label) == heading.Key(value) })
+	switch {
+	case value == "" && k >= 0:
+		return nil, "", fmt.Errorf("%s is a field of one security, but the other columns (%s) may be its fields or other assets; give --value %[1]s for one security, or --value %[3]s for an asset to a column",
+			phrase.Quoted(all[k].label), phrase.Listed(t.Labels(slices.DeleteFunc(values, func(j int) bool { return j == all[k].column }))), everyColumn)
+	case value != "" && named:
+		for k := range all {
+			all[k].setField("", all[k].label)
+		}
+	}
+	return all, value, nil
+}
+
+// isSigned reports whether column j is often negative, in the rows that pass the test or in all.
+func isSigned(t *table.Table, j int, test func(row int) bool) bool {
+	negative, positive := 0, 0
+	for i := range t.Rows {
+		if test != nil && !test(i) {
+			continue
+		}
+		if v, _, _ := t.Number(i, j); v < 0 && !spelling.IsMissingCode(v) {
+			negative++
+		} else if v > 0 {
+			positive++
+		}
+	}
+	return 4*negative > positive
+}
+
+func sameValues(t *table.Table, j, k int) bool {
+	for i, r := range t.Rows {
+		a, _, errA := t.Number(i, j)
+		b, _, errB := t.Number(i, k)
+		if r.Cells[j] != r.Cells[k] && (errA != nil || errB != nil || !same(a, b)) {
+			return false
+		}
+	}
+	return true
 }
 
 // warnOfOtherDates points at a series with dates of its own, which --date-column overrules.
 func warnOfOtherDates(t *table.Table, d table.Dating, skipped []int, account *table.Account) {
 	for _, j := range skipped {
-		if !t.Columns[j].IsDates() {
+		if !t.Columns[j].IsDates() || d.Columns == nil {
 			continue
 		}
 		if i := slices.IndexFunc(t.Rows, func(r grid.Record) bool { return r.Cells[j] != r.Cells[d.Columns[0]] }); i >= 0 {

@@ -29,7 +29,7 @@ const enoughValues = 24
 func (s measures) most(count int) bool { return 2*count > s.assets }
 
 func (p *panel) measure() (s measures) {
-	periods := 365.25 / p.step() // in a year
+	periods := 365.25 / step(p.dates) // in a year
 	if periods > 100 {
 		periods = 252
 	}
@@ -39,12 +39,14 @@ func (p *panel) measure() (s measures) {
 			continue
 		}
 		s.assets++
-		size := floats.Norm(x, 1) / float64(len(x))
+		size := meanSize(x)
 		sizes = append(sizes, size)
 		if len(x) >= enoughValues {
 			s.countHabits(x, periods)
 		}
-		if 20*floats.Count(func(v float64) bool { return v < 0 }, x) > len(x) {
+		// Prices may have a few bad cells, but returns fall in far more periods.
+		falls := negatives(x)
+		if 6*falls > len(x) {
 			s.signed++
 			continue
 		}
@@ -54,7 +56,12 @@ func (p *panel) measure() (s measures) {
 				work = append(work, math.Abs(math.Log(x[i]/x[i-1])))
 			}
 		}
-		if median(work) <= 0.35 && floats.Max(x) > 0.2 {
+		move := median(work)
+		if 20*falls > len(x) && !(move <= 0.1 && size*periods > 40) {
+			s.signed++
+			continue
+		}
+		if move <= 0.35 && floats.Max(x) > 0.2 {
 			if s.levels++; size*periods > 40 {
 				s.priced++
 			} else if size*periods < 7 {
@@ -91,3 +98,25 @@ const longMemory = 0.8
 
 // memory is the correlation of each value with the one before.
 func memory(x []float64) float64 { return stat.Correlation(x[1:], x[:len(x)-1], nil) }
+
+func negatives(x []float64) (n int) {
+	for _, v := range x {
+		n += count(v < 0)
+	}
+	return n
+}
+
+// meanSize is the mean of |x|, without a value that outweighs all the others: one bad cell says nothing of the units.
+func meanSize(x []float64) float64 {
+	total, largest := floats.Norm(x, 1), floats.Norm(x, math.Inf(1))
+	if len(x) >= enoughValues && 2*largest > total {
+		rest := 0.0
+		for _, v := range x {
+			if math.Abs(v) < largest {
+				rest += math.Abs(v)
+			}
+		}
+		return rest / float64(len(x)-1)
+	}
+	return total / float64(len(x))
+}

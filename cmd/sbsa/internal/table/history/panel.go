@@ -4,114 +4,185 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"time"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
-// panel is the values of a table by date and asset.
+// panel is the values of some tables by date and asset.
 type panel struct {
-	table *table.Table
-	layout
-	dates    []time.Time
-	values   []float64 // dates × assets, NaN where missing
-	source   []int32   // the row that each value came from, plus 1
-	percent  []bool    // whether each had a percent sign
-	currency bool      // whether any had a currency sign
+	sources []*source
+	options table.Options
+	field   string // the name of the values, if they have one
+	assets  []string
+	dropped []bool // assets whose cells are not read
+	dates   []time.Time
+
+	values   []float64     // dates × assets, NaN where missing or at fault
+	row      []int32       // that each value came from, counted from 1 through all sources
+	percent  []bool        // whether each had a percent sign
+	faults   map[int]error // of the values that could not be read
+	currency bool          // whether any had a currency sign
+
+	account  table.Account
+	findings []finding
 }
 
-// gather reads the values that l points at, in order of date.
-func gather(t *table.Table, d table.Dating, l layout, account *table.Account) (*panel, error) {
-	p := &panel{table: t, layout: l}
-	sorting := account
-	if l.assetOf != nil {
-		sorting = &table.Account{} // a long table is rarely in order of date
-	}
-	order, dateOf := d.Chronological(sorting), make([]int, len(t.Rows))
-	for _, i := range order {
-		if date := d.Times[i].Truncate(table.Day); len(p.dates) == 0 || date.After(p.dates[len(p.dates)-1]) {
-			p.dates = append(p.dates, date)
-		}
-		dateOf[i] = len(p.dates) - 1
-	}
-	n := len(l.assets)
-	if len(p.dates)*n > grid.MaxCells {
-		return nil, grid.OverLimit("dates × assets", grid.MaxCells)
-	}
-	p.values = slices.Repeat([]float64{math.NaN()}, len(p.dates)*n)
-	p.source, p.percent = make([]int32, len(p.values)), make([]bool, len(p.values))
-	repeats := 0
-	for _, i := range order {
-		k := dateOf[i] * n
-		if l.assetOf != nil {
-			k += l.assetOf[i]
-		}
-		if p.source[k] != 0 {
-			repeats++
-		}
-		for a, j := range l.columns {
-			if err := p.set(k+a, i, j); err != nil {
-				return nil, err
+// gather reads the values that the sources point at, in order of date.
+func gather(sources []*source) (*panel, error) {
+	p := &panel{sources: sources, options: sources[0].Options, field: sources[0].field, dates: allDates(sources), faults: map[int]error{}}
+	places, rows := map[string]int{}, 0
+	for _, s := range sources {
+		s.before, rows = rows, rows+len(s.Rows)
+		for _, asset := range s.assets {
+			if _, ok := places[asset]; !ok {
+				places[asset], p.assets = len(p.assets), append(p.assets, asset)
 			}
+			s.place = append(s.place, places[asset])
 		}
 	}
-	if repeats > 0 && t.Options.Duplicates != "" {
-		account.Notef("left out %s with a repeated date, keeping the %s", phrase.Counted(repeats, "row"), t.Options.Duplicates)
-	} else if repeats > 0 {
-		account.Notef("left out %s with the date and values of another", phrase.Counted(repeats, "row"))
+	p.dropped = make([]bool, len(p.assets))
+	for _, name := range p.options.Drop {
+		if a, ok := places[name]; ok {
+			p.dropped[a] = true
+		}
 	}
-	p.clearMissingCodes(account)
+	if !slices.Contains(p.dropped, false) {
+		return nil, p.named(fmt.Errorf("no asset is left: --drop names all of %s", phrase.Listed(p.assets)))
+	} else if len(p.dates)*len(p.assets) > grid.MaxCells {
+		return nil, p.named(grid.OverLimit("dates × assets", grid.MaxCells))
+	}
+	p.values = slices.Repeat([]float64{math.NaN()}, len(p.dates)*len(p.assets))
+	p.row, p.percent = make([]int32, len(p.values)), make([]bool, len(p.values))
+	for _, s := range sources {
+		if err := p.read(s); err != nil {
+			return nil, err
+		}
+	}
+	p.account = joinAccounts(sources)
 	return p, nil
 }
 
-// set reads the cell in row i and column j into values[k].
-func (p *panel) set(k, i, j int) error {
-	t := p.table
-	v, n, err := t.Number(i, j)
-	if err != nil {
-		return err
+func (p *panel) read(s *source) error {
+	sorting := &s.account
+	if s.assetOf != nil {
+		sorting = &table.Account{} // a long table is rarely in order of date
 	}
-	if other := int(p.source[k]) - 1; other >= 0 && t.Options.Duplicates != "last" {
-		if same := v == p.values[k] || math.IsNaN(v) && math.IsNaN(p.values[k]); same || t.Options.Duplicates == "first" {
-			return nil
+	midpoints := heading.NegativeMidpoints.Has(s.field)
+	date, repeats, negated := 0, 0, 0
+	for _, i := range s.dating.Chronological(sorting) {
+		places := s.place
+		if s.assetOf != nil && s.assetOf[i] < 0 {
+			continue
+		} else if s.assetOf != nil {
+			places = places[s.assetOf[i]:]
 		}
-		hint := ""
-		if p.assetOf == nil && 2*len(p.dates) <= len(t.Rows) {
-			hint = ", or --asset-column if they are different assets"
+		for day := s.dating.Times[i].Truncate(table.Day); p.dates[date].Before(day); {
+			date++
 		}
-		return fmt.Errorf("lines %d and %d have the same date, %s, but different values for %s; give --duplicates first or --duplicates last%s",
-			t.Rows[other].Line, t.Rows[i].Line, p.dates[k/len(p.assets)].Format(time.DateOnly), phrase.Quoted(p.assets[k%len(p.assets)]), hint)
+		repeated := false
+		for c, j := range s.columns {
+			if p.dropped[places[c]] {
+				continue
+			}
+			k := date*len(p.assets) + places[c]
+			v, n, fault := s.Number(i, j)
+			if fault != nil {
+				v, fault = math.NaN(), s.Named(fault)
+			} else if v < 0 && midpoints && !spelling.IsMissingCode(v) {
+				v, negated = -v, negated+1
+			}
+			if p.row[k] != 0 {
+				if repeated = true; p.options.Duplicates != "last" {
+					if err := p.checkRepeat(k, s, i, v); err != nil {
+						return err
+					}
+					continue
+				}
+				delete(p.faults, k)
+			}
+			p.values[k], p.row[k], p.percent[k], p.currency = v, int32(s.before+i+1), n.Percent, p.currency || n.Currency
+			if fault != nil {
+				p.faults[k] = fault
+			}
+		}
+		repeats += count(repeated)
 	}
-	p.values[k], p.source[k], p.percent[k] = v, int32(i+1), n.Percent
-	p.currency = p.currency || n.Currency
+	if repeats > 0 && p.options.Duplicates != "" {
+		s.account.Notef("left out %s with a repeated date, keeping the %s", phrase.Counted(repeats, "row"), p.options.Duplicates)
+	} else if repeats > 0 {
+		s.account.Notef("left out %s with the date of another", phrase.Counted(repeats, "row"))
+	}
+	if negated > 0 {
+		s.account.Notef("%s read without the sign, by which CRSP marks the midpoint of a quote", phrase.Counted(negated, "negative price"))
+	}
 	return nil
 }
 
-func (p *panel) clearMissingCodes(account *table.Account) {
-	codes, missing := 0, 0
-	for k, v := range p.values {
-		if spelling.IsMissingCode(v) {
-			p.values[k] = math.NaN()
-			codes++
-		} else if math.IsNaN(v) {
-			missing++
-		}
+// checkRepeat compares the value v in row i of s with values[k], of the same asset and date. A
+// difference is a fault of that cell, or an error at once if most rows of a wide table repeat a date.
+func (p *panel) checkRepeat(k int, s *source, i int, v float64) error {
+	if same(v, p.values[k]) || p.options.Duplicates == "first" || p.faults[k] != nil {
+		return nil
 	}
-	if codes > 0 {
-		account.Notef("%s missing, %d of them written as -99.99, -999 or -9999", phrase.Counted(codes+missing, "value"), codes)
-	} else if missing > 0 {
-		account.Notef("%s missing", phrase.Counted(missing, "value"))
+	other, row, _ := p.origin(k)
+	lines := fmt.Sprintf("%s: lines %d and %d", s.Name, other.Rows[row].Line, s.Rows[i].Line)
+	if other != s {
+		lines = fmt.Sprintf("%s, line %d, and %s, line %d,", other.Name, other.Rows[row].Line, s.Name, s.Rows[i].Line)
 	}
+	err := fmt.Errorf("%s have the same date, %s, but different values for %s; give --duplicates first or --duplicates last",
+		lines, p.day(k/len(p.assets)), phrase.Quoted(p.assets[k%len(p.assets)]))
+	if s.assetOf == nil && 2*len(p.dates) <= len(s.Rows) {
+		return fmt.Errorf("%w, or --asset-column if they are different assets", err)
+	}
+	p.faults[k] = err
+	return nil
+}
+
+func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+
+// origin returns the source, row and column that values[k] came from.
+func (p *panel) origin(k int) (s *source, i, j int) {
+	row := max(int(p.row[k])-1, 0)
+	s = p.sources[sort.Search(len(p.sources), func(n int) bool { return p.sources[n].before > row })-1]
+	c := k % len(p.assets)
+	if s.assetOf != nil {
+		c = 0
+	} else if len(p.sources) > 1 {
+		c = max(slices.Index(s.place, c), 0)
+	}
+	return s, row - s.before, s.columns[c]
 }
 
 // errorAt is an error at the cell that values[k] came from.
 func (p *panel) errorAt(k int, format string, args ...any) error {
-	j := p.columns[k%len(p.assets)%len(p.columns)]
-	return p.table.CellError(max(int(p.source[k])-1, 0), j, format, args...)
+	s, i, j := p.origin(k)
+	return s.Named(s.CellError(i, j, format, args...))
 }
+
+// line names the line that values[k] came from, and its file if there are several.
+func (p *panel) line(k int) string {
+	s, i, _ := p.origin(k)
+	if len(p.sources) > 1 {
+		return fmt.Sprintf("%s, line %d", s.Name, s.Rows[i].Line)
+	}
+	return fmt.Sprintf("line %d", s.Rows[i].Line)
+}
+
+// named starts an error with the name of the file, if there is only one.
+func (p *panel) named(err error) error {
+	if len(p.sources) > 1 {
+		return err
+	}
+	return p.sources[0].Named(err)
+}
+
+func (p *panel) day(i int) string { return p.dates[i].Format(time.DateOnly) }
 
 // series returns the values of asset a that are not missing, in buffer.
 func (p *panel) series(buffer []float64, a int) []float64 {
@@ -122,36 +193,6 @@ func (p *panel) series(buffer []float64, a int) []float64 {
 		}
 	}
 	return buffer
-}
-
-// step is the usual number of days between dates; a month if there is one date.
-func (p *panel) step() float64 {
-	steps := make([]float64, len(p.dates)-1)
-	for i := range steps {
-		steps[i] = p.dates[i+1].Sub(p.dates[i]).Hours() / 24
-	}
-	if len(steps) == 0 {
-		return 30
-	}
-	slices.Sort(steps)
-	return steps[(len(steps)-1)/2]
-}
-
-func (p *panel) frequency() string {
-	switch step := p.step(); {
-	case step <= 3:
-		return "daily"
-	case step >= 6 && step <= 8:
-		return "weekly"
-	case step >= 27 && step <= 33:
-		return "monthly"
-	case step >= 88 && step <= 94:
-		return "quarterly"
-	case step >= 360 && step <= 370:
-		return "yearly"
-	default:
-		return fmt.Sprintf("about %g days apart", step)
-	}
 }
 
 // median sorts x and returns its middle element, or NaN if it is empty.

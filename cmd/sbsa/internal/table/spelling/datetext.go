@@ -246,7 +246,7 @@ func DigitsDate(s string) (Stamp, bool) {
 
 // NumericDate reads a number in a column of dates: digits that spell one, a
 // spreadsheet's serial number, or Unix time in seconds or milliseconds.
-func NumericDate(cell string, comma bool) (d Stamp, how string, ok bool) {
+func NumericDate(cell string, comma, date1904 bool) (d Stamp, how string, ok bool) {
 	n, _ := ScanNumber(cell)
 	v, ok := n.Value(comma)
 	var when time.Time
@@ -254,6 +254,9 @@ func NumericDate(cell string, comma bool) (d Stamp, how string, ok bool) {
 	case !ok:
 		return d, "", false
 	case v >= 1e4 && v < 1e5:
+		if date1904 {
+			v += 1462 // the days from the usual origin to that of old Macs
+		}
 		when, how = time.Date(1899, 12, 30+int(v), 0, 0, int(math.Round(86400*(v-math.Floor(v)))), 0, time.UTC), "spreadsheet serial numbers"
 	case v >= 1e8 && v < 1e10:
 		when, how = time.Unix(int64(v), 0).UTC(), "Unix time"
