@@ -36,7 +36,7 @@ func (o *options) checkFiles(inputs []string) error {
 		for other, role := range taken {
 			if output.Same(file.path, other) {
 				return fmt.Errorf("%s %s would overwrite %s; choose another name", file.flag, file.path, role)
-			} else if isFolder(other) && textfile.IsTableName(file.path) && isUnder(file.path, other) {
+			} else if textfile.IsTableName(file.path) && isUnder(file.path, other) {
 				return fmt.Errorf("%s %s is in the folder %s, whose tables are all read as input; choose another place", file.flag, file.path, other)
 			}
 		}
@@ -51,9 +51,13 @@ func (o *options) checkFiles(inputs []string) error {
 func atLeastTwo(a, b, c bool) bool { return a && b || a && c || b && c }
 
 func isUnder(path, folder string) bool {
+	target, err := os.Stat(folder)
+	if err != nil || !target.IsDir() {
+		return false
+	}
 	path, _ = filepath.Abs(path) // it fails only with no working directory, and then so does writing
 	for dir := filepath.Dir(path); dir != path; path, dir = dir, filepath.Dir(dir) {
-		if output.Same(dir, folder) {
+		if info, err := os.Stat(dir); err == nil && os.SameFile(info, target) {
 			return true
 		}
 	}

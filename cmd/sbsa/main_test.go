@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -33,7 +34,26 @@ func invoke(ctx context.Context, t *testing.T, stdin io.Reader, args []string) t
 	t.Helper()
 	var stdout, stderr strings.Builder
 	status := run(ctx, args, stdin, &stdout, &stderr)
+	checkFlagsNamed(t, args, stderr.String())
 	return transcript{t, status, stdout.String(), stderr.String()}
+}
+
+var flagName = regexp.MustCompile(`(?:^|[ (])--([a-z][a-z0-9-]*)`)
+
+// checkFlagsNamed holds every message of every test to naming only flags that its command has.
+func checkFlagsNamed(t *testing.T, args []string, messages string) {
+	t.Helper()
+	for _, c := range commands() {
+		if len(args) == 0 || c.about().name != args[0] {
+			continue
+		}
+		set := newFlags(c, new(options)).set
+		for _, match := range flagName.FindAllStringSubmatch(messages, -1) {
+			if name := match[1]; set.Lookup(name) == nil && name != "help" && !strings.Contains(strings.Join(args, " "), name) {
+				t.Errorf("%s has no --%s, but says: %s", args[0], name, messages)
+			}
+		}
+	}
 }
 
 func (r transcript) exits(status int) transcript {

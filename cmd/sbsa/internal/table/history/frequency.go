@@ -113,7 +113,7 @@ func (p *panel) resample(prices bool) error {
 	n, sampled := len(p.assets), panel{faults: map[int]error{}}
 	var infrequent []bool
 	for a := range n {
-		infrequent = append(infrequent, p.ownStep(a, func(int) bool { return true }) > 0)
+		infrequent = append(infrequent, p.ownStep(a, nil) > 0)
 	}
 	for from, to := 0, 0; from < len(p.dates); from = to {
 		for to < len(p.dates) && f.period(p.dates[to]) == f.period(p.dates[from]) {
@@ -162,12 +162,13 @@ func (p *panel) summarise(a, from, to int, prices bool) (value float64, row int3
 	return value, row, values, fault
 }
 
-// ownStep returns the usual days between those values of asset a that pass the test, if
-// they are a week or more apart and skip many rows. Otherwise it returns 0.
-func (p *panel) ownStep(a int, test func(k int) bool) float64 {
+// ownStep returns the usual days between the values of asset a, in the marked rows or
+// in all, if they are a week or more apart and skip many rows. Otherwise it returns 0.
+func (p *panel) ownStep(a int, marked []bool) float64 {
+	counts := func(i int) bool { return !math.IsNaN(p.values[i*len(p.assets)+a]) && (marked == nil || marked[i]) }
 	first, last, n := 0, 0, 0
 	for i := range p.dates {
-		if k := i*len(p.assets) + a; !math.IsNaN(p.values[k]) && test(k) {
+		if counts(i) {
 			if last, n = i, n+1; n == 1 {
 				first = i
 			}
@@ -178,7 +179,7 @@ func (p *panel) ownStep(a int, test func(k int) bool) float64 {
 	}
 	var dates []time.Time
 	for i := first; i <= last; i++ {
-		if k := i*len(p.assets) + a; !math.IsNaN(p.values[k]) && test(k) {
+		if counts(i) {
 			dates = append(dates, p.dates[i])
 		}
 	}

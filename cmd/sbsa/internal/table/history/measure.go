@@ -29,18 +29,20 @@ const enoughValues = 24
 func (s measures) most(count int) bool { return 2*count > s.assets }
 
 func (p *panel) measure() (s measures) {
-	periods := 365.25 / step(p.dates) // in a year
+	rowStep := step(p.dates)
+	periods := 365.25 / rowStep // in a year
 	if periods > 100 {
 		periods = 252
 	}
 	var x, work, sizes []float64
 	for a := range p.assets {
-		if x = p.series(x, a); len(x) == 0 {
+		if x = withoutSpikes(p.series(x, a)); len(x) == 0 {
 			continue
 		}
 		s.assets++
 		size := meanSize(x)
-		sizes = append(sizes, size)
+		// A monthly return among daily ones is larger for that alone.
+		sizes = append(sizes, size*math.Sqrt(rowStep/max(p.ownStep(a, nil), rowStep)))
 		if len(x) >= enoughValues {
 			s.countHabits(x, periods)
 		}
@@ -106,17 +108,22 @@ func negatives(x []float64) (n int) {
 	return n
 }
 
-// meanSize is the mean of |x|, without a value that outweighs all the others: one bad cell says nothing of the units.
-func meanSize(x []float64) float64 {
-	total, largest := floats.Norm(x, 1), floats.Norm(x, math.Inf(1))
-	if len(x) >= enoughValues && 2*largest > total {
-		rest := 0.0
-		for _, v := range x {
-			if math.Abs(v) < largest {
-				rest += math.Abs(v)
-			}
-		}
-		return rest / float64(len(x)-1)
+func meanSize(x []float64) float64 { return floats.Norm(x, 1) / float64(len(x)) }
+
+// withoutSpikes removes from x the values that are far from both of their
+// neighbours: a bad cell says nothing of the units.
+func withoutSpikes(x []float64) []float64 {
+	const times = 8 // the mean change, which is 9σ for normal noise
+	if len(x) < enoughValues {
+		return x
 	}
-	return total / float64(len(x))
+	far := times * floats.Distance(x[1:], x[:len(x)-1], 1) / float64(len(x))
+	kept, before := x[:0], math.Inf(1)
+	for i, v := range x {
+		if math.Abs(v-before) <= far || i+1 < len(x) && math.Abs(v-x[i+1]) <= far {
+			kept = append(kept, v)
+		}
+		before = v
+	}
+	return kept
 }

@@ -87,6 +87,10 @@ func Read(tables ...*table.Table) (*Returns, error) {
 	if !prices {
 		p.findOddReturns()
 		p.reportFaults(0)
+		// Returns that were made from prices keep the date of the first, with no value.
+		if n := len(p.assets); len(p.dates) > 1 && !slices.ContainsFunc(p.values[:n], func(v float64) bool { return !math.IsNaN(v) }) {
+			p.dropFirstRow()
+		}
 	} else if err := p.fromPrices(); err != nil {
 		return nil, err
 	}
@@ -169,8 +173,13 @@ func (p *panel) fromPrices() error {
 		p.account.Notef("%s carried forward, by at most 31 days", phrase.Counted(carried, "missing price"))
 	}
 	p.reportFaults(1)
-	p.dates, p.values, p.row = p.dates[1:], p.values[n:], p.row[n:]
+	p.dropFirstRow()
 	return nil
+}
+
+func (p *panel) dropFirstRow() {
+	n := len(p.assets)
+	p.dates, p.values, p.row = p.dates[1:], p.values[n:], p.row[n:]
 }
 
 // reportFaults reports each bad cell, and puts 0 for the returns that depend on it: that of its row, and so many after it.

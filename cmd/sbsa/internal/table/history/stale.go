@@ -31,12 +31,12 @@ func (p *panel) findStill(prices bool) {
 				total, moves = total+size, moves+1
 			}
 		}
-		if quiet := total*math.Sqrt(365/rowStep) < quietVolatility*float64(moves); quiet && !prices || moves == 0 && !prices {
-			if p.ownStep(a, func(int) bool { return true }) == 0 {
-				continue
+		if !prices && total*math.Sqrt(365/rowStep) <= quietVolatility*float64(moves) {
+			for i := range moved {
+				moved[i] = true
 			}
 		}
-		days := p.ownStep(a, func(k int) bool { return moved[k/len(p.assets)] })
+		days := p.ownStep(a, moved)
 		if f := frequencyFor(days); days > 0 && p.options.Frequency != f.name {
 			text := fmt.Sprintf("%s has new values %s, but the dates are %s", asset, describeStep(days), describeStep(rowStep))
 			if describeStep(days) == describeStep(rowStep) {

@@ -20,7 +20,7 @@ func (p *panel) findOddReturns() {
 	var x, known []float64
 	sizes, signed, perYear := make([]float64, len(p.assets)), make([]bool, len(p.assets)), 365/step(p.dates)
 	for a := range p.assets {
-		if x = p.series(x, a); len(x) == 0 {
+		if x = withoutSpikes(p.series(x, a)); len(x) == 0 {
 			continue
 		}
 		sizes[a], signed[a] = meanSize(x), 5*negatives(x) > len(x)
