@@ -8,6 +8,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/inspect"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // checkLength says why v needs n entries by the format because.
@@ -39,7 +40,7 @@ func checkTau(name string, tau float64, weights []float64) error {
 	if !(tau >= 0) || math.IsInf(tau, 0) {
 		return badInput("%s is %v, not a finite number ≥ 0", name, tau)
 	}
-	if len(weights) > 0 && math.IsInf(tau*slices.Max(weights), 0) {
+	if math.IsInf(tau*simd.MaxAbs(weights), 0) {
 		return badInput("%s times its largest weight overflows", name)
 	}
 	return nil
@@ -60,11 +61,12 @@ func (p *Problem) setTau(m *model.Model, tau1, tau2 float64) error {
 }
 
 func weigh(dst []float64, tau float64, weights []float64) {
+	if copy(dst, weights) > 0 {
+		simd.Scale(tau, dst)
+		return
+	}
 	for i := range dst {
 		dst[i] = tau
-	}
-	for i, w := range weights {
-		dst[i] *= w
 	}
 }
 

@@ -2,6 +2,7 @@ package fusedlasso
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -136,7 +137,7 @@ func dualNorm(ctx context.Context, p bregman.Problem, ratio Penalty, g []float64
 		}
 		top = margin * floats.Dot(g, v) / size
 		res, err := solve(ctx, proximal, ratio.times(top), nil)
-		if err != nil {
+		if err != nil && !errors.Is(err, bregman.ErrStalled) { // Any v has a quotient.
 			return 0, err
 		}
 		v = res.U

@@ -57,6 +57,7 @@ func (c *constraints) solve(run *model.Run, r *restricted, y []float64, toleranc
 		if err := r.solve(run, goal); err != nil {
 			return false, err
 		}
+		r.differentiated = false
 		copy(y, r.sub.at.Slope[r.h.Samples:])
 		after := c.violation(r)
 		met := after <= violationShare*tolerance

@@ -12,9 +12,8 @@ import (
 // partition, and zero outside them, as in cut pursuit (Landrieu and Obozinski, 2017).
 // That is a small level of the same kind, with an entry per cell.
 type contraction struct {
-	chain, graph       edges
-	chainMap, graphMap proximal
-	cuts               *tv.Prox
+	chain, graph edges
+	cuts         *tv.Prox
 
 	capacities []float64
 	// Lists of the fine edges between cells, by the earlier cell.
@@ -23,9 +22,7 @@ type contraction struct {
 }
 
 func newContraction() *contraction {
-	c := &contraction{graph: edges{from: []int32{}}, cuts: tv.New(0, nil, nil)}
-	c.chainMap, c.graphMap = newProximal(0, &c.chain), graphMap{c.cuts}
-	return c
+	return &contraction{graph: edges{from: []int32{}}, cuts: tv.New(0, nil, nil)}
 }
 
 // contract sets coarse to the restriction of fine to the cells.
@@ -50,10 +47,10 @@ func (c *contraction) contract(coarse, fine *level, cells *design.Partition) {
 		}
 	}
 	c.capacities = c.capacities[:0]
-	if coarse.edges, coarse.proximal = &c.chain, c.chainMap; fine.edges.isChain() {
+	if coarse.edges = &c.chain; fine.edges.isChain() {
 		c.contractChain(t.L1, fine, cells.Set)
 	} else if len(fine.terms.L2) > 0 {
-		coarse.edges, coarse.proximal = &c.graph, c.graphMap
+		coarse.edges, coarse.cuts = &c.graph, graphMap{c.cuts}
 		c.contractGraph(t.L1, fine, cells.Set)
 	}
 	t.L2, coarse.edges.count = c.capacities, len(c.capacities)

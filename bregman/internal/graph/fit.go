@@ -3,6 +3,7 @@ package graph
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -32,13 +33,18 @@ type fitter struct {
 	tightened float64 // what refusals have multiplied the accuracy by
 	proposed  bool    // the last iteration had a candidate
 	directed  bool    // whole.d is the steepest direction at u
+	// resumed says that a solve starts from u = left, where the last one left its predictions.
+	resumed bool
+	left    []float64
 	// The least objective and residual of this solve.
 	objective, residual float64
 }
 
 func newFitter(m *model.Model, g *edges) *fitter {
 	f := &fitter{m: m, fold: newContraction(), tightened: 1}
-	f.whole.edges, f.whole.proximal = g, newProximal(m.N, g)
+	if f.whole.edges = g; !g.isChain() {
+		f.whole.cuts = newProximal(m.N, g)
+	}
 	return f
 }
 
@@ -62,12 +68,13 @@ func (f *fitter) Start(run *model.Run, p *model.Point) error {
 	f.capacities = l.edges.capacities(f.capacities, m.L2)
 	l.u, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper = p.U, m.L1, nonzero(f.capacities), m.Lower, m.Upper
 	l.flows = scratch.Resize(l.flows, len(l.terms.L2))
-	if len(l.flows) > 0 {
+	if len(l.flows) > 0 && !l.edges.isChain() {
 		copy(l.flows, l.edges.flows(l.flows, p.Z))
 	}
 	clear(p.Z)
 	l.near = false
 	f.constraints.start(run.Warm)
+	f.resumed = len(m.B) == 0 && m.Samples() != nil && slices.Equal(p.U, f.left)
 	f.proposed, f.directed, f.objective, f.residual = false, false, math.Inf(1), math.Inf(1)
 	_, err := f.differentiate(f.constraints.estimate(p))
 	return err
@@ -84,7 +91,7 @@ func (f *fitter) setUp() {
 // setDesign has the restricted problems use the present form of f.
 func (f *fitter) setDesign() {
 	h, x := design.NewLoss(f.smooth.form(), len(f.m.B))
-	f.part = newRestricted(h, x, f.constraints.a)
+	f.part, f.left = newRestricted(h, x, f.constraints.a), nil
 }
 
 // Iterate implements [model.Engine]. It chooses a working set, solves the problem on
@@ -102,9 +109,10 @@ func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
 	}
 	feasible, err := f.constraints.solve(run, f.part, f.p.Y, tolerance)
 	f.part.cells.Spread(f.p.U, f.part.level.u)
-	if err != nil {
+	if f.left = f.left[:0]; err != nil {
 		return step, err
 	}
+	f.left = append(f.left, f.p.U...)
 	objective, err := f.differentiate(f.p.Y)
 	if err != nil {
 		return step, err
@@ -116,6 +124,7 @@ func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
 		return step, err
 	}
 	if f.directed = true; len(f.whole.flows) > 0 {
+		f.whole.multipliers()
 		f.whole.edges.multipliers(f.p.Z, f.whole.flows)
 	}
 	if f.proposed = feasible && residual <= 2*f.tolerance(); f.proposed {
@@ -179,14 +188,18 @@ func (f *fitter) restrict(run *model.Run) (tolerance float64, err error) {
 	r.linear = scratch.Resize(r.linear, r.cells.Len())
 	r.cells.Sum(r.linear, f.m.Linear)
 
+	r.cells.Sum(r.level.gradient, f.smooth.gradient)
 	t := r.sub.at.T
-	r.columns.Apply(t, r.level.u)
-	r.h.Shift(t, f.m.B)
-	if f.smooth.gram != nil {
+	if !f.resumed {
+		r.columns.Apply(t, r.level.u)
+		r.h.Shift(t, f.m.B)
+	}
+	// Without constraints, whose multipliers have moved, the gradient is at hand.
+	r.differentiated, f.resumed = len(f.m.B) == 0, false
+	if simd.Axpy(1, r.linear, r.level.gradient); f.smooth.gram != nil {
 		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
 		clear(t[:r.h.Samples])
-		r.cells.Sum(r.level.gradient, f.smooth.gradient)
-		simd.Axpy(1, r.level.gradient, r.linear)
+		copy(r.linear, r.level.gradient)
 	}
 	return max(f.tolerance(), looseForcing*postponed), nil
 }
@@ -198,7 +211,7 @@ func (f *fitter) restrict(run *model.Run) (tolerance float64, err error) {
 func (f *fitter) chooseCells(run *model.Run) (postponed float64, err error) {
 	l, cells := &f.whole, &f.part.cells
 	apart := l.edges.isChain() || len(l.terms.L2) == 0
-	if apart || !f.directed {
+	if len(l.terms.L2) == 0 || !f.directed {
 		if _, err := l.steepest(run, lookahead); err != nil {
 			return 0, err
 		}

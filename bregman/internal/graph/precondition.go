@@ -3,6 +3,8 @@ package graph
 import (
 	"errors"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -69,17 +71,15 @@ func (p *preconditioner) apply(run *model.Run, s *subspace, at *design.Predictio
 			return err
 		}
 	}
-	if p.factored && !p.plain {
+	switch {
+	case p.plain:
+		floats.DivTo(s.z, s.g, s.face.mass)
+	case p.factored:
 		p.factor.Solve(s.z, s.g)
-		return nil
+	default:
+		floats.DivTo(s.z, s.g, p.diagonal)
 	}
-	diagonal := p.diagonal
-	if p.plain {
-		diagonal, p.plain = s.face.mass, false
-	}
-	for k, d := range diagonal {
-		s.z[k] = s.g[k] / d
-	}
+	p.plain = false
 	return nil
 }
 

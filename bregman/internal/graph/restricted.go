@@ -20,6 +20,8 @@ type restricted struct {
 	sub     *subspace
 	// rank bounds that of J. A face with more parts is singular.
 	rank int
+	// differentiated says that level.gradient is that at the predictions.
+	differentiated bool
 }
 
 func newRestricted(h *design.Loss, x linalg.Operator, a *linalg.CSR) *restricted {
@@ -37,14 +39,13 @@ func (r *restricted) solve(run *model.Run, tolerance float64) error {
 	l, forcing := &r.level, looseForcing
 	clear(l.d)
 	r.identify()
-	r.sub.differentiate(r.sub.reduced, r.sub.at)
+	r.reduce()
 	for round, idle := 0, 0; round < maxRounds && idle < maxIdleRounds; round++ {
 		moved, err := r.descend(run, max(tolerance/2, forcing*r.sub.norm(r.sub.reduced)), round == 0)
 		if err != nil {
 			return err
 		}
-		r.columns.ApplyT(l.gradient, r.sub.at.Slope)
-		simd.Axpy(1, r.linear, l.gradient)
+		r.differentiate()
 		residual, err := l.steepest(run, 1)
 		if residual <= tolerance || err != nil {
 			return err
@@ -57,6 +58,46 @@ func (r *restricted) solve(run *model.Run, tolerance float64) error {
 		}
 	}
 	return nil
+}
+
+// differentiate sets the gradient on the cells, unless it is known.
+func (r *restricted) differentiate() {
+	if !r.differentiated {
+		r.columns.ApplyT(r.level.gradient, r.sub.at.Slope)
+		simd.Axpy(1, r.linear, r.level.gradient)
+	}
+	r.differentiated = true
+}
+
+// complete is differentiate after a step inside the face, whose last reduced gradient
+// has that of every cell which is a part by itself. If those are few, one product does better.
+func (r *restricted) complete() {
+	s, parts := r.sub, &r.sub.face.parts
+	columns, stored := r.columns.(design.Stored)
+	if !stored || 2*parts.Len() < len(parts.Set) {
+		return
+	}
+	for i, k := range parts.Set {
+		if k != design.None && len(parts.Members(int(k))) == 1 {
+			r.level.gradient[i] = r.linear[i] + s.smooth[k]
+		} else {
+			r.level.gradient[i] = r.linear[i] + columns.Dot(i, s.at.Slope)
+		}
+	}
+	r.differentiated = true
+}
+
+// reduce sets the reduced gradient at u, from that on the cells if it is known.
+func (r *restricted) reduce() {
+	s := r.sub
+	if !r.differentiated {
+		s.differentiate(s.reduced, s.at)
+		return
+	}
+	copy(s.reduced, s.face.slope)
+	for _, i := range s.face.parts.Items {
+		s.reduced[s.face.parts.Set[i]] += r.level.gradient[i] - r.linear[i]
+	}
 }
 
 // identify makes the face that d leads to the current one.
@@ -88,10 +129,7 @@ func (r *restricted) release(undone bool) bool {
 	}
 	r.enter()
 	s.inverse.plain = undone
-	// The gradient on the cells has the linear term, and so has the face's slope.
-	simd.Axpy(-1, r.linear, l.gradient)
-	parts.Sum(s.reduced, l.gradient)
-	simd.Axpy(1, s.face.slope, s.reduced)
+	r.reduce()
 	return parts.Len() > before
 }
 
@@ -110,6 +148,7 @@ func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved b
 			simd.Axpy(1, s.step, f.x)
 			f.project(f.x, f.lower, f.upper, f.orders, nil) // against rounding
 			r.accept()
+			r.complete()
 			return true, nil
 		}
 		if s.projectedSearch(run) {
@@ -123,7 +162,7 @@ func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved b
 		if r.identify(); len(f.x) >= parts {
 			return moved, nil
 		}
-		s.differentiate(s.reduced, s.at)
+		r.reduce()
 	}
 	return moved, nil
 }
@@ -132,5 +171,5 @@ func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved b
 func (r *restricted) accept() {
 	s := r.sub
 	s.face.parts.Spread(r.level.u, s.face.x)
-	s.at, s.trial = s.trial, s.at
+	s.at, s.trial, r.differentiated = s.trial, s.at, false
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -24,6 +26,8 @@ type subspace struct {
 	image     []float64 // B·step
 
 	reduced         []float64 // the reduced gradient at face.x
+	smooth          []float64 // the part of the last one that came from h
+	scales          []float64 // of the parts, at unit curvature
 	g, previous, z  []float64
 	p, q, projected []float64
 }
@@ -38,25 +42,24 @@ func newSubspace(h *design.Loss, columns design.Columns) *subspace {
 // load prepares for the face that has just been described.
 func (s *subspace) load() {
 	s.columns.Load(&s.face.parts)
-	for _, v := range [...]*[]float64{&s.step, &s.reduced, &s.g, &s.previous, &s.z, &s.p, &s.projected} {
+	for _, v := range [...]*[]float64{&s.step, &s.reduced, &s.smooth, &s.scales, &s.g, &s.previous, &s.z, &s.p, &s.projected} {
 		*v = scratch.Resize(*v, len(s.face.x))
+	}
+	for k, mass := range s.face.mass {
+		s.scales[k] = 1 / math.Sqrt(mass)
 	}
 }
 
 // differentiate sets g to the reduced gradient at the given predictions.
 func (s *subspace) differentiate(g []float64, at *design.Predictions) {
-	s.columns.ApplyT(g, at.Slope)
-	simd.Axpy(1, s.face.slope, g)
+	s.columns.ApplyT(s.smooth, at.Slope)
+	floats.AddTo(g, s.smooth, s.face.slope)
 }
 
 // norm returns the largest entry of a reduced gradient, in the metric.
-func (s *subspace) norm(g []float64) (largest float64) {
-	for k, mass := range s.face.mass {
-		if square := g[k] * g[k]; !(square <= largest*mass) {
-			largest = square / mass
-		}
-	}
-	return math.Sqrt(largest)
+func (s *subspace) norm(g []float64) float64 {
+	simd.Mul(s.projected, g, s.scales)
+	return simd.MaxAbs(s.projected)
 }
 
 // minimise sets step to the way to the minimiser on the face's affine hull, where the
@@ -86,7 +89,7 @@ func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err erro
 			return false, err
 		}
 		run.InnerIterations++
-		settled := s.inverse.factored || decrement <= leaveShare*first || k >= leaveSteps
+		settled := s.inverse.factored || (decrement <= leaveShare*first || k >= leaveSteps) && k%leaveEvery == 0
 		if settled && len(s.face.breakpoints(s.step)) > 0 {
 			return false, nil
 		}
@@ -101,8 +104,7 @@ func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err erro
 
 // predict evaluates the trial predictions, for a step with the given image.
 func (s *subspace) predict(image []float64) {
-	copy(s.trial.T, s.at.T)
-	simd.Axpy(1, image, s.trial.T)
+	floats.AddTo(s.trial.T, s.at.T, image)
 	s.h.Evaluate(s.trial)
 }
 

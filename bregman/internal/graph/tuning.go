@@ -43,14 +43,16 @@ const (
 	// leaveShare, or for leaveSteps. A better step merges more of the right parts at once.
 	leaveShare = 1e-2
 	leaveSteps = 20
+	// leaveEvery is the number of those steps between two looks at the constraints.
+	leaveEvery = 4
 )
 
 // The working set and the faces.
 const (
-	// lookahead multiplies the gradient when a working set is chosen, so that it takes
-	// in what is about to be freed, as the strong rules do. More means fewer passes
+	// lookahead multiplies the kinks when a working set is chosen, so that it takes
+	// in what is about to be freed, as the strong rules do. Less means fewer passes
 	// over X, but longer ones over the working set.
-	lookahead = 1.05
+	lookahead = 0.95
 	// leastCells is how many cells a dense working set may gain at once, if that is
 	// more than it has.
 	leastCells = 400

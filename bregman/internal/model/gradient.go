@@ -8,6 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -31,11 +32,12 @@ type gradients struct {
 	points, slopes blas64.General
 	values         []float64
 
-	blocks      []*loss.Evaluator // the loss of each block of rows, given its predictions
-	predictions []float64
-	support     []int32
-	byColumns   *linalg.CSR
-	products    int
+	blocks            []*loss.Evaluator // the loss of each block of rows, given its predictions
+	predictions       []float64
+	byEntries, images blas64.General // the transposes of points and of a block's predictions
+	support           []int32
+	byColumns         *linalg.CSR
+	products          int
 }
 
 // Gradient returns f(u) and ∇f(u). The gradient belongs to m, and holds until the next
@@ -121,7 +123,12 @@ func (g *gradients) split(m *Model, height int) {
 func (g *gradients) evaluateDense(m *Model, x blas64.General) {
 	height := max(blockEntries/m.N, leastBlock)
 	g.split(m, height)
-	g.findSupport()
+	if count := g.points.Rows; count == 1 {
+		g.findSupport()
+	} else {
+		g.byEntries = matrix(g.byEntries.Data, m.N, count)
+		simd.Transpose(count, m.N, g.points.Data, m.N, g.byEntries.Data, count)
+	}
 	clear(g.slopes.Data)
 	for b, h := range g.blocks {
 		block := blas64.General{Rows: h.Dim(), Cols: x.Cols, Stride: x.Stride, Data: x.Data[b*height*x.Stride:]}
@@ -154,7 +161,10 @@ func (g *gradients) predict(t, x blas64.General) {
 	u := g.points.Data
 	switch {
 	case t.Rows > 1:
-		cblas.Gemm(blas.NoTrans, blas.Trans, 1, g.points, x, 0, t)
+		// This way round it is the small matrices that are transposed.
+		g.images = matrix(g.images.Data, t.Cols, t.Rows)
+		cblas.Gemm(blas.NoTrans, blas.NoTrans, 1, x, g.byEntries, 0, g.images)
+		simd.Transpose(t.Cols, t.Rows, g.images.Data, t.Rows, t.Data, t.Stride)
 	case len(g.support)*gatherCost > len(u):
 		cblas.Gemv(blas.NoTrans, 1, x, u, 0, t.Data)
 	default:

@@ -14,7 +14,9 @@ type store struct {
 	length int // of a column
 	data   []float64
 	vacant []int32
-	x      []float64 // an entry per slot
+	// These are workspace, with an entry per slot.
+	x    []float64
+	used []bool
 }
 
 func (s *store) column(slot int32) []float64 { return s.data[int(slot)*s.length:][:s.length] }
@@ -27,6 +29,7 @@ func (s *store) reserve(n int) {
 	}
 	grown := max(slots+n-len(s.vacant), 2*slots)
 	s.data, s.x = append(make([]float64, 0, grown*s.length), s.data...)[:grown*s.length], make([]float64, grown)
+	s.used = make([]bool, grown)
 	for slot := grown - 1; slot >= slots; slot-- {
 		s.vacant = append(s.vacant, int32(slot))
 	}
@@ -155,10 +158,27 @@ func (d *Dense) Apply(t, x []float64) {
 
 // ApplyT implements [Columns].
 func (d *Dense) ApplyT(g, s []float64) {
+	// Neighbouring slots share a product, which reads s once for several columns.
+	store := d.store
+	clear(store.x)
+	for _, slot := range d.slots {
+		store.used[slot] = true
+	}
+	for from := 0; from < len(store.used); from++ {
+		to := from
+		for ; to < len(store.used) && store.used[to]; to++ {
+			store.used[to] = false
+		}
+		simd.MulVec(1, store.data[from*store.length:], store.length, s, store.x[from:to])
+		from = to
+	}
 	for k, slot := range d.slots {
-		g[k] = simd.Dot(d.store.column(slot), s)
+		g[k] = store.x[slot]
 	}
 }
+
+// Dot implements [Stored].
+func (d *Dense) Dot(k int, s []float64) float64 { return simd.Dot(d.column(int32(k)), s) }
 
 // Cost implements [Columns].
 func (d *Dense) Cost() int { return len(d.slots) * d.store.length }

@@ -37,3 +37,9 @@ func Stack(x linalg.Operator, a *linalg.CSR) (cells, parts Columns) {
 
 // A Stopper says when to give up, as a context does.
 type Stopper interface{ Err() error }
+
+// Stored is the Columns of an X whose entries can be read.
+type Stored interface {
+	// Dot returns entry k of Bᵀs.
+	Dot(k int, s []float64) float64
+}

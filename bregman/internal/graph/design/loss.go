@@ -33,7 +33,7 @@ type Loss struct {
 
 // A link is the part of h that comes from f. Its vectors have an entry per sample.
 type link interface {
-	// evaluate sets the first n slopes and curvatures of p from its T.
+	// evaluate sets the first n slopes of p from its T, and the curvatures that vary.
 	evaluate(p *Predictions, n int)
 	curvature(p *Predictions, q []float64) float64
 	remainder(p *Predictions, q []float64, alpha float64) float64
@@ -73,7 +73,11 @@ func (h *Loss) Len() int { return h.Samples + len(h.Penalties) }
 // NewPredictions returns predictions of zero, not yet evaluated.
 func (h *Loss) NewPredictions() *Predictions {
 	n := h.Len()
-	return &Predictions{T: make([]float64, n), Slope: make([]float64, n), Curvature: make([]float64, n)}
+	p := &Predictions{T: make([]float64, n), Slope: make([]float64, n), Curvature: make([]float64, n)}
+	if s, constant := h.link.(squared); constant {
+		copy(p.Curvature, s.weights)
+	}
+	return p
 }
 
 // Shift turns Ju into t.
@@ -105,24 +109,20 @@ func (h *Loss) Remainder(p *Predictions, q []float64, alpha float64) float64 {
 	return h.link.remainder(p, q[:h.Samples], alpha) + alpha*alpha*weightedSquares(h.Penalties, q[h.Samples:])/2
 }
 
-func weightedSquares(w, q []float64) float64 {
-	var even, odd float64
-	w = w[:len(q)]
-	for i := 1; i < len(q); i += 2 {
-		even += w[i-1] * q[i-1] * q[i-1]
-		odd += w[i] * q[i] * q[i]
+func weightedSquares(w, q []float64) (sum float64) {
+	var buffer [256]float64
+	for from := 0; from < len(q); from += len(buffer) {
+		some := q[from:min(from+len(buffer), len(q))]
+		simd.Mul(buffer[:len(some)], w[from:][:len(some)], some)
+		sum += simd.Dot(buffer[:len(some)], some)
 	}
-	if i := len(q) - 1; i&1 == 0 {
-		even += w[i] * q[i] * q[i]
-	}
-	return even + odd
+	return sum
 }
 
 type squared struct{ weights []float64 }
 
 func (s squared) evaluate(p *Predictions, n int) {
 	simd.Mul(p.Slope[:n], s.weights, p.T[:n])
-	copy(p.Curvature, s.weights)
 }
 
 func (s squared) curvature(_ *Predictions, q []float64) float64 { return weightedSquares(s.weights, q) }
@@ -134,15 +134,7 @@ func (s squared) remainder(p *Predictions, q []float64, alpha float64) float64 {
 type logistic struct{ labels, weights []float64 }
 
 func (l logistic) evaluate(p *Predictions, n int) {
-	t, slope, curvature, weights := p.T[:n], p.Slope[:n], p.Curvature[:n], l.weights[:n]
-	for i, y := range l.labels[:n] {
-		margin := y * t[i]
-		e := math.Exp(-math.Abs(margin))
-		likelier := 1 / (1 + e)
-		// The probability of the other label, chosen without a branch.
-		wrong := [2]float64{e * likelier, likelier}[math.Float64bits(margin)>>63]
-		slope[i], curvature[i] = -weights[i]*y*wrong, weights[i]*e*likelier*likelier
-	}
+	simd.Logistic(p.Slope[:n], p.Curvature[:n], p.T[:n], l.labels, l.weights)
 }
 
 func (logistic) curvature(p *Predictions, q []float64) float64 {
@@ -152,6 +144,9 @@ func (logistic) curvature(p *Predictions, q []float64) float64 {
 // Over a step of length x the curvature grows by eˣ at most, so the remainder is at
 // most eˣ - 1 - x times the curvature. Up to x = 1 that is below x²(½ + (e - 2½)x).
 func (l logistic) remainder(p *Predictions, q []float64, alpha float64) float64 {
+	if x := math.Abs(alpha) * simd.MaxAbs(q); x <= 1 {
+		return alpha * alpha * l.curvature(p, q) * (0.5 + (math.E-2.5)*x)
+	}
 	var sum float64
 	for i, v := range q {
 		step := alpha * v

@@ -1,6 +1,9 @@
 package design
 
-import "github.com/sbsa/sbsa/linalg"
+import (
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/linalg"
+)
 
 // Sparse is the Columns of a sparse X, stored by columns. A sum is its members'
 // entries one after another, so a row may occur in it more than once.
@@ -47,39 +50,62 @@ func (s *Sparse) column(k int) (rows []int32, values []float64) {
 	return rows, s.values[s.start[k]:][:len(rows)]
 }
 
-// Load implements [Columns].
+// Load implements [Columns]. It copies neighbouring columns of the parent together.
 func (s *Sparse) Load(p *Partition) {
-	s.start, s.rows, s.values = append(s.start[:0], 0), s.rows[:0], s.values[:0]
+	parent := s.parent
+	s.start = scratch.Zeroed(s.start, p.Len()+1)
+	for _, j := range p.Items {
+		s.start[p.Set[j]+1] += parent.start[j+1] - parent.start[j]
+	}
 	for k := range p.Len() {
-		for _, j := range p.Members(k) {
-			rows, values := s.parent.column(int(j))
-			s.rows, s.values = append(s.rows, rows...), append(s.values, values...)
+		s.start[k+1] += s.start[k]
+	}
+	s.rows, s.values = scratch.Resize(s.rows, s.start[p.Len()]), scratch.Resize(s.values, s.start[p.Len()])
+	for at, members := 0, p.members; len(members) > 0; {
+		run := 1
+		for run < len(members) && members[run] == members[run-1]+1 {
+			run++
 		}
-		s.start = append(s.start, len(s.rows))
+		from, to := parent.start[members[0]], parent.start[members[run-1]+1]
+		copy(s.rows[at:], parent.rows[from:to])
+		at += copy(s.values[at:], parent.values[from:to])
+		members = members[run:]
 	}
 }
 
-// Apply implements [Columns].
+// Apply implements [Columns]. One index runs through all the entries, as most
+// columns are too short to repay slicing.
 func (s *Sparse) Apply(t, x []float64) {
 	clear(t)
-	for k, v := range x {
+	values, e := s.values[:len(s.rows)], 0
+	for k, end := range s.start[1 : len(x)+1] {
+		v := x[k]
 		if v == 0 {
-			continue
+			e = end
 		}
-		rows, values := s.column(k)
-		for e, i := range rows {
-			t[i] += v * values[e]
+		for rows := s.rows[:end]; uint(e) < uint(len(rows)); e++ {
+			t[rows[e]] += v * values[e]
 		}
 	}
 }
 
 // ApplyT implements [Columns].
-func (s *Sparse) ApplyT(g, slope []float64) {
-	for k := range g {
-		rows, values := s.column(k)
+func (s *Sparse) ApplyT(g, slope []float64) { s.dots(g, 0, slope) }
+
+// Dot implements [Stored].
+func (s *Sparse) Dot(k int, slope []float64) float64 {
+	var dot [1]float64
+	s.dots(dot[:], k, slope)
+	return dot[0]
+}
+
+// dots sets g to the entries of Bᵀslope from the first on.
+func (s *Sparse) dots(g []float64, first int, slope []float64) {
+	values, e := s.values[:len(s.rows)], s.start[first]
+	for k, end := range s.start[first+1:][:len(g)] {
 		var sum float64
-		for e, i := range rows {
-			sum += slope[i] * values[e]
+		for rows := s.rows[:end]; uint(e) < uint(len(rows)); e++ {
+			sum += slope[rows[e]] * values[e]
 		}
 		g[k] = sum
 	}
