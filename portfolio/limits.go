@@ -40,7 +40,7 @@ type Group struct {
 
 // Expand checks the limits against the named assets and a number of periods. It
 // returns a copy in which every slice has an entry per asset, group or period,
-// infinite where there is no limit, and every group has a name.
+// infinite where there is no limit, and every group has a name and its assets in order.
 func (l Limits) Expand(assets []string, periods int) (Limits, error) {
 	groups, err := checkGroups(l.Groups, assets)
 	if err != nil {
@@ -90,7 +90,7 @@ func checkGroups(groups []Group, assets []string) ([]Group, error) {
 			}
 			lastGroup[i] = g
 		}
-		group.Assets = slices.Clone(group.Assets)
+		group.Assets = slices.Sorted(slices.Values(group.Assets))
 	}
 	return groups, nil
 }

@@ -145,9 +145,36 @@ func TestDefaultPlanCanBeFollowed(t *testing.T) {
 	}
 }
 
+// slump has monthly returns that are about −2% for a year, and then about +3%.
+func slump() string {
+	file := "month,A,B,C,D\n"
+	for k := range 48 {
+		file += fmt.Sprintf("%d-%02d", 2000+k/12, 1+k%12)
+		for i := range 4 {
+			drift := 3 + 0.3*float64(i)
+			if k < 12 {
+				drift = -2 - 0.3*float64(i)
+			}
+			file += fmt.Sprintf(",%.3f%%", drift+float64(5-i)*math.Sin(float64((k+1)*(i+2))))
+		}
+		file += "\n"
+	}
+	return file
+}
+
+func TestDefaultPlanInAMarketThatMustFall(t *testing.T) {
+	const plan = "portfolio - --json --window 12 --rebalance 12 --start 2001-01 --periods 4 "
+	equal := sbsa(t, slump(), plan+"--max-weight 25%").ends("optimal").Wealth
+	a := sbsa(t, slump(), plan+"--long-only").tells("no plan keeps it above 90%").ends("optimal")
+	if slices.Min(a.Wealth) < slices.Min(equal)-1e-8 || a.Metrics.Ratio < 1 {
+		t.Errorf("the wealth is %v and the ratio %v; equal weights have %v", a.Wealth, a.Metrics.Ratio, equal)
+	}
+	near(t, "with short positions", 1e-9, []float64{slices.Min(sbsa(t, slump(), plan).ends("optimal").Wealth)}, 0.9)
+}
+
 func TestTargetThatLooksLikeAReturn(t *testing.T) {
 	a := sbsa(t, "", "portfolio --demo --json --periods 2 --target 0.08").tells("not a return", "loss of 92%", "+8%", "extreme leverage").ends("optimal")
-	if slices.Min(a.Wealth) < 0.9*0.08 {
+	if slices.Min(a.Wealth) < 0.9*0.08-1e-9 {
 		t.Errorf("the wealth is %v", a.Wealth)
 	}
 	near(t, "+8%", 1e-7, []float64{sbsa(t, "", "portfolio --demo --json --periods 1 --wealth 50 --target +8%").ends("optimal").FinalWealth}, 54)

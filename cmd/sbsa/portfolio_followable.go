@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"sort"
 	"strings"
@@ -17,8 +16,6 @@ import (
 const (
 	// toleratedFall is the share of the starting wealth, or of the target if that is less, to which a plan may fall unremarked.
 	toleratedFall = 0.9
-	// floorStep is how far, as the same share, a floor that the market does not allow gives way at a time.
-	floorStep = 0.025
 	// slack keeps a plan that is just at a limit from being taken as past it.
 	slack = 1e-9
 )
@@ -79,32 +76,24 @@ func (j *portfolioJob) followable(ctx context.Context, s *invocation, d draft) (
 	return best, nil
 }
 
-// liftFloor gives a draft that falls too far the highest floor, up to the tolerated one, that the market allows.
+// liftFloor gives a floor to a draft that falls too far. Where the market does not allow the tolerated
+// one, it takes that of equal weights: the highest possible would stake all on the best forecast.
 func (j *portfolioJob) liftFloor(ctx context.Context, s *invocation, d *draft) error {
-	base, trough := j.fallBase(), slices.Min(d.plan.Wealth)
-	if hasOwnFloor(s) || d.minWealth > 0 || base <= 0 || trough >= (1-slack)*toleratedFall*base {
+	if hasOwnFloor(s) || d.minWealth > 0 {
 		return nil
 	}
-	var floors []float64
-	for k := 0.0; (toleratedFall-k*floorStep)*base > max(trough, slack*base); k++ {
-		floors = append(floors, roundedUp((toleratedFall-k*floorStep)*base))
-	}
-	var failure error
-	allows := func(floor float64) bool {
+	tolerated := rounded(toleratedFall*j.fallBase(), 12)
+	for _, floor := range []float64{tolerated, rounded((1-slack)*slices.Min(j.equal.Wealth), 12)} {
+		if floor <= 0 || floor > tolerated || slices.Min(d.plan.Wealth) >= (1-slack)*floor {
+			return nil
+		}
 		floored := draft{tau1: d.tau1, tau2: d.tau2, minWealth: floor}
-		err := j.solveDraft(ctx, s, &floored)
-		if errors.Is(err, bregman.ErrInfeasible) {
-			return false
+		if err := j.solveDraft(ctx, s, &floored); !errors.Is(err, bregman.ErrInfeasible) {
+			*d = floored
+			return err
 		}
-		if failure == nil {
-			*d, failure = floored, err
-		}
-		return true
 	}
-	if !allows(floors[0]) {
-		sort.Search(len(floors)-1, func(k int) bool { return allows(floors[k+1]) })
-	}
-	return failure
+	return nil
 }
 
 // tellOfChanges says how a plan differs from the plain one, and why.
@@ -127,12 +116,4 @@ func tellOfChanges(s *invocation, plain, d draft) {
 // fallBase is what a fall in wealth is measured from.
 func (j *portfolioJob) fallBase() float64 {
 	return min(j.model.Wealth, cmp.Or(j.model.Target, j.equal.Wealth[len(j.equal.Holdings)]))
-}
-
-// roundedUp returns a positive number to six digits, and no smaller but for rounding.
-func roundedUp(v float64) float64 {
-	if r := rounded(v, 6); r >= rounded(v, 14) {
-		return r
-	}
-	return rounded(v+math.Pow(10, math.Floor(math.Log10(v))-5), 6)
 }

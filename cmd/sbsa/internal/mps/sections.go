@@ -25,7 +25,7 @@ func (p *parser) readObjectiveName(fields []string) error {
 
 func (p *parser) readRow(fields []string) error {
 	kind := strings.ToUpper(fields[0])
-	if fields = p.cutComment(fields, 2); len(fields) != 2 || len(kind) != 1 || !strings.Contains("NELG", kind) {
+	if fields = p.cutComment(fields, 2); len(fields) != 2 || !slices.Contains([]string{"N", "E", "L", "G"}, kind) {
 		return errors.New("a line of ROWS must be a type (N, E, L or G) and a name")
 	}
 	r := &row{name: fields[1], kind: kind[0]}
