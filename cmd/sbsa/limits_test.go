@@ -38,7 +38,7 @@ func TestWeightsAreSharesOfThePlansOwnWealth(t *testing.T) {
 }
 
 func TestWeightsUnderThePapersMethods(t *testing.T) {
-	a := sbsa(t, "", limitedDemo+"--json --method al-sop --max-weight 10%").ends("approximate")
+	a := sbsa(t, "", limitedDemo+"--json --method sbsa --max-weight 10%").ends("approximate")
 	near(t, "the largest weight", 1e-3, []float64{floats.Max(a.Holdings[3]) / a.Wealth[3]}, 0.1)
 }
 
