@@ -24,8 +24,10 @@ type Planner struct {
 	solver   *bregman.Solver
 	limits   []float64 // of the budgets
 
-	result bregman.Result
-	plan   Plan
+	// The last solve's result, and the forecasts of its first two periods.
+	result        bregman.Result
+	first, second []float64
+	plan          Plan
 }
 
 // Plan is the solution of a [Model].
@@ -72,6 +74,7 @@ func newPlanner(assets []string, m Model, settings *bregman.Settings) (_ *Planne
 		p.limits = append(p.limits, b.Limit)
 	}
 	p.problem.Linear = make([]float64, len(p.problem.Lower))
+	p.first, p.second = make([]float64, len(assets)), make([]float64, len(assets))
 	p.plan = Plan{Trade: make([]float64, len(assets)), Weights: make([][]float64, m.Horizon), Result: &p.result}
 	return p, nil
 }
@@ -158,26 +161,5 @@ func (p *Planner) pose(weights []float64, forecasts [][]float64) error {
 	if err := p.solver.SetBounds(p.problem.Lower, p.problem.Upper); err != nil {
 		return err
 	}
-	if p.result.Status != bregman.Optimal {
-		return p.solver.SetStart(nil)
-	}
-	shift(p.result.U, p.problem.Lower[:n])
-	return p.solver.SetStart(&p.result)
-}
-
-// shift turns the last plan into a start for the next: a period on, and from the
-// weights as they have drifted. An asset that was not to be traded again stays
-// exactly where it is, so the start keeps the plan's ties. The multipliers stay in
-// place, as those of a period depend most on how many periods follow it.
-func shift(u, weights []float64) {
-	n := len(weights)
-	for i, present := range weights {
-		planned := u[n+i]
-		u[i] = present
-		for k := n + i; k < len(u); k += n {
-			if u[k] = u[min(k+n, len(u)-n+i)]; u[k] == planned {
-				u[k] = present
-			}
-		}
-	}
+	return p.solver.SetStart(p.start(forecasts))
 }
