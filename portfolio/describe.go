@@ -148,6 +148,8 @@ func (t *terms) describePlaces(k kind, places []int) string {
 		return "each " + noun
 	case len(places) > mostNamed:
 		return fmt.Sprintf("each of %s and %d more %ss", list, len(places)-mostNamed, noun)
+	case noun == "group":
+		return "each of the groups " + list
 	default:
 		return "each of " + list
 	}

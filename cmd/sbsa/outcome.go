@@ -149,7 +149,8 @@ func (s *invocation) write(path string, content func(io.Writer) error) error {
 func (s *invocation) solverFacts(o *outcome) []report.Fact {
 	r, elapsed := o.result, report.Fact{Name: "Time", Value: duration(o.elapsed) + " on " + bregman.Backend()}
 	if j, ok := o.job.(stepwise); ok {
-		return []report.Fact{{Name: "Work", Value: counted(j.solves(), "solve") + ", " + counted(r.Iterations, "iteration")}, elapsed}
+		work := report.Fact{Name: "Work", Value: counted(j.solves(), "solve") + ", " + counted(r.Iterations, "iteration")}
+		return slices.Concat([]report.Fact{work}, engineFacts(r), []report.Fact{elapsed})
 	}
 	facts := []report.Fact{
 		{Name: "Objective", Value: strconv.FormatFloat(r.Objective, 'g', 11, 64)},
