@@ -3,14 +3,15 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/combin"
-	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/noise"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/picture"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/fusedlasso"
@@ -23,17 +24,19 @@ const maxOrder = 6
 type denoiseCommand struct {
 	column  string
 	order   int
+	refit   bool
 	penalty fusedlasso.Penalty
 }
 
 func (*denoiseCommand) about() manual {
 	return manual{
-		name: "denoise", usage: "FILE", summary: "denoise a column or a PNG; find change points",
+		name: "denoise", usage: "FILE", summary: "denoise a column or an image; find change points",
 		details: `Minimises ½‖u - y‖² + τ1‖u‖₁ + τ2‖Du‖₁, where y is a column of a table and D takes differences
-along it, or y is a PNG image scaled to [0, 1] and D takes differences across and down.`,
+along it, or y is a PNG, JPEG or TIFF image scaled to [0, 1] and D takes differences across and down.`,
 		out: "write data and fit as CSV, or the image as PNG",
 		examples: `  sbsa denoise flow.csv --column volume
   sbsa denoise flow.csv --column volume --order 2 --tau2 5000 --report trend.html
+  sbsa denoise visits.csv --order 2 --spacing dates
   sbsa denoise photo.png --tau2 0.1 --out clean.png
   seq 100 | sbsa denoise - --tau2 50 --out -`,
 	}
@@ -46,12 +49,23 @@ func (c *denoiseCommand) declare(f *flags) {
 	f.whole(&c.order, "order", "K", 1, maxOrder, "1 fits levels (the default), 2 straight lines, 3 parabolas")
 	f.real(&c.penalty.Tau1, "tau1", nonNegative, "penalty on the values, which pulls them to zero (default 0)")
 	f.real(&c.penalty.Tau2, "tau2", nonNegative, "penalty on changes: more is smoother (default: from the noise)")
+	f.boolean(&c.refit, "refit", "keep only the clear steps, and fit the levels afresh (the default without --tau2)")
+	f.optionalText(&f.options.reader.Spacing, "spacing", "NAME", "place the points at this column's values, or with no name at their dates")
 	declareReader(f)
 	declareDates(f)
 }
 
-func (*denoiseCommand) check(o *options) ([]string, error) {
-	return o.needInput("denoise", "a table or a PNG image")
+func (c *denoiseCommand) check(o *options) ([]string, error) {
+	if _, err := os.Stat(o.reader.Spacing); o.input == "" && err == nil { // as in --spacing FILE
+		o.input, o.reader.Spacing = o.reader.Spacing, bare
+	}
+	if o.reader.Spacing == bare {
+		o.reader.Spacing = ""
+	}
+	if c.refit && c.order > 1 {
+		return nil, fmt.Errorf("--refit is for levels, and not for --order %d", c.order)
+	}
+	return o.needInput("denoise", "a table or an image")
 }
 
 func (c *denoiseCommand) load(s *invocation) (job, error) {
@@ -60,17 +74,14 @@ func (c *denoiseCommand) load(s *invocation) (job, error) {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // it was only read
-	if picture.IsPNG(f.Reader) {
+	if picture.Format(f.Reader) != "" {
 		return c.loadImage(s, f.Reader)
 	}
-	return c.loadSeries(s, func() (*table.Table, error) { return table.Read(f, s.inputName(), s.reader) })
-}
-
-func (c *denoiseCommand) loadSeries(s *invocation, read func() (*table.Table, error)) (job, error) {
 	if err := s.checkFormat("CSV"); err != nil {
 		return nil, err
 	}
-	t, err := read()
+	s.reader.KeepMissing = true
+	t, err := table.Read(f, s.inputName(), s.reader)
 	if err != nil {
 		return nil, err
 	}
@@ -79,27 +90,88 @@ func (c *denoiseCommand) loadSeries(s *invocation, read func() (*table.Table, er
 		return nil, err
 	}
 	s.relay("", series.Account)
+	return c.newSeriesJob(s, series)
+}
+
+func (c *denoiseCommand) newSeriesJob(s *invocation, series *table.Series) (job, error) {
 	n := len(series.Values)
 	perPoint := 12.0
-	if c.order > 1 {
-		perPoint = 180 // a factorisation takes the place of a single scan
+	if c.order > 4 || c.order > 1 && c.penalty.Tau1 > 0 {
+		perPoint = 180 // a factorisation takes the place of a few scans
+	} else if c.order > 1 {
+		perPoint = 40
 	}
 	if err := s.admit(counted(n, "point"), float64(n)*perPoint); err != nil {
 		return nil, err
 	}
-	j := &seriesJob{denoiseCommand: *c, series: series}
-	if !s.given("tau2") {
-		// To hold a stretch flat, τ2 must outweigh the running sum of its noise. Each further
-		// order sums that once more, against a polynomial that takes up most of it.
-		stretch := float64(min(n, 100))
-		sigma := noiseLevel(differences(series.Values, c.order), c.order)
-		j.penalty.Tau2 = chooseTau2(s, sigma, math.Sqrt(stretch)*math.Pow(max(stretch/10, 1), float64(c.order-1)))
+	j := &seriesJob{denoiseCommand: *c, series: series, signal: fusedlasso.Signal{Y: series.Values, Order: c.order}}
+	j.refit = c.refit || c.order == 1 && !s.given("tau2") && !s.given("refit")
+	j.spaced = s.given("spacing")
+	j.markMissing(s)
+	return j, j.place(s)
+}
+
+// markMissing gives the missing values no weight.
+func (j *seriesJob) markMissing(s *invocation) {
+	missing := floats.Count(math.IsNaN, j.signal.Y)
+	if missing == 0 {
+		return
 	}
-	return j, nil
+	j.signal.Weights = make([]float64, len(j.signal.Y))
+	for i, y := range j.signal.Y {
+		if !math.IsNaN(y) {
+			j.signal.Weights[i] = 1
+		}
+	}
+	s.note("no weight is given to %s, which the fit fills in", counted(missing, "missing value"))
+}
+
+// place gives the signal its positions under --spacing, and otherwise warns if it needs them.
+func (j *seriesJob) place(s *invocation) error {
+	series := j.series
+	switch {
+	case j.spaced && series.Positions == nil:
+		return errors.New("--spacing needs distinct dates or times; name a column of positions, as in --spacing x")
+	case j.spaced && j.order == 1:
+		s.note("--spacing orders the rows, but levels do not depend on how far apart they are")
+	case j.spaced:
+		j.signal.Positions = series.Positions
+		if series.Dated {
+			s.note("the points lie at their dates, so slopes are per day")
+		} else {
+			s.note("the points lie at column %s, so slopes are per unit of it", series.PositionName)
+		}
+	case j.order > 1:
+		if i, uneven := oddestGap(series.Positions, series.Dated); uneven {
+			s.warn("the rows are not evenly spaced, as from %s to %s, but the fit takes them to be; --spacing %s uses their positions",
+				j.positionLabel(i), j.positionLabel(i+1), j.spacing())
+		}
+	}
+	return nil
+}
+
+// oddestGap returns the position that begins the gap least like the usual one, and whether
+// the positions are plainly uneven. Months of unequal length and trading days are not.
+func oddestGap(positions []float64, dated bool) (at int, uneven bool) {
+	if len(positions) < 3 {
+		return 0, false
+	}
+	gaps := floats.SubTo(make([]float64, len(positions)-1), positions[1:], positions[:len(positions)-1])
+	sorted := slices.Sorted(slices.Values(gaps))
+	narrowest, usual, widest := sorted[0], sorted[(len(sorted)-1)/2], sorted[len(sorted)-1]
+	const plain, longWeekend, tradingDay = 1.5, 5, 1.55 // 252 trading days a year are 1.45 days apart
+	if dated && narrowest == 1 && widest <= longWeekend && floats.Sum(gaps) <= tradingDay*float64(len(gaps))+2 {
+		return 0, false
+	}
+	if widest/usual >= usual/narrowest {
+		return floats.MaxIdx(gaps), widest > plain*usual
+	}
+	return floats.MinIdx(gaps), usual > plain*narrowest
 }
 
 func (c *denoiseCommand) loadImage(s *invocation, r *bufio.Reader) (job, error) {
-	err := cmp.Or(s.checkFormat("PNG"), s.refuse("is for a table, and this is a PNG image", append(tableFlags(), "column")...))
+	format := picture.Format(r)
+	err := cmp.Or(s.checkFormat("PNG"), s.refuse("is for a table, and this is a "+format+" image", append(tableFlags(), "column", "spacing", "refit")...))
 	if err != nil {
 		return nil, err
 	}
@@ -112,47 +184,27 @@ func (c *denoiseCommand) loadImage(s *invocation, r *bufio.Reader) (job, error) 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.inputName(), err)
 	}
-	s.note("a PNG image of %v, scaled to [0, 1]", p)
+	s.note("a %s image of %v, scaled to [0, 1]", format, p)
+	if p.MorePages {
+		s.warn("the file has further pages, and only the first is read")
+	}
 	if len(p.Planes) > 1 {
 		s.note("red, green and blue are denoised one by one, and the objective is their sum")
 	}
 	if s.out != "" {
-		s.note("the output has the same depth and alpha, but no colour profile or other metadata")
+		s.note("the output has the same depth and alpha, but no colour profile, orientation or other metadata")
 	}
-	j := &imageJob{penalty: c.penalty, data: p}
+	j := &imageJob{penalty: c.penalty, data: p, visible: p.Visible()}
+	middle := j.seen(p.Planes[len(p.Planes)/2])
+	if len(middle) == 0 {
+		return nil, fmt.Errorf("%s: every pixel is fully transparent", s.inputName())
+	} else if j.visible != nil {
+		s.note("the fit leaves out %s", counted(len(j.visible)-len(middle), "fully transparent pixel"))
+	}
 	if !s.given("tau2") {
-		j.penalty.Tau2 = chooseTau2(s, noiseLevel(differences(p.Planes[len(p.Planes)/2], 1), 1), 1)
+		level := noise.Level(noise.Differences(nil, middle, 1))
+		j.penalty.Tau2 = tidy(level)
+		noteChoice(s, level, flagList{}.withNumber("tau2", j.penalty.Tau2))
 	}
 	return j, nil
-}
-
-func chooseTau2(s *invocation, sigma, multiple float64) float64 {
-	tau2 := rounded(min(sigma*multiple, huge/10), 2)
-	s.note("chosen from the data, whose noise is about %v: %v", rounded(sigma, 2), flagList{}.withNumber("tau2", tau2))
-	return tau2
-}
-
-// differences returns the differences of order k of y.
-func differences(y []float64, k int) []float64 {
-	for ; k > 0 && len(y) > 0; k-- {
-		y = floats.SubTo(make([]float64, len(y)-1), y[1:], y[:len(y)-1])
-	}
-	return y
-}
-
-// noiseLevel estimates the standard deviation of white noise from the differences d of
-// order k of a signal. It takes their median size, which the signal's few jumps do not
-// move, or their mean size where most are zero, as in counts.
-func noiseLevel(d []float64, k int) float64 {
-	const sampled = 100_000 // enough for two digits
-	var sizes []float64
-	for i := 0; i < len(d); i += 1 + 2*(len(d)/sampled/2) {
-		sizes = append(sizes, math.Abs(d[i]))
-	}
-	if len(sizes) == 0 {
-		return 0
-	}
-	slices.Sort(sizes)
-	typical := cmp.Or(sizes[len(sizes)/2], floats.Sum(sizes)/float64(len(sizes)))
-	return typical / distuv.UnitNormal.Quantile(0.75) / math.Sqrt(float64(combin.Binomial(2*k, k)))
 }

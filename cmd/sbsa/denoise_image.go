@@ -13,23 +13,29 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/picture"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
 	"github.com/sbsa/sbsa/fusedlasso"
+	"github.com/sbsa/sbsa/linalg"
 )
 
 // An imageJob denoises a picture, one plane at a time.
 type imageJob struct {
 	penalty fusedlasso.Penalty
 	data    *picture.Picture
+	visible []bool    // nil if every pixel is
 	u       []float64 // the planes of the fit, one after another; nil unless each has a point
 }
 
 func (j *imageJob) solve(ctx context.Context, s *invocation) (*bregman.Result, error) {
 	total := &bregman.Result{Status: bregman.Optimal}
+	grid, err := linalg.NewGrid([]int{j.data.Height, j.data.Width}, j.visible)
+	if err != nil {
+		return nil, err
+	}
 	for k, plane := range j.data.Planes {
-		signal := fusedlasso.Signal{Y: plane, Shape: []int{j.data.Height, j.data.Width}}
-		e, err := fusedlasso.Denoise(ctx, signal, j.penalty, s.solveSettings())
+		e, err := fusedlasso.Denoise(ctx, fusedlasso.Signal{Y: j.seen(plane), D: grid}, j.penalty, s.solveSettings())
 		if e == nil {
 			return nil, err
 		}
+		e.Result.U = j.paint(plane, e.Values)
 		addPlane(total, e.Result)
 		if k == len(j.data.Planes)-1 {
 			j.u = total.U
@@ -44,6 +50,34 @@ func (j *imageJob) solve(ctx context.Context, s *invocation) (*bregman.Result, e
 		s.history = nil // it is the last plane's alone
 	}
 	return total, nil
+}
+
+// seen returns the visible pixels of a plane.
+func (j *imageJob) seen(plane []float64) []float64 {
+	if j.visible == nil {
+		return plane
+	}
+	var values []float64
+	for i, visible := range j.visible {
+		if visible {
+			values = append(values, plane[i])
+		}
+	}
+	return values
+}
+
+// paint returns a plane with the given values in place of its visible pixels.
+func (j *imageJob) paint(plane, values []float64) []float64 {
+	if j.visible == nil {
+		return values
+	}
+	plane = slices.Clone(plane)
+	for i, visible := range j.visible {
+		if visible {
+			plane[i], values = values[0], values[1:]
+		}
+	}
+	return plane
 }
 
 // addPlane joins the result of a plane to those before it. The problems are independent, so this is the result of their sum.
@@ -67,13 +101,13 @@ func (j *imageJob) fit() *picture.Picture {
 	return &fit
 }
 
-// removed returns the root mean square of data less fit.
+// removed returns the root mean square of data less fit, over the visible pixels.
 func (j *imageJob) removed() float64 {
 	norm := 0.0
 	for k, plane := range j.fit().Planes {
 		norm = math.Hypot(norm, floats.Distance(plane, j.data.Planes[k], 2))
 	}
-	return norm / math.Sqrt(float64(len(j.u)))
+	return norm / math.Sqrt(float64(len(j.data.Planes)*len(j.seen(j.data.Planes[0]))))
 }
 
 func (j *imageJob) object(sum summary) any {

@@ -16,16 +16,29 @@ import (
 // A seriesJob denoises a column.
 type seriesJob struct {
 	denoiseCommand
-	series   *table.Series
-	estimate *fusedlasso.Estimate
+	series *table.Series
+	signal fusedlasso.Signal
+	spaced bool // by --spacing
+
+	result *bregman.Result // its U is the fit
+	jumps  []int           // the rows of D at which the fit changes
 }
 
-func (j *seriesJob) solve(ctx context.Context, s *invocation) (_ *bregman.Result, err error) {
-	signal := fusedlasso.Signal{Y: j.series.Values, Order: j.order}
-	if j.estimate, err = fusedlasso.Denoise(ctx, signal, j.penalty, s.solveSettings()); j.estimate == nil {
+func (j *seriesJob) solve(ctx context.Context, s *invocation) (*bregman.Result, error) {
+	if !s.given("tau2") {
+		if err := j.chooseTau2(ctx, s); err != nil {
+			return nil, err
+		}
+	}
+	estimate, err := fusedlasso.Denoise(ctx, j.signal, j.penalty, s.solveSettings())
+	if estimate == nil {
 		return nil, err
 	}
-	return j.estimate.Result, err
+	j.result, j.jumps = estimate.Result, estimate.Jumps()
+	if err == nil && j.refit {
+		err = j.refitLevels(ctx, s)
+	}
+	return j.result, err
 }
 
 func (j *seriesJob) settings() flagList {
@@ -33,7 +46,32 @@ func (j *seriesJob) settings() flagList {
 	if j.column != "" {
 		l = l.with("column", j.column)
 	}
-	return l.with("order", strconv.Itoa(j.order)).withTau(j.penalty.Tau1, j.penalty.Tau2)
+	if j.spaced {
+		l = l.with("spacing", j.spacing())
+	}
+	return j.withPenalty(l.with("order", strconv.Itoa(j.order)).withNumber("tau1", j.penalty.Tau1))
+}
+
+func (j *seriesJob) withPenalty(l flagList) flagList {
+	if l = l.withNumber("tau2", j.penalty.Tau2); j.refit {
+		return l.with("refit", "")
+	}
+	return l
+}
+
+// spacing returns the value of --spacing that gives the series' positions.
+func (j *seriesJob) spacing() string {
+	if j.series.Dated {
+		return "dates"
+	}
+	return j.series.PositionName
+}
+
+func (j *seriesJob) positionLabel(i int) string {
+	if j.series.Labels != nil {
+		return j.series.Labels[i]
+	}
+	return j.series.PositionName + " = " + output.Exact(j.series.Positions[i])
 }
 
 // label names a point by its date, or else by its number from 1.
@@ -54,24 +92,48 @@ type changePoint struct {
 
 // changes returns the level before and after each jump, or the slope on both sides of each kink, and so on.
 func (j *seriesJob) changes() []changePoint {
-	d := differences(j.estimate.Values, j.order-1)
-	changes := []changePoint{}
-	for _, k := range j.estimate.Jumps() {
+	changes, from := []changePoint{}, 0
+	for n, k := range j.jumps {
+		to := len(j.result.U) - j.order
+		if n+1 < len(j.jumps) {
+			to = j.jumps[n+1]
+		}
 		i := k + j.order/2
-		changes = append(changes, changePoint{i, j.label(i), output.Number(d[k]), output.Number(d[k+1])})
+		changes = append(changes, changePoint{i, j.label(i), j.derivative(from, k), j.derivative(k+1, to)})
+		from = k + 1
 	}
 	return changes
+}
+
+// derivative returns the fit's of order - 1, which is constant from one point to another.
+// It takes points as far apart as it can, since neighbours may differ by mere rounding.
+func (j *seriesJob) derivative(from, to int) output.Number {
+	degree := j.order - 1
+	x, v := make([]float64, j.order), make([]float64, j.order)
+	for l := range v {
+		i := from + l*(to+degree-from)/max(degree, 1)
+		if x[l], v[l] = float64(i), j.result.U[i]; j.signal.Positions != nil {
+			x[l] = j.signal.Positions[i]
+		}
+	}
+	for l := 1; l <= degree; l++ {
+		for i := range j.order - l {
+			v[i] = float64(l) * (v[i+1] - v[i]) / (x[i+l] - x[i])
+		}
+	}
+	return output.Number(v[0])
 }
 
 func (j *seriesJob) object(sum summary) any {
 	o := struct {
 		summary
 		penalties
+		Refit        bool          `json:"refit"`
 		U            output.Vector `json:"u"`
 		ChangePoints []changePoint `json:"change_points"`
-	}{summary: sum, penalties: newPenalties(j.penalty.Tau1, j.penalty.Tau2)}
-	if j.estimate != nil && hasPoint(j.estimate.Result) {
-		o.U, o.ChangePoints = j.estimate.Values, j.changes()
+	}{summary: sum, penalties: newPenalties(j.penalty.Tau1, j.penalty.Tau2), Refit: j.refit}
+	if hasPoint(j.result) {
+		o.U, o.ChangePoints = j.result.U, j.changes()
 	}
 	return o
 }
@@ -81,6 +143,8 @@ func (j *seriesJob) text(t *output.Text) {
 	t.Heading("Denoised %s: %s, %s", r.Name, counted(len(r.Fit), "point"), counted(len(r.Changes), "change point"))
 	if len(r.Changes) > 0 {
 		t.Table("l", r.ChangesTable(maxListed).Rows)
+	} else if j.refit {
+		t.Line("No step stands out from the noise, and the level is %s. --tau2 without --refit keeps smaller ones.", number(r.Fit[0]))
 	} else {
 		t.Line("The fit goes from %s to %s; a smaller --tau2 keeps more detail.", number(r.Fit[0]), number(r.Fit[len(r.Fit)-1]))
 	}
@@ -95,7 +159,7 @@ func (j *seriesJob) save(w io.Writer) error {
 		header[1] = "data"
 	}
 	return output.CSV(w, header, len(j.series.Values), func(i int) (string, []float64) {
-		return j.label(i), []float64{j.series.Values[i], j.estimate.Values[i]}
+		return j.label(i), []float64{j.series.Values[i], j.result.U[i]}
 	})
 }
 
@@ -104,7 +168,12 @@ func (j *seriesJob) page(run report.Run) page { return j.view(run) }
 func (j *seriesJob) view(run report.Run) *report.Signal {
 	r := &report.Signal{
 		Run: run, Name: j.series.Name, LabelName: cmp.Or(j.series.LabelName, "Point"), Labels: j.series.Labels,
-		Data: j.series.Values, Fit: j.estimate.Values, Order: j.order,
+		Data: j.series.Values, Fit: j.result.U, Order: j.order,
+	}
+	if r.Positions = j.signal.Positions; r.Positions != nil && j.series.Dated {
+		r.LabelName = "Days from " + j.label(0)
+	} else if r.Positions != nil {
+		r.LabelName = j.series.PositionName
 	}
 	for _, c := range j.changes() {
 		if j.series.Labels == nil {

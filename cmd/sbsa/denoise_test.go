@@ -2,14 +2,20 @@ package main
 
 import (
 	"bytes"
+	"compress/gzip"
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"image"
 	"image/color"
+	"image/jpeg"
 	"image/png"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"golang.org/x/image/tiff"
 )
 
 func TestDenoiseByHand(t *testing.T) {
@@ -42,7 +48,7 @@ func TestDefaultTauFollowsTheNoise(t *testing.T) {
 		}
 		a := sbsa(t, file, "denoise - --json").tells("chosen from the data").ends("optimal")
 		near(t, "levels", 0.3*unit, []float64{a.U[50], a.U[250]}, 0, 5*unit)
-		if len(a.ChangePoints) > 10 {
+		if len(a.ChangePoints) != 1 {
 			t.Errorf("τ2 = %v leaves %d change points", a.Tau2, len(a.ChangePoints))
 		}
 	}
@@ -101,4 +107,50 @@ func TestDenoiseColorImage(t *testing.T) {
 	if want := (color.NRGBA64{R: 13107, G: 52428, B: 1234, A: 77}); out.At(0, 0) != want {
 		t.Errorf("the first pixel is %v, want %v", out.At(0, 0), want)
 	}
+}
+
+func TestDenoiseOtherFormats(t *testing.T) {
+	img := image.NewGray(image.Rect(0, 0, 16, 16))
+	for i := range img.Pix {
+		img.Pix[i] = uint8(200 * (i % 16 / 8))
+	}
+	want := sbsa(t, encoded(t, img), "denoise - --tau2 0.2 --json").ends("optimal").U
+	var jpg, tif, packed bytes.Buffer
+	z := gzip.NewWriter(&packed)
+	if err := errors.Join(jpeg.Encode(&jpg, img, nil), tiff.Encode(&tif, img, nil), tiff.Encode(z, img, nil), z.Close()); err != nil {
+		t.Fatal(err)
+	}
+	for format, file := range map[string]string{"JPEG image": jpg.String(), "TIFF image": tif.String(), "a TIFF": packed.String()} {
+		near(t, format, 0.005, sbsa(t, file, "denoise - --tau2 0.2 --json").tells(format).ends("optimal").U, want...)
+	}
+	sbsa(t, jpg.String()[:200], "denoise -").refuses("not a readable JPEG")
+	sbsa(t, tif.String()[:100], "denoise -").refuses("not a readable TIFF")
+	sbsa(t, tif.String(), "denoise - --spacing").refuses("--spacing is for a table, and this is a TIFF image")
+
+	pages := tif.Bytes()
+	first := binary.LittleEndian.Uint32(pages[4:])
+	pages[first+2+12*uint32(pages[first])] = 8
+	sbsa(t, string(pages), "denoise -").exits(0).tells("only the first is read")
+}
+
+func TestInvisiblePixelsDoNotMatter(t *testing.T) {
+	for _, flags := range []string{"", " --tau2 0.1"} {
+		var fits [][]float64
+		for _, hidden := range []color.NRGBA{{}, {R: 255, G: 255, B: 255}, {G: 200}} {
+			img, rng := image.NewNRGBA(image.Rect(0, 0, 8, 8)), rand.New(rand.NewPCG(1, 2))
+			for i := range 64 {
+				v := uint8(100 + rng.IntN(50))
+				if img.SetNRGBA(i%8, i/8, color.NRGBA{R: v, G: v, B: v, A: 255}); i%5 == 0 {
+					img.SetNRGBA(i%8, i/8, hidden)
+				}
+			}
+			a := sbsa(t, encoded(t, img), "denoise - --json"+flags).tells("13 fully transparent pixels").ends("optimal")
+			for i := 0; i < len(a.U); i += 5 {
+				a.U[i] = *a.Objective
+			}
+			fits = append(fits, a.U)
+			near(t, "the visible pixels", 0, a.U, fits[0]...)
+		}
+	}
+	sbsa(t, encoded(t, image.NewNRGBA(image.Rect(0, 0, 2, 2))), "denoise -").refuses("every pixel is fully transparent")
 }

@@ -68,7 +68,9 @@ func (f *flags) doubleDashes(args []string) []string {
 		name, _, hasValue := strings.Cut(strings.TrimLeft(args[i], "-"), "=")
 		if flag := f.set.Lookup(name); flag != nil && strings.HasPrefix(args[i], "-") {
 			args[i] = "--" + strings.TrimLeft(args[i], "-")
-			if flag.NoOptDefVal == "" && !hasValue {
+			if flag.Annotations[bare] != nil && !hasValue && (i+1 == len(args) || strings.HasPrefix(args[i+1], "-")) {
+				args[i] += "=" + bare
+			} else if flag.NoOptDefVal == "" && !hasValue {
 				i++ // its value
 			}
 		}
@@ -109,6 +111,15 @@ func (f *flags) text(p *string, name, placeholder, help string) {
 		*p = s
 		return nil
 	})
+}
+
+// bare is the value of an optionalText that was given none. No argument can be that.
+const bare = "\x00"
+
+// optionalText is text whose value may be left out at the end, or before another flag.
+func (f *flags) optionalText(p *string, name, placeholder, help string) {
+	f.text(p, name, "["+placeholder+"]", help)
+	f.set.Lookup(name).Annotations = map[string][]string{bare: {}}
 }
 
 func (f *flags) choice(p *string, name, help string, choices ...string) {

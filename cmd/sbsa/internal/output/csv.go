@@ -3,12 +3,14 @@ package output
 import (
 	"encoding/csv"
 	"io"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
 )
 
-// CSV writes a header and n rows, each a label and some numbers. The numbers read back exactly.
+// CSV writes a header and n rows, each a label and some numbers. The numbers read back
+// exactly, and NaN is an empty cell.
 func CSV(w io.Writer, header []string, n int, row func(i int) (label string, values []float64)) error {
 	out := csv.NewWriter(w)
 	cells := make([]string, 0, len(header))
@@ -22,7 +24,9 @@ func CSV(w io.Writer, header []string, n int, row func(i int) (label string, val
 		label, values := row(i)
 		cells = append(cells[:0], inert(label))
 		for _, v := range values {
-			cells = append(cells, Exact(v))
+			if cells = append(cells, Exact(v)); math.IsNaN(v) {
+				cells[len(cells)-1] = ""
+			}
 		}
 		if err := out.Write(cells); err != nil {
 			return err

@@ -1,22 +1,40 @@
-// Package picture converts between PNG files and planes of numbers in [0, 1].
+// Package picture reads PNG, JPEG and TIFF files as planes of numbers in [0, 1], and writes them as PNG.
 package picture
 
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
+	"errors"
 	"fmt"
 	"image"
 	"image/color"
+	"image/jpeg"
 	"image/png"
 	"io"
 	"math"
 	"slices"
+	"strings"
+
+	"golang.org/x/image/tiff"
 )
 
 // MaxPixels is the size of the largest picture that Decode accepts.
 const MaxPixels = 1 << 25
 
-const signature = "\x89PNG\r\n\x1a\n"
+// A format is a kind of file that can be read.
+type format struct {
+	name       string
+	signatures []string
+	config     func(io.Reader) (image.Config, error)
+	decode     func(io.Reader) (image.Image, error)
+}
+
+var formats = []format{
+	{"PNG", []string{"\x89PNG\r\n\x1a\n"}, png.DecodeConfig, png.Decode},
+	{"JPEG", []string{"\xff\xd8\xff"}, jpeg.DecodeConfig, jpeg.Decode},
+	{"TIFF", []string{"II*\x00", "MM\x00*", "II+\x00", "MM\x00+"}, tiff.DecodeConfig, tiff.Decode},
+}
 
 // A Picture is an image whose samples are scaled to [0, 1].
 type Picture struct {
@@ -24,26 +42,51 @@ type Picture struct {
 	Planes        [][]float64 // gray, or red, green and blue; each row by row
 	Alpha         []uint16    // nil when the picture is opaque
 	Depth         int         // bits per sample: 8 or 16
+	MorePages     bool        // the file has others after this one
 }
 
-// IsPNG reports whether r is about to yield a PNG file. It consumes nothing.
-func IsPNG(r *bufio.Reader) bool {
-	start, _ := r.Peek(len(signature)) // a short file is not a PNG
-	return string(start) == signature
+// Format names the format of the file that r is about to yield, or is empty if it is none
+// of those that can be read. It consumes nothing.
+func Format(r *bufio.Reader) string {
+	start, _ := r.Peek(8) // a short file is no picture
+	return formatOf(start).name
 }
 
-// Decode reads a PNG file. The size is taken from its header, and checked against
+func formatOf(file []byte) format {
+	start := string(file[:min(len(file), 8)])
+	for _, f := range formats {
+		if slices.ContainsFunc(f.signatures, func(s string) bool { return strings.HasPrefix(start, s) }) {
+			return f
+		}
+	}
+	return format{}
+}
+
+// Decode reads a file. The size is taken from its header, and checked against
 // MaxPixels and by admit, before any room is made for the pixels.
 func Decode(r io.Reader, admit func(pixels, planes int) error) (*Picture, error) {
-	var header bytes.Buffer
-	config, err := png.DecodeConfig(io.TeeReader(r, &header))
+	file, err := io.ReadAll(r) // A TIFF's header may lie anywhere.
 	if err != nil {
-		return nil, fmt.Errorf("not a readable PNG file: %w", err)
+		return nil, err
 	}
-	if int64(config.Width)*int64(config.Height) > MaxPixels {
+	f := formatOf(file)
+	if f.name == "" {
+		return nil, errors.New("not a PNG, JPEG or TIFF file")
+	}
+	unreadable := func(err error) error {
+		return fmt.Errorf("not a readable %s file: %w; if it opens elsewhere, save it as a PNG of 8 or 16 bits", f.name, err)
+	}
+	config, err := f.config(bytes.NewReader(file))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	if config.Width < 1 || config.Height < 1 {
+		return nil, errors.New("the picture has no pixels")
+	}
+	if float64(config.Width)*float64(config.Height) > MaxPixels {
 		return nil, fmt.Errorf("the picture has %d × %d pixels, and the limit is %d in all", config.Width, config.Height, MaxPixels)
 	}
-	p := &Picture{Width: config.Width, Height: config.Height, Depth: 8}
+	p := &Picture{Width: config.Width, Height: config.Height, Depth: 8, MorePages: f.name == "TIFF" && hasSecondPage(file)}
 	planes := 3
 	switch config.ColorModel {
 	case color.GrayModel:
@@ -56,32 +99,58 @@ func Decode(r io.Reader, admit func(pixels, planes int) error) (*Picture, error)
 	if err := admit(p.Width*p.Height, planes); err != nil {
 		return nil, err
 	}
-	img, err := png.Decode(io.MultiReader(&header, r))
+	img, err := f.decode(bytes.NewReader(file))
 	if err != nil {
-		return nil, fmt.Errorf("not a readable PNG file: %w", err)
+		return nil, unreadable(err)
 	}
 	p.sample(img, planes)
 	return p, nil
 }
 
-// sample fills the planes and alpha. Gray that was stored as colour becomes one plane.
+// hasSecondPage reports whether the first directory of a TIFF file points to another.
+func hasSecondPage(file []byte) bool {
+	var order binary.ByteOrder = binary.LittleEndian
+	if file[0] == 'M' {
+		order = binary.BigEndian
+	}
+	const entrySize = 12
+	first := int64(order.Uint32(file[4:])) // The decoder has read that far.
+	next := first + 2 + entrySize*int64(order.Uint16(file[first:]))
+	return next+4 <= int64(len(file)) && order.Uint32(file[next:]) != 0
+}
+
+// Visible marks the pixels that are not fully transparent. It is nil if that is all of them.
+func (p *Picture) Visible() []bool {
+	if !slices.Contains(p.Alpha, 0) {
+		return nil
+	}
+	visible := make([]bool, len(p.Alpha))
+	for i, alpha := range p.Alpha {
+		visible[i] = alpha > 0
+	}
+	return visible
+}
+
+// sample fills the planes and alpha. Gray that was stored as colour becomes one plane,
+// whatever lies in the invisible pixels.
 func (p *Picture) sample(img image.Image, planes int) {
 	n := p.Width * p.Height
 	p.Planes, p.Alpha = make([][]float64, planes), make([]uint16, n)
 	for k := range p.Planes {
 		p.Planes[k] = make([]float64, n)
 	}
+	gray := true
 	for i := range n {
 		c := straight(img.At(i%p.Width, i/p.Width))
 		for k, v := range []uint16{c.R, c.G, c.B}[:planes] {
 			p.Planes[k][i] = float64(v) / math.MaxUint16
 		}
-		p.Alpha[i] = c.A
+		p.Alpha[i], gray = c.A, gray && (c.A == 0 || c.R == c.G && c.R == c.B)
 	}
 	if slices.Min(p.Alpha) == math.MaxUint16 {
 		p.Alpha = nil
 	}
-	if planes == 3 && slices.Equal(p.Planes[0], p.Planes[1]) && slices.Equal(p.Planes[0], p.Planes[2]) {
+	if gray {
 		p.Planes = [][]float64{p.Planes[0]}
 	}
 }

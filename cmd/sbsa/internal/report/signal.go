@@ -18,11 +18,12 @@ import (
 // Signal is the report of a denoised series.
 type Signal struct {
 	Run
-	Name      string   // of the series
-	LabelName string   // what the labels are, such as "year"
-	Labels    []string // one per point, or nil
-	Data, Fit []float64
-	Order     int // of the differences that were penalised
+	Name      string    // of the series
+	LabelName string    // what the labels are, such as "year"
+	Labels    []string  // one per point, or nil
+	Positions []float64 // of the points, on an axis called LabelName; nil means evenly spaced
+	Data, Fit []float64 // a missing datum is NaN
+	Order     int       // of the differences that were penalised
 	Changes   []Change
 }
 
@@ -43,18 +44,22 @@ func (r *Signal) Write(w io.Writer) error {
 	if r.Order == 1 {
 		fit.mark = steps
 	}
-	if r.Labels == nil {
+	names := r.Labels
+	if r.Positions != nil {
+		data.x, names = r.Positions, nil
+	} else if names == nil {
 		data.x = fromOne(len(r.Data))
-		fit.x = data.x
 	}
-	both := chart{series: []series{data, fit}, names: r.Labels, xLabel: r.LabelName, yLabel: r.Name}
-	left := chart{series: []series{{x: data.x, y: residual, color: slate, width: 1}}, names: r.Labels, xLabel: r.LabelName}
+	fit.x = data.x
+	known := slices.DeleteFunc(slices.Clone(residual), math.IsNaN)
+	both := chart{series: []series{data, fit}, names: names, xLabel: r.LabelName, yLabel: r.Name}
+	left := chart{series: []series{{x: data.x, y: residual, color: slate, width: 1}}, names: names, xLabel: r.LabelName}
 	p := page{
 		Run: r.Run, Title: "Denoised signal", Subtitle: r.Name,
 		Cards: []card{
 			{count(len(r.Data)), "Points", ""},
 			{count(len(r.Changes)), "Change points", fmt.Sprintf("nonzero differences of order %d", r.Order)},
-			{number(floats.Norm(residual, 2) / math.Sqrt(float64(len(residual)))), "Noise removed", "root mean square"},
+			{number(floats.Norm(known, 2) / math.Sqrt(float64(len(known)))), "Noise removed", "root mean square"},
 		},
 		Sections: []section{
 			both.section("Data and fit", "", false),

@@ -1,0 +1,129 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/noise"
+	"github.com/sbsa/sbsa/fusedlasso"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+// tidy rounds a chosen penalty to two digits, so that the settings repeat it.
+func tidy(tau float64) float64 { return rounded(min(tau, huge/10), 2) }
+
+func noteChoice(s *invocation, level float64, choice flagList) {
+	s.note("chosen from the data, whose noise is about %v: %v", rounded(level, 2), choice)
+}
+
+// observed returns the entries of v at which the series has a value.
+func (j *seriesJob) observed(v []float64) []float64 {
+	if j.signal.Weights == nil {
+		return v
+	}
+	var kept []float64
+	for i, w := range j.signal.Weights {
+		if w > 0 {
+			kept = append(kept, v[i])
+		}
+	}
+	return kept
+}
+
+// noiseLevel estimates the standard deviation of the noise, which is at least the rounding.
+func (j *seriesJob) noiseLevel() float64 {
+	x, y := j.signal.Positions, j.observed(j.signal.Y)
+	if x == nil && len(y) < len(j.signal.Y) {
+		x = floats.Span(make([]float64, len(j.signal.Y)), 1, float64(len(j.signal.Y)))
+	}
+	if x != nil {
+		x = j.observed(x)
+	}
+	return max(noise.Level(noise.Differences(x, y, j.order)), 1e-14*floats.Norm(y, math.Inf(1)))
+}
+
+// chooseTau2 sets τ2 from the noise. For levels it need only propose the steps, which
+// --refit then judges. For a trend it is about the largest that leaves a residual that
+// looks like noise, and so has no kink at all if a polynomial does.
+func (j *seriesJob) chooseTau2(ctx context.Context, s *invocation) (err error) {
+	level := j.noiseLevel()
+	if j.penalty.Tau2 = tidy(noise.Screening * level); j.order > 1 {
+		if j.penalty.Tau2, err = j.smoothest(ctx, s, level); err != nil {
+			return err
+		}
+	}
+	noteChoice(s, level, j.withPenalty(nil))
+	return nil
+}
+
+// smoothest bisects between the τ2 that leaves no kink and one that hardly smooths.
+func (j *seriesJob) smoothest(ctx context.Context, s *invocation, level float64) (float64, error) {
+	largest, err := j.signal.Penalties(ctx, fusedlasso.Penalty{Tau2: 1}, 1)
+	if err != nil {
+		return 0, err
+	}
+	low, high := level, tidy(1.05*largest[0].Tau2) // rounding must not take it below
+	if x := j.signal.Positions; len(x) > 1 {
+		low *= math.Pow((x[len(x)-1]-x[0])/float64(len(x)-1), float64(j.order-1))
+	}
+	const nearEnough = 1.5
+	for tau := high; low > 0; tau = tidy(math.Sqrt(low) * math.Sqrt(high)) {
+		e, err := fusedlasso.Denoise(ctx, j.signal, fusedlasso.Penalty{Tau2: tau}, s.searchSettings())
+		switch {
+		case e == nil || errors.Is(err, context.Canceled):
+			return 0, err
+		case err == nil && noise.Explains(j.observed(floats.SubTo(e.Values, j.signal.Y, e.Values)), level):
+			low = tau
+		default:
+			high = tau
+		}
+		if high <= nearEnough*low {
+			break
+		}
+	}
+	return tidy(low), nil
+}
+
+// refitLevels keeps the clear steps among the jumps, and solves again with no penalty on
+// those and with one on the others that holds them at zero.
+func (j *seriesJob) refitLevels(ctx context.Context, s *invocation) error {
+	n := len(j.signal.Y)
+	var rows []int // of the observed values
+	y := make([]float64, n)
+	for i, v := range j.signal.Y {
+		if !math.IsNaN(v) {
+			rows, y[i] = append(rows, i), v
+		}
+	}
+	var candidates []int
+	for _, k := range j.jumps {
+		if next, _ := slices.BinarySearch(rows, k+1); 0 < next && next < len(rows) {
+			candidates = append(candidates, next)
+		}
+	}
+	held, values := slices.Repeat([]float64{1}, n-1), j.observed(y)
+	j.jumps = nil
+	for _, step := range noise.Steps(values, slices.Compact(candidates), j.noiseLevel()) {
+		held[rows[step-1]] = 0
+		j.jumps = append(j.jumps, rows[step-1])
+	}
+	d, err := linalg.NewDifference(n, 1)
+	if err != nil {
+		return err
+	}
+	// No multiplier can exceed the sum of all the residuals.
+	hold := min(float64(n)*(floats.Max(values)-floats.Min(values)+2*j.penalty.Tau1), huge)
+	j.result, err = bregman.Solve(ctx, bregman.Problem{
+		F: &loss.LeastSquares{Y: y, Weights: j.signal.Weights}, D: d, Tau1: j.penalty.Tau1, Tau2: hold, Weights2: held,
+	}, s.solveSettings())
+	if hasPoint(j.result) { // τ1 can take both sides of a step to zero.
+		j.jumps = slices.DeleteFunc(j.jumps, func(k int) bool { return j.result.U[k] == j.result.U[k+1] })
+	}
+	return err
+}
