@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -68,5 +69,26 @@ func TestPlainSignalsAgreeWithTheReader(t *testing.T) {
 		if want, err := c.samples(read(c.file), c.target, nil); plainErr != nil || err != nil || !mat.Equal(x, want.X) || !slices.Equal(y, want.Y) {
 			t.Errorf("%s: the readers differ (%v, %v)", c.file, plainErr, err)
 		}
+	}
+}
+
+// BenchmarkReadMarket reads 431 assets on 2,517 days from gzip.
+func BenchmarkReadMarket(b *testing.B) {
+	folder := reference.OpenOrSkip(b)
+	s := &invocation{options: options{input: folder.Path("portfolio/sp431_daily_returns.csv.gz")}, console: newConsole(io.Discard)}
+	for name, read := range map[string]func() (*marketData, error){
+		"returns": func() (*marketData, error) { return s.loadMarket(false, nil) },
+		"forecasts": func() (*marketData, error) {
+			return s.readForecasts(folder.Path("portfolio/sp431_daily_forecasts.csv.gz"), nil)
+		},
+	} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				if _, err := read(); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

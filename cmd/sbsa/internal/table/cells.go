@@ -101,6 +101,9 @@ func (t *Table) checkDoubts(point, comma *position, sep grid.Separator) error {
 // numeral for the signs around it.
 func (t *Table) Number(i, j int) (float64, spelling.Numeral, error) {
 	cell := t.Rows[i].Cells[j]
+	if v, ok := spelling.PlainValue(cell); ok && !t.comma {
+		return v, spelling.Numeral{}, nil
+	}
 	n, ok := spelling.ScanNumber(cell)
 	if !ok {
 		if spelling.IsMissing(cell) {

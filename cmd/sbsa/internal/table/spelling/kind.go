@@ -22,7 +22,11 @@ const (
 
 func (k Kind) IsValue() bool { return k == Number || k == Date }
 
+// KindOf returns what a cell looks like.
 func KindOf(cell string) Kind {
+	if _, ok := scanPlain(cell); ok {
+		return Number
+	}
 	if _, ok := ScanNumber(cell); ok {
 		return Number
 	}

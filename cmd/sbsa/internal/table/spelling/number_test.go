@@ -1,6 +1,11 @@
 package spelling
 
-import "testing"
+import (
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"testing"
+)
 
 func TestNumbers(t *testing.T) {
 	for cell, want := range map[string]float64{
@@ -16,5 +21,28 @@ func TestNumbers(t *testing.T) {
 		if _, ok := ScanNumber(cell); ok {
 			t.Errorf("%q is a number", cell)
 		}
+	}
+}
+
+func TestPlainNumbersAgreeWithTheGeneralScan(t *testing.T) {
+	random, taken := rand.New(rand.NewPCG(5, 6)), 0
+	for i := range 40_000 {
+		v := random.NormFloat64() * math.Pow(10, float64(random.IntN(60)-30))
+		text := []byte(strconv.FormatFloat(v, "efgE"[i%4], random.IntN(19)-1, 64))
+		if i%5 == 0 {
+			text[random.IntN(len(text))] = "-+.eE,0 %"[random.IntN(9)]
+		}
+		got, ok := PlainValue(string(text))
+		if !ok {
+			continue
+		}
+		taken++
+		n, scanned := ScanNumber(string(text))
+		if want, ok := n.Value(false); !scanned || !ok || math.Float64bits(got) != math.Float64bits(want) {
+			t.Fatalf("%s is %v, want %v (%v)", text, got, want, scanned && ok)
+		}
+	}
+	if taken < 25_000 {
+		t.Errorf("only %d numbers were plain", taken)
 	}
 }
