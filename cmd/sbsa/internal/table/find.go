@@ -25,6 +25,9 @@ func findTable(records []grid.Record, opts Options, account *Account) (block, er
 	}
 	blocks, below := findBlocks(records)
 	if len(blocks) == 0 {
+		if len(records) == 1 && records[0].Filled() > 1 {
+			return block{}, fmt.Errorf("no rows of numbers follow the header on line %d", records[0].Line)
+		}
 		return block{}, fmt.Errorf("no rows of numbers were found; line %d starts with %s", records[0].Line, phrase.Quoted(records[0].Lead()))
 	}
 	k := max(opts.Table, 1) - 1

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
@@ -75,18 +76,21 @@ func (t *Table) samples(target string, drop []string, classes bool) (*Samples, e
 
 // completeRows returns t without the rows that miss the target or a feature, if --skip-incomplete allows.
 func (t *Table) completeRows(target int, classes bool, features []int, account *Account) (*Table, error) {
+	missing := func(r grid.Record, j int) bool {
+		return spelling.IsMissing(r.Cells[j]) && !(classes && j == target && isClass(r.Cells[j]))
+	}
 	gappy := slices.DeleteFunc(append([]int{target}, features...), func(j int) bool { return t.Columns[j].Count[spelling.Missing] == 0 })
 	for _, j := range gappy {
-		if j != target && t.Columns[j].Count[spelling.Missing] == len(t.Rows) {
+		if empty := !slices.ContainsFunc(t.Rows, func(r grid.Record) bool { return !missing(r, j) }); empty && j == target {
+			return nil, fmt.Errorf("the target, column %s, has no value", t.ColumnName(j))
+		} else if empty {
 			return nil, fmt.Errorf("column %s has no value; leave it out with --drop", t.ColumnName(j))
 		}
 	}
 	u, first := *t, 0
 	u.Rows = nil
 	for i, r := range t.Rows {
-		k := slices.IndexFunc(gappy, func(j int) bool {
-			return spelling.IsMissing(r.Cells[j]) && !(classes && j == target && isClass(r.Cells[j]))
-		})
+		k := slices.IndexFunc(gappy, func(j int) bool { return missing(r, j) })
 		switch {
 		case k < 0:
 			u.Rows = append(u.Rows, r)

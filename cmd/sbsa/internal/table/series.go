@@ -137,7 +137,10 @@ func (t *Table) signalColumn(name string, d Dating, axis int) (int, error) {
 	}
 	switch len(numeric) {
 	case 0:
-		return 0, fmt.Errorf("no column of numbers looks like a signal; name one of %s with --column", phrase.Listed(t.Names()))
+		if empty := t.Where(func(c Column) bool { return c.Count[spelling.Missing] == len(t.Rows) }); empty != nil {
+			return 0, fmt.Errorf("no column of numbers looks like a signal: every value of %s is missing", phrase.Listed(t.Labels(empty)))
+		}
+		return 0, fmt.Errorf("no column of numbers looks like a signal: %s hold only dates, text or row numbers; --column takes one all the same", phrase.Listed(t.Names()))
 	case 1:
 		return numeric[0], nil
 	}

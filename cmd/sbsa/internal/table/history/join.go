@@ -94,7 +94,7 @@ func checkFields(sources []*source) error {
 }
 
 // joinAccounts tells how the first source was read, and what to beware of in any.
-func joinAccounts(sources []*source) table.Account {
+func joinAccounts(sources []*source, files int) table.Account {
 	if len(sources) == 1 {
 		return sources[0].account
 	}
@@ -106,12 +106,14 @@ func joinAccounts(sources []*source) table.Account {
 			warnings = append(warnings, s.Name+": "+text)
 		}
 	}
-	account.Notef("%d files, joined by date; the first is read thus", len(sources))
+	if files > 1 {
+		account.Notef("%d files, joined by date; the first is read thus", files)
+	}
 	for _, text := range sources[0].account.Notes {
 		account.Notef("%s: %s", sources[0].Name, text)
 	}
 	if fields = table.Distinct(fields); len(fields) > 1 {
-		account.Notef("the files have their values under different names: %s", phrase.Listed(fields))
+		account.Notef("the values are under different names: %s", phrase.Listed(fields))
 	}
 	const mostWarnings = 3
 	if account.Warnings = warnings; len(warnings) > mostWarnings {

@@ -17,6 +17,7 @@ import (
 // panel is the values of some tables by date and asset.
 type panel struct {
 	sources []*source
+	files   int // that hold them
 	options table.Options
 	field   string // the name of the values, if they have one
 	assets  []string
@@ -34,8 +35,8 @@ type panel struct {
 }
 
 // gather reads the values that the sources point at, in order of date.
-func gather(sources []*source) (*panel, error) {
-	p := &panel{sources: sources, options: sources[0].Options, field: sources[0].field, dates: allDates(sources), faults: map[int]error{}}
+func gather(sources []*source, files int) (*panel, error) {
+	p := &panel{sources: sources, files: files, options: sources[0].Options, field: sources[0].field, dates: allDates(sources), faults: map[int]error{}}
 	places, rows := map[string]int{}, 0
 	for _, s := range sources {
 		s.before, rows = rows, rows+len(s.Rows)
@@ -64,7 +65,7 @@ func gather(sources []*source) (*panel, error) {
 			return nil, err
 		}
 	}
-	p.account = joinAccounts(sources)
+	p.account = joinAccounts(sources, files)
 	return p, nil
 }
 
@@ -168,7 +169,7 @@ func (p *panel) errorAt(k int, format string, args ...any) error {
 // line names the line that values[k] came from, and its file if there are several.
 func (p *panel) line(k int) string {
 	s, i, _ := p.origin(k)
-	if len(p.sources) > 1 {
+	if p.files > 1 {
 		return fmt.Sprintf("%s, line %d", s.Name, s.Rows[i].Line)
 	}
 	return fmt.Sprintf("line %d", s.Rows[i].Line)
@@ -176,7 +177,7 @@ func (p *panel) line(k int) string {
 
 // named starts an error with the name of the file, if there is only one.
 func (p *panel) named(err error) error {
-	if len(p.sources) > 1 {
+	if p.files > 1 {
 		return err
 	}
 	return p.sources[0].Named(err)

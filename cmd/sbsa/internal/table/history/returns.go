@@ -44,20 +44,23 @@ type Returns struct {
 // Read reads tables of dated prices or returns, wide or long, and joins them by date.
 // The options are those of the first.
 func Read(tables ...*table.Table) (*Returns, error) {
-	sources := make([]*source, len(tables))
-	for i, t := range tables {
-		var err error
-		if sources[i], err = newSource(t); err != nil {
-			return nil, err
+	var sources []*source
+	for _, t := range tables {
+		for _, part := range t.SideBySide() {
+			s, err := newSource(part)
+			if err != nil {
+				return nil, err
+			}
+			sources = append(sources, s)
 		}
 	}
-	if len(sources) > 1 {
+	if len(tables) > 1 {
 		nameForFiles(sources)
 	}
 	if err := checkFields(sources); err != nil {
 		return nil, err
 	}
-	p, err := gather(sources)
+	p, err := gather(sources, len(tables))
 	if err != nil {
 		return nil, err
 	}
@@ -103,6 +106,9 @@ func (p *panel) noteDates() {
 	how := p.sources[0].dating.How
 	if how != "" {
 		how = " (" + how + ")"
+	}
+	if len(p.sources) > 1 {
+		p.account.Notef("%s in all: %s", phrase.Counted(len(p.assets), "asset"), phrase.Listed(p.assets))
 	}
 	p.account.Notef("%s, %s, from %s to %s%s", phrase.Counted(len(p.dates), "date"), describeStep(step(p.dates)), p.day(0), p.day(len(p.dates)-1), how)
 	if len(p.assets) == 1 && p.sources[0].unnamed {
