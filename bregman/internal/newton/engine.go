@@ -145,7 +145,12 @@ func (e *engine) subspaceStep(patience int, regardless bool) (step model.Step, e
 	if e.progress.inside {
 		e.progress.tried = e.distance()
 	}
-	if clear(e.system.x); err == nil && e.progress.refusals%2 == 1 && e.system.current {
+	if !solved && regardless {
+		e.restore()
+		e.faceOfPairs()
+	}
+	solved = solved && (e.progress.inside || !e.cancels())
+	if clear(e.system.x); solved && e.progress.refusals%2 == 1 && e.system.current {
 		e.system.solve(e.faceResidual()*forcing, 0)
 	}
 	e.project(e.candidate)
@@ -160,6 +165,17 @@ func (e *engine) subspaceStep(patience int, regardless bool) (step model.Step, e
 	step.Candidate, e.progress.offered = e.candidate, true
 	step.Farkas, step.Ray = e.certificates(e.fades(e.candidate.U))
 	return step, nil
+}
+
+// cancels reports whether the multipliers dwarf the objective's own slopes. They may have
+// drifted on the way, along a combination of redundant rows, and would hide a residual.
+func (e *engine) cancels() bool {
+	var all, own float64
+	for j, u := range e.u {
+		all += e.scales.column[j] * math.Abs(u)
+		own += (math.Abs(e.gradient[j]) + math.Abs(e.model.Linear[j]) + e.k.weight[j] + e.system.factor.hDiagonal[j]*math.Abs(u)) * math.Abs(u)
+	}
+	return all > own/coarseTolerance && own > 0
 }
 
 func (e *engine) restore() {

@@ -187,6 +187,7 @@ func (e *engine) correct(primal, dual float64) (changes int) {
 			lo, hi := face.Subdifferential(value, w.weight[i], k.lower[i], k.upper[i])
 			if beyond := y[i] - simd.Clamp(y[i], lo, hi); math.Abs(beyond) > dual*e.scales.multiplier[i] {
 				w.free(i, cmp.Or(value, beyond))
+				debugf("        free %d/%d y %.1e size %.1e was %.1e\n", i, k.n, y[i], e.scales.multiplier[i], e.saved.y[i])
 				changes++
 			}
 			continue
@@ -199,6 +200,7 @@ func (e *engine) correct(primal, dual float64) (changes int) {
 		}
 		if within := simd.Clamp(e.t[i], lo, hi); math.Abs(e.t[i]-within) > primal*e.size(i) {
 			w.hold(i, within)
+			debugf("        hold %d/%d by %.1e size %.1e\n", i, k.n, e.t[i]-within, e.size(i))
 			changes++
 		}
 	}

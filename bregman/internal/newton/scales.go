@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -39,6 +40,13 @@ func (e *engine) estimateTypical() {
 	k, s, curvature := e.k, &e.scales, e.system.factor.hDiagonal
 	b, slope := balance.New(k.n, k.b.end), s.perRow
 	copy(slope, k.weight)
+	for at, t := range k.budgets.terms {
+		// The slopes of differences would cancel each other.
+		if k.budgets.terms[at].slope = 0; t.row < k.n {
+			k.budgets.terms[at].slope = budgetSlope
+		}
+	}
+	k.budgets.linearize()
 	for j, h := range curvature {
 		slope[j] += math.Abs(e.gradient[j]) + math.Abs(e.model.Linear[j])
 		b.Curvature(j, h)
@@ -66,6 +74,7 @@ func (e *engine) estimateTypical() {
 		}
 		s.perColumn[j] = size * size
 	}
+	clear(s.typical)
 	e.sizeRows(s.typical, s.perColumn)
 	terms := floats.MulTo(slope, slope, s.typical)
 	for j, h := range curvature {
@@ -75,6 +84,16 @@ func (e *engine) estimateTypical() {
 	if s.objective = floats.Sum(terms) / float64(count); count == 0 {
 		s.objective = 1
 	}
+	for i, size := range s.typical {
+		if size == 0 { // an empty row
+			s.typical[i] = cmp.Or(simd.FiniteOrZero(s.objective/k.weight[i]), simd.FiniteOrZero(k.upper[i]), simd.FiniteOrZero(-k.lower[i]), 1)
+		}
+	}
+	for at := range k.budgets.terms {
+		k.budgets.terms[at].slope = 0
+	}
+	k.budgets.linearize()
+	e.system.current = false
 }
 
 // sizeRows sets dst to the length of the terms of each row, for the given squares
@@ -88,7 +107,7 @@ func (e *engine) sizeRows(dst, squares []float64) {
 	for i, sum := range dst {
 		least := simd.Clamp(0, k.lower[i], k.upper[i])
 		if dst[i] = math.Sqrt(sum + least*least); dst[i] == 0 {
-			dst[i] = 1 // any size serves an empty row
+			dst[i] = e.scales.floor * e.scales.typical[i]
 		}
 	}
 }

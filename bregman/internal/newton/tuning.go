@@ -57,6 +57,8 @@ var (
 	jammed              = env("JAMMED", 1e-8)
 	budgetPower         = env("BP", 0.5)
 	differenceStep      = 0x1p-26
+	leastShare          = env("SHARE", 0.1)
+	budgetSlope         = 0.7
 	coldPatience        = int(env("CP", 1))
 )
 
