@@ -73,8 +73,12 @@ func (s *solve) solveAside(d model.Data, feasibleOnly bool) ([]float64, Outcome)
 	if err != nil {
 		return nil, Outcome{Err: err}
 	}
+	engines := s.driver.NewEngines(m)
+	if f := m.Samples(); f != nil && f.Logistic {
+		engines = engines[len(engines)-1:] // Only the general engine looks for separation by itself.
+	}
 	aside := Driver{
-		Engines: s.driver.NewEngines(m), NewEngines: s.driver.NewEngines,
+		Engines: engines, NewEngines: s.driver.NewEngines,
 		Inseparable: true, feasibleOnly: feasibleOnly,
 	}
 	p := m.NewPoint()

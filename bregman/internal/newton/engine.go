@@ -41,13 +41,13 @@ type engine struct {
 
 // progress is what the current solve has tried and achieved.
 type progress struct {
-	guessed                      bool    // the working set of the start is yet to be tried
-	inside                       bool    // the interior-point method has started
-	infeasibility                float64 // before its last step
-	least                        float64 // the least error so far
-	tried                        float64 // the error when the face was last tried, or +Inf if it has changed since
-	setbacks, refusals, restarts int
-	offered, diagnosed           bool
+	guessed                                bool    // the working set of the start is yet to be tried
+	inside                                 bool    // the interior-point method has started
+	infeasibility                          float64 // before its last step
+	least                                  float64 // the least error so far
+	tried                                  float64 // the error when the face was last tried, or +Inf if it has changed since
+	attempts, setbacks, refusals, restarts int
+	offered, diagnosed                     bool
 }
 
 // New returns the engine for m. Its setup is part of its first solve, which can
@@ -65,7 +65,6 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 	e.run = run
 	if e.progress.offered { // and refused
 		e.progress.offered = false
-		e.progress.setbacks++
 		e.progress.refusals++
 	}
 	if e.progress.guessed {
@@ -75,7 +74,7 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 	if step.Setback, err = e.followPath(); err != nil {
 		return step, err
 	}
-	if step.Farkas, step.Ray = e.certificates(e.progress.setbacks >= doubt || e.diverges()); step.Farkas != nil || step.Ray != nil {
+	if step.Farkas, step.Ray = e.certificates(e.progress.setbacks+e.progress.refusals >= doubt || e.diverges()); step.Farkas != nil || step.Ray != nil {
 		return step, nil
 	}
 	if e.faceShows() || step.Setback && e.distance() < coarseTolerance {
@@ -91,7 +90,7 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 // reports whether it has hardly fallen instead.
 func (e *engine) followPath() (setback bool, err error) {
 	g := &e.progress
-	if g.setbacks >= restartAfter && g.restarts < mostRestarts && g.least > jammed {
+	if g.setbacks >= restartAfter && g.restarts < mostRestarts {
 		*g = progress{restarts: g.restarts + 1, diagnosed: g.diagnosed}
 		debugf("RESTART\n")
 	}

@@ -71,7 +71,10 @@ func (e *engine) faceOfPoint() {
 // activeSet minimises on the face, and corrects the working set, for as long as the
 // corrections get fewer. It reports whether the point is a solution, to all appearances.
 func (e *engine) activeSet(patience int) (bool, error) {
-	e.hessian.precise = true
+	e.hessian.precise, e.system.trace = true, faceTrace
+	if e.progress.attempts++; e.progress.attempts%2 == 0 || e.model.Samples() != nil {
+		e.system.trace = trace
+	}
 	for fewest := math.MaxInt; ; {
 		e.run.Accelerations++
 		if e.enterFace(); !e.evaluate(e.gradient, e.u) {

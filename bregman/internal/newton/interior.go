@@ -141,7 +141,7 @@ func (e *engine) linearize() float64 {
 		}
 	}
 	k.budgets.linearize()
-	sys.current = false
+	sys.current, sys.trace = false, interiorTrace
 	e.scales.floor = simd.Clamp(math.Sqrt(in.mu/in.first), leastFloor, 1)
 	e.measure()
 	sys.weigh(&e.scales)

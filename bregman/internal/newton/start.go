@@ -27,6 +27,7 @@ func (e *engine) Start(run *model.Run, p *model.Point) error {
 	}
 	k := e.k
 	k.load(e.model)
+	e.system.leastLift = leastLift
 	e.system.run, e.set.tolerance = run, dualTolerance
 	copy(e.start, p.U)
 	e.model.Clip(e.start)
@@ -127,11 +128,12 @@ func (e *engine) leaveEdge() {
 		if floats.Equal(e.trial.u, e.u) || !e.evaluate(e.trial.gradient, e.trial.u) {
 			return
 		}
-		var slope float64
+		var slope, bend float64
 		for j, u := range e.trial.u {
 			slope += (u - e.u[j]) * (e.trial.gradient[j] + e.model.Linear[j] + math.Copysign(e.k.weight[j], u))
+			bend += (u - e.u[j]) * (e.trial.gradient[j] - e.gradient[j])
 		}
-		if slope >= 0 {
+		if slope >= 0 || bend < -1e-3*slope {
 			return
 		}
 		e.acceptTrial()

@@ -32,7 +32,9 @@ type system struct {
 
 	c, rhs, x    []float64
 	rho, penalty []float64
-	current      bool      // the factor is that of H, K and C
+	current      bool // the factor is that of H, K and C
+	leastLift    float64
+	trace        float64
 	left         float64   // the norm of the residual that the last solve left
 	lift         float64   // multiplies ρ and δ, where rounding has turned a pivot's sign
 	weight       []float64 // the inverse size of each equation
@@ -58,12 +60,12 @@ func (s *system) split(v []float64) (unknowns, rows []float64) { return v[:s.k.n
 // small share of its terms. Then ρⱼδᵢ is at least the square of that share times
 // Kᵢⱼ², which is what keeps the pivots clear of rounding in any order.
 func (s *system) factorize(sizes *scales) error {
-	for s.lift = max(s.lift/2, 1); ; s.lift *= liftGrowth {
+	for s.lift = max(s.lift/2, s.leastLift); ; s.lift *= liftGrowth {
 		share := s.lift * regularization
 		if !s.factor.holdsRows() {
 			share = max(share, looseRegularization)
 		}
-		least := s.lift * s.lift * leastRegularization
+		least := max(s.lift*s.lift, leastLeast) * leastRegularization
 		if s.hessian.differences != nil {
 			least = max(least, s.lift*differenceStep)
 		}
@@ -81,6 +83,8 @@ func (s *system) factorize(sizes *scales) error {
 			return nil
 		case errors.Is(err, ldl.ErrStopped):
 			return s.run.Err()
+		case s.lift < 1:
+			s.leastLift = min(1, s.lift*liftGrowth)
 		case s.lift > mostLift:
 			s.lift = 1
 			return errFactor
@@ -159,12 +163,12 @@ func (s *system) multiply(dst, x []float64) {
 	s.hessian.apply(unknowns, du)
 	s.k.addT(unknowns, dy)
 	for j, v := range du {
-		unknowns[j] += trace * s.rho[j] * v
+		unknowns[j] += s.trace * s.rho[j] * v
 	}
 	s.k.apply(rows, du)
 	for i, v := range dy {
 		if v != 0 {
-			rows[i] -= ((1-trace)*s.c[i] + trace/s.penalty[i]) * v
+			rows[i] -= ((1-s.trace)*s.c[i] + s.trace/s.penalty[i]) * v
 		}
 	}
 }

@@ -3,7 +3,7 @@ package newton
 const epsilon = 0x1p-52
 
 var (
-	regularization      = env("REG", 1e-9)
+	regularization      = env("REG", 1e-8)
 	looseRegularization = env("LOOSE", 1e-3)
 	leastRegularization = env("LEAST", 1e-14)
 	trace               = env("TRACE", 1e-6)
@@ -59,6 +59,10 @@ var (
 	differenceStep      = 0x1p-26
 	leastShare          = env("SHARE", 0.1)
 	budgetSlope         = 0.7
+	interiorTrace       = env("ITRACE", 1e-2)
+	faceTrace           = env("FTRACE", 1e-2)
+	leastLift           = env("LL", 1e-3)
+	leastLeast          = env("LEASTLEAST", 1)
 	coldPatience        = int(env("CP", 1))
 )
 
