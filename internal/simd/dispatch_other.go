@@ -37,3 +37,5 @@ func transpose(m, n int, a []float64, lda int, b []float64, ldb int) {
 func slopes(y *[SlopeBlock]float64, origin, sum, count, radius float64) (next, negLow, high float64) {
 	return slopesGo(y, origin, sum, count, radius)
 }
+
+func relaxEdges(runs []Run, e *Edges) { relaxEdgesGo(runs, e) }

@@ -110,3 +110,14 @@ func slopes(y *[SlopeBlock]float64, origin, sum, count, radius float64) (next, n
 	}
 	return slopesGo(y, origin, sum, count, radius)
 }
+
+//go:noescape
+func relaxEdgesAVX2(runs []Run, e *Edges)
+
+func relaxEdges(runs []Run, e *Edges) {
+	if level >= avx2 {
+		relaxEdgesAVX2(runs, e)
+	} else {
+		relaxEdgesGo(runs, e)
+	}
+}

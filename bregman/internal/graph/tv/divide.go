@@ -2,8 +2,6 @@ package tv
 
 import (
 	"math"
-
-	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
 // worker is one thread's scratch space. Groups share only cut edges, which
@@ -13,6 +11,7 @@ type worker struct {
 	*Prox
 	pending []group
 	orphans []int32
+	tight   []arc // that connect has put off
 
 	// The maximum flow in progress.
 	flip        int32 // 1 when all arcs are reversed
@@ -52,7 +51,7 @@ func (p *Prox) level(members []int32) level {
 		size += rho*math.Abs(p.y[i]) + traffic
 	}
 	mean := origin + pull/mass
-	l := level{value: mean - model.Clamp(mean, -l1/mass, l1/mass), noise: roundoff * size / mass, feasible: true}
+	l := level{value: mean - simd.Clamp(mean, -l1/mass, l1/mass), noise: roundoff * size / mass, feasible: true}
 	if l1 > 0 && math.Abs(l.value) <= l.noise {
 		l.value = 0
 	}
@@ -82,7 +81,7 @@ func (p *Prox) bound(l *level, members []int32) {
 	}
 	switch {
 	case lower > upper:
-		l.value, l.kinked, l.feasible = model.Clamp(l.value, upper, lower), true, false
+		l.value, l.kinked, l.feasible = simd.Clamp(l.value, upper, lower), true, false
 	case l.value <= lower+l.noise:
 		l.value, l.kinked = lower, true
 	case l.value >= upper-l.noise:
@@ -172,7 +171,7 @@ func (w *worker) drain(members []int32, noise float64) bool {
 		n := &w.nodes[members[k]]
 		l, sign := &w.links[n.parent.code>>1], direction(n.parent.code)
 		wanted := l.flow + sign*n.excess
-		l.flow = model.Clamp(wanted, -l.capacity, l.capacity)
+		l.flow = simd.Clamp(wanted, -l.capacity, l.capacity)
 		left := sign * (wanted - l.flow)
 		w.nodes[n.parent.head].excess += n.excess - left
 		if n.excess = left; math.Abs(left) > noise*at(w.penalty.Rho, members[k], 1) {

@@ -3,185 +3,183 @@ package tv
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
-	"github.com/sbsa/sbsa/prox"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// estimator is the workspace of [Prox.Estimate].
+// estimator is the workspace of [Prox.Estimate]. It works in single precision, with
+// the values less their mean, the flows in units of the largest capacity, and Rho in
+// units of its own largest entry.
 type estimator struct {
-	layers  []layer
-	values  []float64 // y less what the flows carry away, by slot
-	scratch []*pathScratch
-	relax   func(worker, k int)
+	layout
+	arranged bool
 
-	// The sweep in progress.
-	stop     Stopper
-	penalty  Penalty
-	uniform  bool
-	layer    *layer
-	momentum float64
-	z        []float64 // where the last sweep puts its flows; nil before it
+	edges   simd.Edges
+	data    []float32 // y, by place
+	storage []float32 // of both
+
+	relax  func(worker, k int) // relaxBand, for the parallel loop
+	parity int                 // of the bands that it takes
 }
-
-// layer is a family with its flows, stored along its paths.
-type layer struct {
-	family
-	flow, ahead []float64 // without and with momentum
-}
-
-type pathScratch struct {
-	chain         prox.Chain
-	y, x, rho, l2 []float64
-}
-
-// slot spreads the nodes out a little, so that the columns of a grid whose width
-// is a power of two do not compete for one set of the cache.
-func slot(i int32) int { return int(i) + 8*int(i>>9) }
 
 // Estimate improves the flows z, and sets x to match them, as a start for
-// [Prox.Solve]. It runs sweeps of block coordinate ascent on the dual problem
-// with Nesterov's momentum, where a block is a family of paths and is solved
-// exactly by the map for chains (Chambolle and Pock, "A remark on accelerated
-// block coordinate descent for computing the proximity operators of a sum of
-// convex functions", 2015).
+// [Prox.Solve]. It returns the number of sweeps that it took, which is at most limit.
+//
+// A sweep is coordinate ascent on the dual problem, one edge after another, and
+// sweeps have Nesterov's momentum. Solving whole rows of a grid at a time would take
+// a tenth as many, but in vector instructions these cost a hundredth as much.
 //
 // It ignores the ℓ1 term and the bounds: when they are the same for all nodes
 // they do not change the flows. It stops early when stopped.
-func (p *Prox) Estimate(stop Stopper, pool *parallel.Pool, x, z, y []float64, penalty Penalty, sweeps int) {
-	if p.build(stop) != nil {
-		return
+func (p *Prox) Estimate(stop Stopper, pool *parallel.Pool, x, z, y []float64, penalty Penalty, limit int) (sweeps int) {
+	s := &p.estimator
+	if p.build(stop) != nil || len(z) == 0 {
+		return 0
 	}
-	if p.estimator == nil {
-		families := p.cover(stop)
-		if stop.Err() != nil {
-			return
+	if !s.arranged {
+		if s.arrange(stop, p); stop.Err() != nil {
+			return 0
 		}
-		if p.estimator = newEstimator(p.n, families); stop.Err() != nil {
-			return
-		}
+		s.arranged = true
 	}
-	s := p.estimator
-	for len(s.scratch) < pool.Threads() {
-		s.scratch = append(s.scratch, &pathScratch{})
-	}
-	s.stop = stop
 	s.load(p, z, y, penalty)
-	if len(s.layers) == 1 {
-		sweeps = min(sweeps, 1) // which is exact
-	}
-	for k := range sweeps {
-		s.z = nil
-		if k == sweeps-1 {
-			s.z = z
-		}
-		for f := 0; f < len(s.layers) && stop.Err() == nil; f++ {
-			s.layer, s.momentum = &s.layers[f], 0
-			// With two families this is FISTA on the second. With more, momentum on
-			// any but the last makes the sweeps oscillate.
-			if f == len(s.layers)-1 && s.z == nil {
-				s.momentum = float64(k) / float64(k+3)
-			}
-			pool.For(len(s.layer.starts)-1, s.relax)
+	enough := settled * math.Sqrt(s.cost())
+	for sweeps < limit && stop.Err() == nil {
+		s.edges.Momentum = float32(float64(sweeps) / (float64(sweeps) + damping))
+		s.sweep(pool)
+		if sweeps++; sweeps%sweepsPerLook == 0 && !(s.motion()*float64(sweeps) > enough) {
+			break
 		}
 	}
-	s.stop = nil
-	for i := range x {
-		x[i] = s.values[slot(int32(i))]
+	if stop.Err() == nil {
+		s.store(p, z, penalty.L2)
+	}
+	if stop.Err() == nil {
+		p.pool(stop, x, z, y, penalty)
+	}
+	return sweeps
+}
+
+// allocate makes the arrays, of zeros. A sweep goes through them side by side, so
+// each starts at another place in its page, lest they compete for the cache's sets.
+func (s *estimator) allocate(weighted bool) {
+	const page, skew = 1024, 176 // in entries
+	slots, places := int(s.bands[len(s.bands)-1].slot), int(s.places)
+	room := func(n int) int {
+		if n < page {
+			return n
+		}
+		return (n+page-1)/page*page + skew
+	}
+	s.storage = scratch.Zeroed(s.storage, 3*room(slots)+4*room(places))
+	rest := s.storage
+	take := func(n int) (array []float32) {
+		array, rest = rest[:n], rest[room(n):]
+		return array
+	}
+	s.edges = simd.Edges{
+		Flow: take(slots), Ahead: take(slots), Capacity: take(slots), Value: take(places), Next: take(places),
+		Relaxation: relaxation,
+	}
+	if s.data = take(places); weighted {
+		s.edges.Mobility = take(places)
 	}
 }
 
-func newEstimator(n int, families []family) *estimator {
-	s := &estimator{values: make([]float64, slot(int32(n)))}
-	for _, f := range families {
-		s.layers = append(s.layers, layer{f, make([]float64, len(f.nodes)), make([]float64, len(f.nodes))})
+// cost returns the time of a sweep, as a multiple of that with full vectors.
+func (s *estimator) cost() float64 {
+	if simd.Name() == "generic" {
+		return simd.EdgeLanes
 	}
-	s.relax = func(worker, k int) {
-		if s.stop.Err() == nil {
-			s.relaxPath(s.scratch[worker], k)
-		}
+	var vectors uint32
+	for _, r := range s.runs {
+		vectors += (r.Slots + simd.EdgeLanes - 1) / simd.EdgeLanes
 	}
-	return s
+	return simd.EdgeLanes * float64(vectors) / float64(len(s.slots))
 }
 
 // load starts from the flows z.
 func (s *estimator) load(p *Prox, z, y []float64, penalty Penalty) {
-	s.penalty, s.uniform = penalty, len(penalty.Rho) == 0
+	e, heaviest := &s.edges, 1.0
+	s.allocate(len(penalty.Rho) > 0)
+	if e.Mobility != nil {
+		heaviest = simd.MaxAbs(penalty.Rho)
+		for k := range e.Mobility {
+			e.Mobility[k] = 1 // idle lanes must not divide by zero
+		}
+		for i, rho := range penalty.Rho {
+			e.Mobility[s.place(int32(i))] = float32(min(heaviest/rho, widestRange))
+		}
+	}
+
+	var mean float64
+	for _, v := range y {
+		mean += v
+	}
+	mean /= float64(len(y))
+	perUnit := 1 / simd.MaxAbs(penalty.L2)
 	for i, v := range y {
-		s.values[slot(int32(i))] = v
+		s.data[s.place(int32(i))] = float32(simd.Clamp((v-mean)*heaviest*perUnit, -widestRange, widestRange))
 	}
-	cold := true
-	for e, w := range penalty.L2 {
-		s.uniform = s.uniform && w == penalty.L2[0]
-		if z[e] = model.Clamp(z[e], -w, w); z[e] != 0 {
-			cold = false
-			s.values[slot(p.to[e])] -= z[e] / at(penalty.Rho, p.to[e], 1)
-			s.values[slot(p.from[e])] += z[e] / at(penalty.Rho, p.from[e], 1)
+	copy(e.Value, s.data)
+	for k, w := range penalty.L2 {
+		slot := s.slots[k]
+		if e.Capacity[slot] = float32(w * perUnit); z[k] != 0 {
+			flow := simd.Clamp(z[k], -w, w) * perUnit
+			e.Flow[slot] = float32(p.forward(k) * flow)
+			e.Value[s.place(p.from[k])] += float32(flow) * s.mobilityOf(p.from[k])
+			e.Value[s.place(p.to[k])] -= float32(flow) * s.mobilityOf(p.to[k])
 		}
 	}
-	for _, l := range s.layers {
-		if s.stop.Err() != nil {
-			return
-		}
-		clear(l.flow)
-		if !cold {
-			for k, code := range l.codes {
-				l.flow[k] = direction(code) * z[code>>1]
-			}
-		}
-		copy(l.ahead, l.flow)
-	}
+	copy(e.Ahead, e.Flow)
 }
 
-// relaxPath finds the best flows along path k with all others held fixed.
-func (s *estimator) relaxPath(w *pathScratch, k int) {
-	from, to := s.layer.starts[k], s.layer.starts[k+1]
-	nodes, codes := s.layer.nodes[from:to], s.layer.codes[from:to-1]
-	n, values, rho := len(nodes), s.values, s.penalty.Rho
-	flow, ahead := s.layer.flow[from:to], s.layer.ahead[from:to]
-	flow[n-1], ahead[n-1] = 0, 0
-	w.y, w.x = Resize(w.y, n), Resize(w.x, n)
-	y, x := w.y, w.x
-
-	var in float64
-	for k, i := range nodes {
-		y[k], in = values[slot(i)]+over(ahead[k]-in, rho, i), ahead[k]
+func (s *estimator) mobilityOf(i int32) float32 {
+	if s.edges.Mobility == nil {
+		return 1
 	}
-	if s.uniform {
-		w.chain.TotalVariation(x, y, s.penalty.L2[0])
-	} else {
-		w.rho, w.l2 = Resize(w.rho, n), Resize(w.l2, n-1)
-		for k, i := range nodes {
-			w.rho[k] = at(rho, i, 1)
-		}
-		for k, code := range codes {
-			w.l2[k] = s.penalty.L2[code>>1]
-		}
-		w.chain.Weighted(x, y, Penalty{Rho: w.rho, L2: w.l2})
-	}
-	var sum float64
-	in = 0
-	for k, i := range nodes {
-		sum += at(rho, i, 1) * (y[k] - x[k])
-		out := sum + s.momentum*(sum-flow[k])
-		values[slot(i)] = y[k] - over(out-in, rho, i)
-		flow[k], ahead[k], in = sum, out, out
-	}
-	if s.z == nil {
-		return
-	}
-	for k, code := range codes {
-		if x[k] != x[k+1] {
-			flow[k] = math.Copysign(s.penalty.L2[code>>1], x[k]-x[k+1])
-		}
-		s.z[code>>1] = direction(code) * flow[k]
-	}
+	return s.edges.Mobility[s.place(i)]
 }
 
-// over returns v/rho[i], or v if rho is empty.
-func over(v float64, rho []float64, i int32) float64 {
-	if uint(i) < uint(len(rho)) {
-		return v / rho[i]
+// forward is 1 if edge e starts at its earlier node, as a run does, and else -1.
+func (p *Prox) forward(e int) float64 { return direction((p.to[e] - p.from[e]) >> 31) }
+
+// sweep relaxes every edge once. The even bands go first, and then the odd ones, so
+// the result does not depend on the threads.
+func (s *estimator) sweep(pool *parallel.Pool) {
+	copy(s.edges.Next, s.data)
+	for s.parity = 0; s.parity < 2; s.parity++ {
+		pool.For((len(s.bands)-s.parity)/2, s.relax)
 	}
-	return v
+	s.edges.Value, s.edges.Next = s.edges.Next, s.edges.Value
+}
+
+func (s *estimator) relaxBand(_, k int) {
+	b, next, e := s.bands[2*k+s.parity], s.bands[2*k+s.parity+1], s.edges
+	e.Flow, e.Ahead, e.Capacity = e.Flow[b.slot:next.slot], e.Ahead[b.slot:next.slot], e.Capacity[b.slot:next.slot]
+	simd.RelaxEdges(s.runs[b.run:next.run], &e)
+}
+
+// motion returns how far the last sweep moved the flows, as a share of their
+// size, from a sample of the edges.
+func (s *estimator) motion() float64 {
+	const sample = 4096
+	var moved, size float64
+	for e := 0; e < len(s.slots); e += len(s.slots)/sample | 1 {
+		flow := s.edges.Flow[s.slots[e]]
+		moved += math.Abs(float64(s.edges.Ahead[s.slots[e]] - flow))
+		size += math.Abs(float64(flow))
+	}
+	return moved / size
+}
+
+// store sets z to the flows. One that fills its edge does so exactly.
+func (s *estimator) store(p *Prox, z, l2 []float64) {
+	for e, w := range l2 {
+		k := s.slots[e]
+		if z[e] = p.forward(e) * w * float64(s.edges.Flow[k]/s.edges.Capacity[k]); !(math.Abs(z[e]) <= w) {
+			z[e] = 0
+		}
+	}
 }

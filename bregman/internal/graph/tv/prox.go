@@ -20,19 +20,10 @@ package tv
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/prox"
-)
-
-const (
-	// roundoff is the relative difference below which two levels are one.
-	roundoff = 0x1p-48
-	// maxRounds bounds the withdrawals of predicted cuts. Each one raises the
-	// dual objective, so they end; the bound is a guard against rounding.
-	maxRounds = 40
-	// stride is the number of nodes or edges between two looks at the Stopper.
-	stride = 1 << 14
 )
 
 // Penalty is as for a chain, except that L2 has one value per edge, and must be
@@ -43,7 +34,7 @@ type Penalty = prox.ChainPenalty
 type Stopper interface{ Err() error }
 
 // stopsAt reports whether a long loop should give up at step k.
-func stopsAt(stop Stopper, k int) bool { return k%stride == stride-1 && stop.Err() != nil }
+func stopsAt(stop Stopper, k int) bool { return k%pollEvery == pollEvery-1 && stop.Err() != nil }
 
 // arc is an edge as seen from one of its ends.
 type arc struct {
@@ -80,7 +71,8 @@ type Prox struct {
 	seeds        []int32
 	workers      []*worker
 	divide       func(worker, i int)
-	estimator    *estimator
+	estimator    estimator
+	pooler       pooler
 
 	// The call in progress.
 	stop    Stopper
@@ -93,13 +85,14 @@ type Prox struct {
 func New(n int, from, to []int32) *Prox {
 	p := new(Prox)
 	p.divide = func(w, i int) { p.workers[w].divide(p.groups[i]) }
+	p.estimator.relax = p.estimator.relaxBand
 	p.Reset(n, from, to)
 	return p
 }
 
 // Reset is [New] in the storage of p.
 func (p *Prox) Reset(n int, from, to []int32) {
-	p.n, p.from, p.to, p.built, p.estimator = n, from, to, false, nil
+	p.n, p.from, p.to, p.built, p.estimator.arranged = n, from, to, false, false
 }
 
 // build lists the arcs and makes the workspace, unless that is done. On a large
@@ -109,10 +102,10 @@ func (p *Prox) build(stop Stopper) error {
 		return err
 	}
 	if p.listArcs(stop); stop.Err() == nil {
-		p.links = Resize(p.links, len(p.from))
+		p.links = scratch.Resize(p.links, len(p.from))
 	}
 	if stop.Err() == nil {
-		p.nodes, p.order, p.built = Resize(p.nodes, p.n), Resize(p.order, p.n), true
+		p.nodes, p.order, p.built = scratch.Resize(p.nodes, p.n), scratch.Resize(p.order, p.n), true
 	}
 	return stop.Err()
 }
@@ -120,7 +113,7 @@ func (p *Prox) build(stop Stopper) error {
 // listArcs sorts the arcs by their node. The list is incomplete if it was stopped.
 func (p *Prox) listArcs(stop Stopper) {
 	n, from, to := p.n, p.from, p.to
-	p.first, p.arcs, p.spare = Resize(p.first, n+1), Resize(p.arcs, 2*len(from)), Resize(p.spare, n)
+	p.first, p.arcs, p.spare = scratch.Resize(p.first, n+1), scratch.Resize(p.arcs, 2*len(from)), scratch.Resize(p.spare, n)
 	clear(p.first)
 	for e := range from {
 		p.first[from[e]+1]++
@@ -166,7 +159,7 @@ func (p *Prox) Solve(stop Stopper, pool *parallel.Pool, x, z, y []float64, penal
 		switch {
 		case stop.Err() != nil:
 		case round < maxRounds:
-			p.withdraw()
+			p.withdraw(round == 0)
 		case round == maxRounds:
 			p.readFlows(z)
 			if p.predict(z, math.Inf(1)); stop.Err() != nil {
@@ -190,7 +183,7 @@ func (p *Prox) predict(z []float64, margin float64) {
 		if stopsAt(p.stop, e) {
 			return
 		}
-		l := link{model.Clamp(z[e], -w, w), w}
+		l := link{simd.Clamp(z[e], -w, w), w}
 		if step := p.x[p.to[e]] - p.x[p.from[e]]; (l.flow == w && step > margin) || (l.flow == -w && step < -margin) {
 			l.capacity = -w
 		}
@@ -209,15 +202,44 @@ func (p *Prox) readFlows(z []float64) {
 }
 
 // withdraw reopens each cut edge whose step opposes its flow, and lists the
-// groups that this joins.
-func (p *Prox) withdraw() {
-	p.reopen(func(step, noise float64) bool { return step < -noise })
+// groups that this joins. Only an edge of a group that was just solved can.
+func (p *Prox) withdraw(all bool) {
+	p.seeds = p.seeds[:0]
+	consider := func(e int32) {
+		if l := &p.links[e]; l.capacity < 0 {
+			if step, noise := p.step(e); step < -noise {
+				l.capacity, p.seeds = -l.capacity, append(p.seeds, p.from[e])
+			}
+		}
+	}
+	if all {
+		for e := range p.links {
+			consider(int32(e))
+		}
+	} else {
+		for _, i := range p.order[:p.groups[len(p.groups)-1].to] {
+			for _, a := range p.around(i) {
+				consider(a.code >> 1)
+			}
+		}
+	}
+	p.regroup(p.seeds)
 }
 
 // joinTies gives one level to neighbouring groups that differ only by rounding,
 // as they do when the data put a flow exactly at its capacity.
 func (p *Prox) joinTies() {
-	p.reopen(func(step, noise float64) bool { return step <= noise })
+	p.seeds = p.seeds[:0]
+	for e := range p.links {
+		if l := &p.links[e]; l.capacity < 0 {
+			if step, noise := p.step(int32(e)); step <= noise {
+				if l.capacity = -l.capacity; step != 0 {
+					p.seeds = append(p.seeds, p.from[e])
+				}
+			}
+		}
+	}
+	p.regroup(p.seeds)
 	for _, g := range p.groups {
 		members := p.order[g.from:g.to]
 		if l := p.level(members); l.feasible {
@@ -226,64 +248,68 @@ func (p *Prox) joinTies() {
 	}
 }
 
-// reopen opens the cut edges chosen by their step, measured along the flow, and
-// by the rounding error in it. It lists the groups that hold them.
-func (p *Prox) reopen(chosen func(step, noise float64) bool) {
-	p.seeds = p.seeds[:0]
-	for e := range p.links {
-		l := &p.links[e]
-		if l.capacity >= 0 {
-			continue
-		}
-		i, j := p.from[e], p.to[e]
-		step := (p.x[j] - p.x[i]) * math.Copysign(1, l.flow)
-		if chosen(step, p.nodes[i].noise+p.nodes[j].noise) {
-			l.capacity = -l.capacity
-			p.seeds = append(p.seeds, i)
-		}
-	}
-	p.regroup(p.seeds)
+// step returns the step across an edge, measured along its flow, and the rounding
+// error in it.
+func (p *Prox) step(e int32) (step, noise float64) {
+	i, j := p.from[e], p.to[e]
+	return (p.x[j] - p.x[i]) * math.Copysign(1, p.links[e].flow), p.nodes[i].noise + p.nodes[j].noise
 }
 
 // regroup lists the groups that hold the seeds.
 func (p *Prox) regroup(seeds []int32) {
-	p.groups = p.connect(p.groups[:0], 0, seeds)
+	p.groups = p.workers[0].connect(p.groups[:0], 0, seeds)
 }
 
 // connect appends the groups that hold the seeds, and lays their nodes out in
-// order from the given position. Each node's parent is the arc that found it.
-// If it is stopped, it returns no groups at all.
-func (p *Prox) connect(groups []group, end int32, seeds []int32) []group {
-	nodes, order, start := p.nodes, p.order, end
-	defer func() {
-		for _, i := range order[start:end] {
-			nodes[i].listed = false
-		}
-	}()
+// order from the given position. Each node's parent is the arc that found it. The
+// search takes an edge that is nearly full only when it has no other, so that the
+// tree has room for what drain sends along it. If it is stopped, it returns no groups.
+func (w *worker) connect(groups []group, end int32, seeds []int32) []group {
+	nodes, links, order, start := w.nodes, w.links, w.order, end
 	for _, seed := range seeds {
 		if nodes[seed].listed {
 			continue
 		}
-		from := end
+		from, tight := end, w.tight[:0]
 		nodes[seed].listed, order[end] = true, seed
 		end++
 		for k := from; k < end; k++ {
-			if stopsAt(p.stop, int(k)) {
+			if stopsAt(w.stop, int(k)) {
+				w.unlist(order[start:end])
 				return groups[:0]
 			}
 			i := order[k]
-			for _, a := range p.around(i) {
-				if p.links[a.code>>1].open() && !nodes[a.head].listed {
-					nodes[a.head].listed, nodes[a.head].parent = true, arc{i, a.code ^ 1}
-					order[end] = a.head
+			for _, a := range w.around(i) {
+				switch l, n := &links[a.code>>1], &nodes[a.head]; {
+				case !l.open() || n.listed:
+				case math.Abs(l.flow) > nearlyFull*l.capacity:
+					tight = append(tight, a)
+				default:
+					n.listed, n.parent, order[end] = true, arc{i, a.code ^ 1}, a.head
+					end++
+				}
+			}
+			for ; k+1 == end && len(tight) > 0; tight = tight[:len(tight)-1] {
+				if a := tight[len(tight)-1]; !nodes[a.head].listed {
+					nodes[a.head].listed, nodes[a.head].parent, order[end] = true, arc{w.tail(a), a.code ^ 1}, a.head
 					end++
 				}
 			}
 		}
-		groups = append(groups, group{from, end})
+		groups, w.tight = append(groups, group{from, end}), tight
 	}
+	w.unlist(order[start:end])
 	return groups
 }
+
+func (p *Prox) unlist(members []int32) {
+	for _, i := range members {
+		p.nodes[i].listed = false
+	}
+}
+
+// tail returns the node from which an arc is seen.
+func (p *Prox) tail(a arc) int32 { return p.from[a.code>>1] + p.to[a.code>>1] - a.head }
 
 // at returns s[i], or the default where s is empty.
 func at(s []float64, i int32, otherwise float64) float64 {
@@ -291,13 +317,4 @@ func at(s []float64, i int32, otherwise float64) float64 {
 		return s[i]
 	}
 	return otherwise
-}
-
-// Resize returns a slice of length n, in the storage of s if that is enough.
-// Its entries are zero or left over from earlier use.
-func Resize[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n, max(n, 2*cap(s)))
-	}
-	return s[:n]
 }

@@ -21,7 +21,7 @@ func (f *fuse) Err() error {
 
 // The graph is large enough for the serial passes to stop halfway.
 func TestAMapStoppedAnywhereCanBeUsedAgain(t *testing.T) {
-	const n, width = stride + 500, 130
+	const n, width = pollEvery + 500, 130
 	r, y := rand.New(rand.NewPCG(1, 1)), make([]float64, n)
 	var from, to []int32
 	for i := range int32(n - width) {

@@ -1,0 +1,41 @@
+package tv
+
+// The estimate. None of these affects the result, only the time taken.
+const (
+	// relaxation shortens each edge's exact step. With momentum, sweeps of whole steps
+	// are at the edge of stability.
+	relaxation = 0.95
+	// damping sets the momentum of sweep k, which is k/(k+damping). Nesterov's 3 leaves
+	// the flows ringing for longer.
+	damping = 5
+	// settled is the motion that ends the sweeps, times their number: about the
+	// relative error left in the flows. Halving it costs a fifth more sweeps, and saves
+	// most in the cuts where the flat regions are large.
+	settled = 0.03
+	// sweepsPerLook is the number of sweeps between two measures of the motion.
+	sweepsPerLook = 8
+	// widestRange keeps single precision from overflowing.
+	widestRange = 0x1p40
+	// poolRounds bounds the passes of pooling. Solve finds the merges that are left.
+	poolRounds = 4
+	// leastBand is the fewest nodes that are worth a thread's while.
+	leastBand = 1 << 14
+	// longestRun keeps a sweep within a few rows of a grid at a time.
+	longestRun = 512
+	// openRuns is the number of distances for which a run can be under way: enough for
+	// the axes of a grid, and few enough to search.
+	openRuns = 8
+)
+
+// The cuts.
+const (
+	// roundoff is the relative difference below which two levels are one.
+	roundoff = 0x1p-48
+	// maxRounds bounds the withdrawals of predicted cuts. Each one raises the
+	// dual objective, so they end; the bound is a guard against rounding.
+	maxRounds = 40
+	// nearlyFull is the share of its capacity beyond which a spanning tree avoids an edge.
+	nearlyFull = 0.99
+	// pollEvery is the number of nodes or edges between two looks at the Stopper.
+	pollEvery = 1 << 14
+)
