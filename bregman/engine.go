@@ -1,8 +1,6 @@
 package bregman
 
 import (
-	"errors"
-
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
@@ -18,7 +16,7 @@ var fastPaths = []struct {
 	construct func(*model.Model) (model.Engine, error)
 }{
 	{"staged", structure.InStages(staged.New)},
-	{"graph", port("graph", graph.New)},
+	{"graph", graph.NewDenoiser},
 	{"trend", trend.New},
 	{"regression", graph.NewFitter},
 }
@@ -35,15 +33,4 @@ func autoEngines(m *model.Model) (engines []model.Engine, declined []EngineNote)
 		declined = append(declined, EngineNote{path.name, err.Error()})
 	}
 	return []model.Engine{general}, declined
-}
-
-func port(name string, construct func(*model.Model) model.OldEngine) func(*model.Model) (model.Engine, error) {
-	return func(m *model.Model) (model.Engine, error) {
-		if m.Inequalities() == 0 {
-			if e := construct(m); e != nil {
-				return model.Port(name, e), nil
-			}
-		}
-		return nil, errors.New("the structure does not fit")
-	}
 }

@@ -39,3 +39,11 @@ func slopes(y *[SlopeBlock]float64, origin, sum, count, radius float64) (next, n
 }
 
 func relaxEdges(runs []Run, e *Edges) { relaxEdgesGo(runs, e) }
+
+func chainMultipliers(z, x, y []float64, tau float64) float64 {
+	return chainMultipliersGo(z, x, y, tau, 0)
+}
+
+func measureChain(s *ChainSums, n int, x, y, z, weight []float64, tol, share float64) bool {
+	return measureChainGo(s, n, x, y, z, weight, tol, share)
+}

@@ -121,3 +121,23 @@ func relaxEdges(runs []Run, e *Edges) {
 		relaxEdgesGo(runs, e)
 	}
 }
+
+//go:noescape
+func chainMultipliersAVX2(z []float64, x, y *float64, tau float64) (sum float64)
+
+func chainMultipliers(z, x, y []float64, tau float64) float64 {
+	if level >= avx2 {
+		return chainMultipliersAVX2(z, &x[0], &y[0], tau)
+	}
+	return chainMultipliersGo(z, x, y, tau, 0)
+}
+
+//go:noescape
+func measureChainAVX2(s *ChainSums, n int, x, y, z, weight *float64, tol, share float64) (ok bool)
+
+func measureChain(s *ChainSums, n int, x, y, z, weight []float64, tol, share float64) bool {
+	if level >= avx2 {
+		return measureChainAVX2(s, n, &x[0], &y[0], &z[0], &weight[0], tol, share)
+	}
+	return measureChainGo(s, n, x, y, z, weight, tol, share)
+}

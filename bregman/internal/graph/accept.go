@@ -3,6 +3,7 @@ package graph
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
@@ -20,7 +21,7 @@ func NewFitter(m *model.Model) (model.Engine, error) {
 	if !ok {
 		return nil, errors.New("the rows of D are not stored as differences of two entries")
 	}
-	if _, separable := curvatures(m); !separable && (m.N < leastVolume || g.count <= 2*m.N) {
+	if f, separable := m.Separable(); !(separable && !slices.Contains(f.Weights, 0)) && (m.N < leastVolume || g.count <= 2*m.N) {
 		if err := suitsDesign(m); err != nil {
 			return nil, err
 		}

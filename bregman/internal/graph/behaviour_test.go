@@ -224,8 +224,7 @@ func TestExtremeDataAreDenoisedDirectly(t *testing.T) {
 			for i := range f.Weights {
 				f.Weights[i] = math.Pow(10, c.spread*(float64(i*7%10)/9-0.5))
 			}
-			m := modelOf(t, bregman.Problem{F: f, D: d, Tau2: c.tau2})
-			if err := graph.New(m).Solve(model.NewRun(t.Context(), m, nil), m.NewPoint()); err != nil {
+			if _, err := solveAlone(t, oracle.Case{Problem: bregman.Problem{F: f, D: d, Tau2: c.tau2}}, graph.NewDenoiser); err != nil {
 				t.Errorf("%T, %+v: %v", d, c, err)
 			}
 		}

@@ -1,65 +1,166 @@
 package graph
 
-import "github.com/sbsa/sbsa/bregman/internal/model"
+import (
+	"errors"
+	"math"
 
-// denoiser solves a problem whose f is ½ Σ rho[i](u[i]-y[i])², with every rho[i]
-// positive and no equality constraints. That is one proximal map.
+	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
+)
+
+const (
+	// maxSweeps bounds the estimate before a graph is cut. It ends by itself long before,
+	// unless a flat region is thousands of nodes across.
+	maxSweeps = 2000
+	// An entry with no curvature gets a proximal term: at first this share of the least
+	// curvature of the others, which single precision can still estimate with.
+	firstProximal = 1e-2
+	// proximalDecay shrinks that term from one use to the next, down to leastProximal.
+	proximalDecay, leastProximal = 1e-2, 1e-8
+	// maxMaps and denoiserPatience are the denoiser's limits on iterations and setbacks.
+	maxMaps, denoiserPatience = 30, 6
+)
+
+// denoiser solves a problem whose f is ½ Σ rho[i](u[i]-y[i])², with no constraints but
+// bounds. If every rho[i] is positive, that is one proximal map. Otherwise maps
+// alternate: one with a proximal term on the entries that have no curvature finds the
+// face, and one without it finds the exact levels and multipliers there.
 type denoiser struct {
 	edges    *edges
 	proximal proximal
+	cuts     proximal // of a chain, once it has been needed
+	f        model.Separable
 	rho      []float64 // nil means ones
-	y        []float64 // nil means zeros
+	missing  []int     // the entries with no curvature
+	lightest float64   // the least curvature of the others
 
-	target, capacities, flows []float64
+	p                         *model.Point
+	maps                      int // in this solve
+	centre, capacities, flows []float64
 }
 
-// curvatures returns rho if f has that form. Nil stands for ones.
-func curvatures(m *model.Model) (rho []float64, ok bool) {
+// NewDenoiser returns the engine for a separable f, or says why m does not fit it.
+func NewDenoiser(m *model.Model) (model.Engine, error) {
 	f, ok := m.Separable()
-	if !ok || (f.Scale*at(f.Weights, 0, 1) == 1 && uniform(f.Weights)) {
-		return nil, ok
+	if !ok {
+		return nil, errors.New("f is not a sum of squares of single entries")
 	}
-	rho = make([]float64, m.N)
-	for i := range rho {
-		if rho[i] = f.Curvature(i); !(rho[i] > 0) {
-			return nil, false
+	if m.Constraints() > 0 {
+		return nil, errors.New("there are constraints other than bounds")
+	}
+	g, ok := edgesOf(m.D)
+	if !ok {
+		return nil, errors.New("the rows of D are not stored as differences of two entries")
+	}
+	d := &denoiser{edges: g, proximal: newProximal(m.N, g), f: f, lightest: math.Inf(1)}
+	if f.Curvature(0) == 1 && uniform(f.Weights) {
+		return d, nil
+	}
+	d.rho = make([]float64, m.N)
+	for i := range d.rho {
+		if d.rho[i] = f.Curvature(i); d.rho[i] > 0 {
+			d.lightest = min(d.lightest, d.rho[i])
+		} else {
+			d.missing = append(d.missing, i)
 		}
 	}
-	return rho, true
-}
-
-func newDenoiser(m *model.Model, g *edges, rho []float64) *denoiser {
-	f, _ := m.Separable()
-	return &denoiser{edges: g, proximal: newProximal(m.N, g), rho: rho, y: f.Y}
-}
-
-// Solve implements [model.OldEngine].
-func (d *denoiser) Solve(run *model.Run, p *model.Point) error {
-	m := run.Model
-	if err := run.Next(1); err != nil {
-		return err
+	if len(d.missing) == m.N {
+		return nil, errors.New("f has no curvature")
 	}
-	d.capacities, d.flows = d.edges.capacities(d.capacities, m.L2), d.edges.flows(d.flows, p.Z)
+	return d, nil
+}
+
+// Traits implements [model.Engine].
+func (*denoiser) Traits() model.Traits {
+	return model.Traits{Name: "graph", MaxIterations: maxMaps, Patience: denoiserPatience}
+}
+
+// Start implements [model.Engine].
+func (d *denoiser) Start(run *model.Run, p *model.Point) error {
+	d.p, d.maps = p, 0
+	d.capacities, d.flows = d.edges.capacities(d.capacities, run.Model.L2), d.edges.flows(d.flows, p.Z)
+	if !run.Warm {
+		d.fillMissing(p.U)
+	}
+	return nil
+}
+
+// fillMissing starts each entry that has no curvature from the datum before it, or
+// from the first, which puts it on the scale of the data.
+func (d *denoiser) fillMissing(u []float64) {
+	first := 0
+	for first < len(d.missing) && d.missing[first] == first {
+		first++
+	}
+	for _, i := range d.missing {
+		switch {
+		case i < first:
+			u[i] = at(d.f.Y, first, 0)
+		case d.f.Curvature(i-1) > 0:
+			u[i] = at(d.f.Y, i-1, 0)
+		default:
+			u[i] = u[i-1]
+		}
+	}
+}
+
+// Iterate implements [model.Engine].
+func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
+	m := run.Model
 	terms := penalty{Rho: d.rho, L2: d.capacities, Lower: m.Lower, Upper: m.Upper}
 	if !m.ZeroL1 {
 		terms.L1 = nonzero(m.L1)
 	}
-	err := d.proximal.solve(run, p.U, d.flows, d.centre(m), terms, false)
-	d.edges.multipliers(p.Z, d.flows)
-	if err == nil && !run.Check(p).Optimal() {
-		return model.ErrStalled
+	exact := d.maps%2 == 1
+	for _, i := range d.missing {
+		if d.rho[i] = 0; !exact || m.Linear[i] != 0 {
+			d.rho[i] = d.lightest * max(firstProximal*math.Pow(proximalDecay, float64(d.maps/2)), leastProximal)
+		}
 	}
-	return err
+	next := d.proximal
+	if d.edges.isChain() && d.edges.count > 0 && (exact || d.maps > 0 && d.missing == nil) {
+		next = d.chainCuts()
+	}
+	err := next.solve(run, d.p.U, d.flows, d.target(m), terms, d.maps > 0)
+	d.edges.multipliers(d.p.Z, d.flows)
+	if d.maps++; d.missing != nil && !exact {
+		return model.Step{}, err
+	}
+	return model.Step{Candidate: d.p}, err
 }
 
-// centre returns the minimiser of f plus the linear term.
-func (d *denoiser) centre(m *model.Model) []float64 {
-	if d.y != nil && (m.ZeroLinear || nonzero(m.Linear) == nil) {
-		return d.y
+// Point implements [model.Engine].
+func (d *denoiser) Point() *model.Point { return d.p }
+
+// chainCuts returns the map for any graph, on a chain. The direct one needs curvature
+// everywhere, and passes its rounding errors along, where they can swamp an entry with
+// small terms. The cuts share them out, and so correct an answer that was refused.
+func (d *denoiser) chainCuts() proximal {
+	if d.cuts == nil {
+		nodes := make([]int32, d.edges.count+1)
+		for i := range nodes {
+			nodes[i] = int32(i)
+		}
+		d.cuts = graphMap{tv.New(len(nodes), nodes[:len(nodes)-1], nodes[1:])}
 	}
-	d.target = resize(d.target, m.N)
+	return d.cuts
+}
+
+// target returns the minimiser of f plus the linear and the proximal terms.
+func (d *denoiser) target(m *model.Model) []float64 {
+	if d.f.Y != nil && d.missing == nil && (m.ZeroLinear || nonzero(m.Linear) == nil) {
+		return d.f.Y
+	}
+	d.centre = scratch.Zeroed(d.centre, m.N)
+	copy(d.centre, d.f.Y)
+	for _, i := range d.missing {
+		d.centre[i] = d.p.U[i]
+	}
 	for i, c := range m.Linear {
-		d.target[i] = at(d.y, i, 0) - c/at(d.rho, i, 1)
+		if c != 0 {
+			d.centre[i] -= c / at(d.rho, i, 1)
+		}
 	}
-	return d.target
+	return d.centre
 }

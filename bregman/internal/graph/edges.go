@@ -3,8 +3,8 @@ package graph
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -133,7 +133,7 @@ func (g *edges) capacities(dst, l2 []float64) []float64 {
 	if g.row == nil {
 		return l2
 	}
-	dst = resize(dst, g.count)
+	dst = scratch.Resize(dst, g.count)
 	for e, k := range g.row {
 		dst[e] = math.Abs(g.scale[e]) * l2[k]
 	}
@@ -146,7 +146,7 @@ func (g *edges) flows(dst, z []float64) []float64 {
 	if g.row == nil {
 		return z
 	}
-	dst = resize(dst, g.count)
+	dst = scratch.Resize(dst, g.count)
 	for e, k := range g.row {
 		dst[e] = g.scale[e] * z[k]
 	}
@@ -164,5 +164,3 @@ func (g *edges) multipliers(z, flows []float64) {
 		}
 	}
 }
-
-func resize[T float64 | int32](s []T, n int) []T { return tv.Resize(s, n) }

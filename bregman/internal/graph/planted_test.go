@@ -69,16 +69,9 @@ func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) (model
 	return res, nil
 }
 
-func denoiser(m *model.Model) (model.Engine, error) {
-	if e := graph.New(m); e != nil {
-		return model.Port("graph", e), nil
-	}
-	return nil, model.ErrUnsupported
-}
-
 // either returns the engine of this package that takes m.
 func either(m *model.Model) (model.Engine, error) {
-	if e, err := denoiser(m); err == nil {
+	if e, err := graph.NewDenoiser(m); err == nil {
 		return e, nil
 	}
 	return graph.NewFitter(m)
@@ -97,8 +90,11 @@ func TestDenoiserFindsPlantedOptima(t *testing.T) {
 		spec := oracle.RandomSpec(seed, 300)
 		spec.F, spec.D, spec.A, spec.MatrixFree = []string{"denoising", "diagonal"}[seed/6%2], graphs[seed%6], "none", false
 		c := oracle.Plant(seed, spec)
-		res, err := solveAlone(t, c, denoiser)
-		if errors.Is(err, model.ErrUnsupported) { // some curvature is zero
+		res, err := solveAlone(t, c, graph.NewDenoiser)
+		if f, _ := modelOf(t, c.Problem).Separable(); slices.Contains(f.Weights, 0) { // the solution need not be unique
+			if err != nil && !errors.Is(err, model.ErrUnsupported) {
+				t.Errorf("%s: %v", c.Name, err)
+			}
 			continue
 		}
 		if taken++; err != nil {

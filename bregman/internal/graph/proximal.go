@@ -1,10 +1,14 @@
 package graph
 
 import (
+	"bytes"
 	"math"
+	"unsafe"
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/prox"
 )
@@ -28,23 +32,21 @@ func newProximal(n int, g *edges) proximal {
 	return graphMap{tv.New(n, g.from, g.to)}
 }
 
-// sweeps is the length of the estimate before a graph is cut. Small groups would
-// do best with half as many, and large flat regions with twice as many.
-const sweeps = 16
-
+// graphMap is the map on any graph.
 type graphMap struct{ *tv.Prox }
 
 func (g graphMap) solve(run *model.Run, x, z, y []float64, p penalty, near bool) error {
 	if !near {
-		g.Estimate(run, run.Pool, x, z, y, p, sweeps)
-		run.InnerIterations += sweeps
+		run.InnerIterations += g.Estimate(run, run.Pool, x, z, y, p, maxSweeps)
 	}
 	return g.Solve(run, run.Pool, x, z, y, p)
 }
 
+// chainMap is the direct map on a chain.
 type chainMap struct {
-	chain prox.Chain
-	high  []float64
+	chain    prox.Chain
+	face     face.Chains
+	gradient []float64
 }
 
 func (c *chainMap) solve(run *model.Run, x, z, y []float64, p penalty, _ bool) error {
@@ -52,75 +54,39 @@ func (c *chainMap) solve(run *model.Run, x, z, y []float64, p penalty, _ bool) e
 	case len(z) == 0:
 		for i, v := range y {
 			t := at(p.L1, i, 0) / at(p.Rho, i, 1)
-			x[i] = model.Clamp(v-model.Clamp(v, -t, t), at(p.Lower, i, -math.MaxFloat64), at(p.Upper, i, math.MaxFloat64))
+			x[i] = simd.Clamp(v-simd.Clamp(v, -t, t), at(p.Lower, i, -math.MaxFloat64), at(p.Upper, i, math.MaxFloat64))
 		}
-	case len(p.Rho) == 0 && uniform(p.L2) && uniform(p.L1) && uniform(p.Lower) && uniform(p.Upper):
-		// Thresholding and clipping keep the order of neighbours, and so the flows.
-		c.chain.TotalVariation(x, y, p.L2[0])
-		smoothFlows(z, x, y, p.L2[0])
-		if t := at(p.L1, 0, 0); t > 0 {
-			prox.SoftThreshold(x, x, t)
-		}
-		for i, lower := range p.Lower {
-			x[i] = model.Clamp(x[i], lower, p.Upper[i])
-		}
+	case uniform(p.Rho) && uniform(p.L2) && uniform(p.L1) && uniform(p.Lower) && uniform(p.Upper):
+		c.solveUniform(x, z, y, p)
 	default:
 		c.chain.Weighted(x, y, p)
-		c.flows(z, x, y, p)
+		c.gradient = scratch.Resize(c.gradient, len(x))
+		for i := range x {
+			c.gradient[i] = at(p.Rho, i, 1) * (x[i] - y[i])
+		}
+		c.face.Stride, c.face.L1, c.face.L2, c.face.Lower, c.face.Upper = 1, p.L1, p.L2, p.Lower, p.Upper
+		c.face.Multipliers(z, x, c.gradient)
 	}
 	return run.Err()
 }
 
-// smoothFlows sets z to the running sum of x - y, which is the flow along a
-// chain with no other terms. Starting again from ±capacity at each step of x
-// keeps rounding errors from adding up.
-func smoothFlows(z, x, y []float64, capacity float64) {
-	var sum float64
-	x, y = x[:len(z)+1], y[:len(z)]
-	// The tables, for a tie, a step up and a step down, spare a branch that
-	// noisy data make unpredictable.
-	keep, restart := [4]float64{1, 0, 0}, [4]float64{0, capacity, -capacity}
-	for i := range z {
-		kind := (bit(x[i+1] > x[i]) + 2*bit(x[i+1] < x[i])) & 3
-		sum = keep[kind]*sum + (keep[kind]*(x[i]-y[i]) + restart[kind])
-		z[i] = sum
-	}
-}
-
-func bit(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}
-
-// flows finds the flows along a chain that has kinks, where an entry can absorb
-// a range of them. A forward pass finds the range that each edge can carry given
-// the entries before it, and a backward pass chooses within those ranges.
-func (c *chainMap) flows(z, x, y []float64, p penalty) {
-	gradient := func(i int) (low, high float64) {
-		g := at(p.Rho, i, 1) * (x[i] - y[i])
-		low, high = model.Subdifferential(x[i], at(p.L1, i, 0), at(p.Lower, i, -math.MaxFloat64), at(p.Upper, i, math.MaxFloat64))
-		return g + low, g + high
-	}
-	c.high = resize(c.high, len(z))
-	var low, high float64
-	for i, w := range p.L2 {
-		a, b := gradient(i)
-		least, most := -w, w
-		// The sign of a step that is all rounding says nothing about the flow.
-		if step := x[i+1] - x[i]; math.Abs(step) > 0x1p-46*(math.Abs(y[i])+math.Abs(x[i])+w/at(p.Rho, i, 1)) {
-			least = math.Copysign(w, step)
-			most = least
+// solveUniform is solve when all entries have the same terms. Thresholding and
+// clipping then keep the order of neighbours, and so the multipliers.
+func (c *chainMap) solveUniform(x, z, y []float64, p penalty) {
+	rho, capacity := at(p.Rho, 0, 1), p.L2[0]
+	tau := capacity / rho
+	c.chain.TotalVariation(x, y, tau)
+	simd.ChainMultipliers(z, x, y, tau)
+	if rho != 1 && tau > 0 {
+		for k := range z {
+			z[k] = z[k] / tau * capacity // which is exact at a step
 		}
-		low, high = model.Clamp(low+a, least, most), model.Clamp(high+b, least, most)
-		z[i], c.high[i] = low, high
 	}
-	var flow float64
-	for i := len(z) - 1; i >= 0; i-- {
-		a, b := gradient(i + 1)
-		flow = model.Clamp(model.Clamp(0, flow-b, flow-a), z[i], c.high[i])
-		z[i] = flow
+	if t := at(p.L1, 0, 0); t > 0 {
+		prox.SoftThreshold(x, x, t/rho)
+	}
+	for i, lower := range p.Lower {
+		x[i] = simd.Clamp(x[i], lower, p.Upper[i])
 	}
 }
 
@@ -132,13 +98,12 @@ func at(s []float64, i int, otherwise float64) float64 {
 	return otherwise
 }
 
+// uniform reports whether all entries have the same bits. Comparing memory is
+// several times as fast as a loop.
 func uniform(s []float64) bool {
-	for _, v := range s {
-		if v != s[0] {
-			return false
-		}
-	}
-	return true
+	const size = 8
+	memory := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), size*len(s))
+	return len(s) == 0 || bytes.Equal(memory[size:], memory[:len(memory)-size])
 }
 
 // nonzero returns s, or nil if it holds only zeros.

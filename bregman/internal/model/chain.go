@@ -27,7 +27,18 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 		l1 = nil
 	}
 	var squares, linear, penalty, gap, largest, before float64
-	for i, v := range u {
+	// With no other terms a kernel takes all but the ends, if it finds nothing amiss.
+	var inner int
+	if c == nil && l1 == nil {
+		if sums, n, ok := simd.MeasureChain(u, y, z, l2, m.Tol, smallShare); ok {
+			inner, squares, penalty, gap, largest = n, sums.Squares, sums.Penalty, sums.Residuals/2, sums.Largest
+		}
+	}
+	for i := 0; i < len(u); i++ {
+		if i == 1 {
+			i, before = 1+inner, z[inner]
+		}
+		v := u[i]
 		e := v - y[i]
 		r, terms, rounding := e+before, math.Abs(e)+math.Abs(y[i]), math.Abs(before)
 		squares += e * e

@@ -25,13 +25,18 @@ func TestChainCheckAgreesWithTheGeneralOne(t *testing.T) {
 		for i := range p.U {
 			p.U[i], data.Linear[i] = float64(r.IntN(3)-1), r.NormFloat64()
 		}
+		plain := trial%2 == 0
+		if plain {
+			clear(data.Linear)
+			clear(data.L1)
+		}
 		for i := range p.Z {
 			p.Z[i] = simd.Clamp(9*(p.U[i+1]-p.U[i])+r.Float64(), -2, 2)
 		}
 		y := make([]float64, n)
 		d.ApplyT(y, p.Z)
 		for i, u := range p.U {
-			y[i] += 1.5*u + data.Linear[i]
+			y[i] += (1+data.L1[i])*u + data.Linear[i]
 		}
 		data.Loss = &loss.LeastSquares{Y: y}
 		switch i := r.IntN(n - 1); trial % 5 {
@@ -45,6 +50,7 @@ func TestChainCheckAgreesWithTheGeneralOne(t *testing.T) {
 			p.U[i] *= 1 + 1e-12
 		}
 		fast, _ := New(data)
+		fast.ZeroLinear, fast.ZeroL1 = plain, plain
 		got, accepted := fast.checkChain(p)
 		data.D = linalg.ToCSR(d)
 		general, _ := New(data)

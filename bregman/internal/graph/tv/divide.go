@@ -2,6 +2,8 @@ package tv
 
 import (
 	"math"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // worker is one thread's scratch space. Groups share only cut edges, which
@@ -24,18 +26,20 @@ type worker struct {
 
 // level is the best common value of a group's nodes.
 type level struct {
-	value    float64
-	residue  float64 // what rounding left out of value
-	noise    float64 // a bound on the rounding error in value
-	kinked   bool    // a bound or the ℓ1 term is not smooth at value
-	feasible bool    // value is within every member's bounds
+	value     float64
+	residue   float64 // what rounding left out of value
+	noise     float64 // a bound on the rounding error in value
+	kinked    bool    // a bound or the ℓ1 term is not smooth at value
+	sturdiest int32   // the member with the largest terms, which best bears that error
+	feasible  bool    // value is within every member's bounds
 }
 
 // level returns the level of a group, and sets each member's excess to the
 // negative gradient there of its quadratic term and its flows.
 func (p *Prox) level(members []int32) level {
 	pen, origin := &p.penalty, p.y[members[0]]
-	var mass, pull, l1, size float64
+	var mass, pull, l1, size, largest float64
+	sturdiest := members[0]
 	for _, i := range members {
 		var out, traffic float64
 		for _, a := range p.around(i) {
@@ -48,10 +52,16 @@ func (p *Prox) level(members []int32) level {
 		mass += rho
 		pull += rho*(p.y[i]-origin) - out
 		l1 += at(pen.L1, i, 0)
-		size += rho*math.Abs(p.y[i]) + traffic
+		own := rho*math.Abs(p.y[i]) + traffic
+		if size += own; own > largest {
+			sturdiest, largest = i, own
+		}
+	}
+	if mass == 0 { // nothing pulls the group to any level
+		mass, origin = math.Inf(1), p.x[members[0]]
 	}
 	mean := origin + pull/mass
-	l := level{value: mean - simd.Clamp(mean, -l1/mass, l1/mass), noise: roundoff * size / mass, feasible: true}
+	l := level{value: mean - simd.Clamp(mean, -l1/mass, l1/mass), noise: roundoff * size / mass, sturdiest: sturdiest, feasible: true}
 	if l1 > 0 && math.Abs(l.value) <= l.noise {
 		l.value = 0
 	}
@@ -127,7 +137,11 @@ func (w *worker) split(members []int32, l level) bool {
 		for _, i := range members {
 			w.nodes[i].excess -= at(pen.Rho, i, 1)*l.residue + sign*at(pen.L1, i, 0)
 		}
-		return !w.drain(members, l.noise) && w.cut(members, 0, true)
+		if w.drain(members, l.noise) {
+			w.shed(members[0], l.sturdiest)
+			return false
+		}
+		return w.cut(members, 0, true)
 	}
 	// At a kink each node can absorb a range of flows. Moving what is above the
 	// range finds the nodes that must rise, and then what is below it, those that
@@ -179,6 +193,16 @@ func (w *worker) drain(members []int32, noise float64) bool {
 		}
 	}
 	return balanced
+}
+
+// shed moves the rounding error that drain has left at the root to another member.
+func (w *worker) shed(root, to int32) {
+	excess := w.nodes[root].excess
+	for i := to; i != root && excess != 0; i = w.nodes[i].parent.head {
+		up := w.nodes[i].parent
+		l := &w.links[up.code>>1]
+		l.flow = simd.Clamp(l.flow-direction(up.code)*excess, -l.capacity, l.capacity)
+	}
 }
 
 // cut routes as much excess as it can, cuts off the nodes that the rest of it

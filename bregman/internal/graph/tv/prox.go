@@ -141,6 +141,8 @@ func (p *Prox) around(i int32) []arc { return p.arcs[p.first[i]:p.first[i+1]] }
 // hold estimates, which affect only the time taken: an edge is predicted to be
 // cut if z fills it and x steps across it the same way.
 //
+// Rho may have zeros, but a group with no curvature keeps its x, optimal or not.
+//
 // It fails only when stopped, and then x and z are estimates again.
 func (p *Prox) Solve(stop Stopper, pool *parallel.Pool, x, z, y []float64, penalty Penalty) error {
 	if err := p.build(stop); err != nil {

@@ -1,0 +1,83 @@
+package graph_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/bregman/internal/graph"
+	"github.com/sbsa/sbsa/internal/testkit/oracle"
+	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
+)
+
+// unevenSignal returns a chain, an image or a masked volume. Each of the data, their
+// weights and the penalties' weights may span 16 orders, by entry or by region.
+func unevenSignal(seed uint64) oracle.Case {
+	r := rand.New(rand.NewPCG(seed, 7))
+	d := []linalg.Operator{
+		must(linalg.NewDifference(2+r.IntN(400), 1)), must(linalg.NewGrid([]int{2 + r.IntN(20), 2 + r.IntN(20)}, nil)), islands(),
+	}[seed%3]
+	rows, n := d.Dims()
+	name := fmt.Sprintf("seed %d, %T", seed, d)
+	sizes := func(what string, n int) []float64 {
+		orders, region := []float64{0, 0, 6, 16}[r.IntN(4)], []int{1, 40}[r.IntN(2)]
+		name += fmt.Sprintf(", %s over %g orders by %d", what, orders, region)
+		v := make([]float64, n)
+		for i := range v {
+			if v[i] = math.Pow(10, orders*(r.Float64()-0.5)); i%region != 0 {
+				v[i] = v[i-1]
+			}
+		}
+		return v
+	}
+	unit, mass := math.Pow(10, float64(r.IntN(17)-8)), math.Pow(10, float64(r.IntN(17)-8))
+	f := &loss.LeastSquares{Y: sizes("data", n), Weights: sizes("weights", n)}
+	offset := []float64{0, 0, 1e6}[r.IntN(3)]
+	for i, v := range blocks(n, 0.5) {
+		f.Y[i], f.Weights[i] = unit*(f.Y[i]*v+offset), mass*f.Weights[i]
+	}
+	p := bregman.Problem{F: f, D: d, Tau2: unit * mass * math.Pow(10, 4*r.Float64()-2), Weights2: sizes("ties", rows)}
+	if r.IntN(3) == 0 {
+		p.Tau1, p.Weights1 = 0.3*unit*mass, sizes("zeros", n)
+	}
+	if r.IntN(4) == 0 {
+		p.Lower, p.Upper = slices.Repeat([]float64{unit * (offset - 0.7)}, n), slices.Repeat([]float64{unit * (offset + 0.8)}, n)
+	}
+	return oracle.Case{Name: name, Problem: p}
+}
+
+func TestDenoiserInAnyUnits(t *testing.T) {
+	for seed := range trials(600) {
+		c := unevenSignal(seed)
+		if _, err := solveAlone(t, c, graph.NewDenoiser); err != nil {
+			t.Errorf("%s: %v", c.Name, err)
+		}
+	}
+}
+
+func TestDenoiserFillsInMissingData(t *testing.T) {
+	for seed := range trials(120) {
+		r := rand.New(rand.NewPCG(seed, 8))
+		p := denoising([]linalg.Operator{must(linalg.NewDifference(900, 1)), must(linalg.NewGrid([]int{30, 30}, nil))}[seed%2])
+		f, share, gap := p.F.(*loss.LeastSquares), r.Float64()*0.9, []int{1, 7, 100}[r.IntN(3)]
+		f.Weights = make([]float64, len(f.Y))
+		for i := range f.Weights {
+			if i%gap != 0 {
+				f.Weights[i] = f.Weights[i-1]
+			} else if i == 700 || r.Float64() > share {
+				f.Weights[i] = 1
+			}
+			if f.Y[i] += 100 * float64(seed%3); f.Weights[i] == 0 {
+				f.Y[i] = 0
+			}
+		}
+		p.Tau1, p.Tau2 = 0.1*float64(r.IntN(2)), math.Pow(10, 4*r.Float64()-3)
+		if _, err := solveAlone(t, oracle.Case{Name: fmt.Sprint("seed ", seed), Problem: p}, graph.NewDenoiser); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
