@@ -2,6 +2,7 @@ package graph
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
@@ -68,7 +69,20 @@ func NewDenoiser(m *model.Model) (model.Engine, error) {
 	if len(d.missing) == m.N {
 		return nil, errors.New("f has no curvature")
 	}
+	if err := d.checkLinear(m); err != nil {
+		return nil, err
+	}
 	return d, nil
+}
+
+// checkLinear refuses a linear term that no curvature can turn into a shift of y.
+func (d *denoiser) checkLinear(m *model.Model) error {
+	for _, i := range d.missing {
+		if m.Linear[i] != 0 {
+			return fmt.Errorf("entry %d has a linear term and no curvature", i)
+		}
+	}
+	return nil
 }
 
 // Traits implements [model.Engine].
@@ -82,6 +96,9 @@ func (d *denoiser) Start(run *model.Run, p *model.Point) error {
 	d.capacities, d.flows = d.edges.capacities(d.capacities, run.Model.L2), d.edges.flows(d.flows, p.Z)
 	if !run.Warm {
 		d.fillMissing(p.U)
+	}
+	if err := d.checkLinear(run.Model); err != nil {
+		return fmt.Errorf("%w: %w", model.ErrStalled, err)
 	}
 	return nil
 }
@@ -114,7 +131,7 @@ func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
 	}
 	exact := d.maps%2 == 1
 	for _, i := range d.missing {
-		if d.rho[i] = 0; !exact || m.Linear[i] != 0 {
+		if d.rho[i] = 0; !exact {
 			d.rho[i] = d.lightest * max(firstProximal*math.Pow(proximalDecay, float64(d.maps/2)), leastProximal)
 		}
 	}

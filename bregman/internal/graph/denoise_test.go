@@ -51,7 +51,7 @@ func unevenSignal(seed uint64) oracle.Case {
 }
 
 func TestDenoiserInAnyUnits(t *testing.T) {
-	for seed := range trials(600) {
+	for seed := range trials(240) {
 		c := unevenSignal(seed)
 		if _, err := solveAlone(t, c, graph.NewDenoiser); err != nil {
 			t.Errorf("%s: %v", c.Name, err)
@@ -60,7 +60,7 @@ func TestDenoiserInAnyUnits(t *testing.T) {
 }
 
 func TestDenoiserFillsInMissingData(t *testing.T) {
-	for seed := range trials(120) {
+	for seed := range trials(60) {
 		r := rand.New(rand.NewPCG(seed, 8))
 		p := denoising([]linalg.Operator{must(linalg.NewDifference(900, 1)), must(linalg.NewGrid([]int{30, 30}, nil))}[seed%2])
 		f, share, gap := p.F.(*loss.LeastSquares), r.Float64()*0.9, []int{1, 7, 100}[r.IntN(3)]

@@ -65,6 +65,13 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		excused += size * max(math.Abs(residual)-own, 0)
 		gap += size * inMultipliers[j]
 	}
+	if f, _ := m.Separable(); c.provenGap { // Its squares of residuals do not vanish with u.
+		for j, residual := range c.dual {
+			if r := min(math.Abs(residual), c.noise()*c.terms[j]); r > 0 {
+				gap += r * r / (2 * f.Curvature(j))
+			}
+		}
+	}
 
 	doubt := c.doubt() * (c.objective + c.smooth.valueAtOrigin(p.U) + floor.objective)
 	switch {

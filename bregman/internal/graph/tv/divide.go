@@ -137,11 +137,8 @@ func (w *worker) split(members []int32, l level) bool {
 		for _, i := range members {
 			w.nodes[i].excess -= at(pen.Rho, i, 1)*l.residue + sign*at(pen.L1, i, 0)
 		}
-		if w.drain(members, l.noise) {
-			w.shed(members[0], l.sturdiest)
-			return false
-		}
-		return w.cut(members, 0, true)
+		balanced := w.drain(members, l.noise) && w.shed(members[0], l)
+		return !balanced && w.cut(members, 0, true)
 	}
 	// At a kink each node can absorb a range of flows. Moving what is above the
 	// range finds the nodes that must rise, and then what is below it, those that
@@ -195,14 +192,22 @@ func (w *worker) drain(members []int32, noise float64) bool {
 	return balanced
 }
 
-// shed moves the rounding error that drain has left at the root to another member.
-func (w *worker) shed(root, to int32) {
-	excess := w.nodes[root].excess
-	for i := to; i != root && excess != 0; i = w.nodes[i].parent.head {
+// shed moves what drain has left at the root to the sturdiest member. If there is no
+// room for more than the root's own rounding error, it moves nothing, and returns false.
+func (w *worker) shed(root int32, l level) bool {
+	excess, own := w.nodes[root].excess, l.noise*at(w.penalty.Rho, root, 1)
+	for i := l.sturdiest; i != root; i = w.nodes[i].parent.head {
 		up := w.nodes[i].parent
-		l := &w.links[up.code>>1]
-		l.flow = simd.Clamp(l.flow-direction(up.code)*excess, -l.capacity, l.capacity)
+		if e := w.links[up.code>>1]; math.Abs(e.flow-direction(up.code)*excess)-e.capacity > own+roundoff*e.capacity {
+			return false
+		}
 	}
+	for i := l.sturdiest; i != root; i = w.nodes[i].parent.head {
+		up := w.nodes[i].parent
+		e := &w.links[up.code>>1]
+		e.flow = simd.Clamp(e.flow-direction(up.code)*excess, -e.capacity, e.capacity)
+	}
+	return true
 }
 
 // cut routes as much excess as it can, cuts off the nodes that the rest of it

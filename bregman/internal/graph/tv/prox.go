@@ -244,8 +244,15 @@ func (p *Prox) joinTies() {
 	p.regroup(p.seeds)
 	for _, g := range p.groups {
 		members := p.order[g.from:g.to]
-		if l := p.level(members); l.feasible {
+		// The rounding error of a light group can span two heavy ones that do differ.
+		low, high := math.Inf(-1), math.Inf(1)
+		for _, i := range members {
+			low, high = max(low, p.x[i]-2*p.nodes[i].noise), min(high, p.x[i]+2*p.nodes[i].noise)
+		}
+		if l := p.level(members); l.feasible && low <= l.value && l.value <= high {
 			p.assign(members, l.value)
+		} else {
+			p.workers[0].divide(g)
 		}
 	}
 }
