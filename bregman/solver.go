@@ -67,7 +67,7 @@ func newSolver(p Problem, settings *Settings, reusable bool) (*Solver, error) {
 		return nil, err
 	}
 	s.pool = parallel.NewPool(s.settings.Threads)
-	s.driver.Limit = s.settings.MaxIterations
+	s.driver.Limit, s.driver.MayStartSolved = s.settings.MaxIterations, true
 	s.driver.NewEngines = func(m *model.Model) []model.Engine {
 		engines, _ := autoEngines(m)
 		return engines

@@ -75,7 +75,7 @@ func (s *Solver) SetStart(start *Result) error {
 		return err
 	}
 	if s.point == nil {
-		s.point, s.driver.MayStartSolved = m.NewPoint(), true
+		s.point = m.NewPoint()
 	}
 	p := s.point
 	for _, pair := range [...][2][]float64{{p.U, start.U}, {p.Y, start.Y}, {p.Z, start.Z}, {p.V, start.V}, {p.Lambda, start.Lambda}} {

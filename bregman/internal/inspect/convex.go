@@ -67,13 +67,24 @@ func Hessian(q linalg.Operator, allowance []float64, pool *parallel.Pool, stop f
 		n, _ := checked[j].Dims()
 		allowances[j], allowance = allowance[:n], allowance[n:]
 	}
+	// A policy has the same risk in every period.
+	repeats := func(j int) bool {
+		dense, ok := blocks.Blocks()[j].(*linalg.Dense)
+		return ok && j > 0 && allowances[j] == nil && blocks.Blocks()[j-1] == linalg.Operator(dense)
+	}
 	pool.For(len(checked), func(worker, j int) {
+		if repeats(j) {
+			return
+		}
 		checkers[worker].stop, checkers[worker].allowance = stop, allowances[j]
 		checked[j], errs[j] = checkers[worker].hessian(checked[j])
 	})
 	for j, err := range errs {
 		if err != nil {
 			return nil, inBlock(j, err)
+		}
+		if repeats(j) {
+			checked[j] = checked[j-1]
 		}
 	}
 	return linalg.NewBlockDiagonal(checked...)
