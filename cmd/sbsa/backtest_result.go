@@ -203,6 +203,7 @@ var policyTitles = map[string]string{horizonPolicy: "Policy", paperPolicy: "Pape
 // view returns the runs as the report and the text both show them.
 func (j *backtestJob) view(run report.Run) *report.Backtest {
 	v := &report.Backtest{Run: run, Assets: j.sim.History.Assets, Frequency: j.frequency, Name: policyTitles[j.runs[0].policy]}
+	v.CashEarns, v.Forecasts = j.cash != "", j.forecast != ""
 	trials := func(runs []*backtestRun) (list []report.Trial) {
 		for _, r := range runs {
 			list = append(list, report.Trial{Label: r.label, Status: runStatus(r.result.Err), Result: r.result})

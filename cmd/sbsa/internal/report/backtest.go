@@ -22,6 +22,8 @@ type Backtest struct {
 	Assets    []string
 	Frequency string // of the returns, such as "weekly"
 	Name      string // of a single run's policy
+	// Whether there is a return on cash, and whether the forecasts came from a file.
+	CashEarns, Forecasts bool
 	// A single run has its weights, and one benchmark.
 	Runs, Benchmarks []Trial
 }
@@ -138,19 +140,24 @@ func (r *Backtest) best() int {
 
 // Verdict says how far the figures can be trusted.
 func (r *Backtest) Verdict() string {
+	var text string
 	if len(r.Runs) > 1 {
-		return fmt.Sprintf("The best of %d runs flatters: it is chosen with hindsight, so part of its lead is luck. Try its settings on other dates "+
-			"before you trust them. Return, turnover and costs are for a year, and ± is one standard error.", len(r.Runs))
+		text = fmt.Sprintf("The best of %d runs flatters: it is chosen with hindsight, so part of its lead is luck. "+
+			"Try its settings on other dates. Return, turnover and costs are for a year. ", len(r.Runs))
+	} else if gain, standardError := sharpeGain(r.Runs[0].Result, r.Benchmarks[0].Result); standardError > 1e-6 { // else it is the same portfolio
+		judgement := "which luck could explain"
+		if math.Abs(gain) >= 2*standardError {
+			judgement = "which is over two standard errors"
+		}
+		text = fmt.Sprintf("The Sharpe ratio differs from that of equal weights by %s, %s. ", withError(gain, standardError), judgement)
 	}
-	text := "Each trade used only earlier returns, and all figures are after costs; ± is one standard error."
-	switch gain, standardError := sharpeGain(r.Runs[0].Result, r.Benchmarks[0].Result); {
-	case !(standardError > 1e-6): // no ratio, or the same portfolio
-		return text
-	case math.Abs(gain) < 2*standardError:
-		return fmt.Sprintf("The Sharpe ratio differs from that of equal weights by %s, which luck could explain. %s", withError(gain, standardError), text)
-	default:
-		return fmt.Sprintf("The Sharpe ratio differs from that of equal weights by %s, which is over two standard errors. %s", withError(gain, standardError), text)
+	if text += "All is after costs, and ± is one standard error."; !r.CashEarns {
+		text += " Cash earns nothing, so the ratio is of the whole return."
 	}
+	if r.Forecasts {
+		text += " The forecasts are taken on trust: if they were made with hindsight, the profits mean nothing."
+	}
+	return text
 }
 
 // sharpeGain returns a's Sharpe ratio less b's, and its standard error by Jobson and
