@@ -57,7 +57,7 @@ func (p *RecedingHorizon) Rebalance(ctx context.Context, now *State, weights []f
 	}
 	plan, err := p.planner.Solve(ctx, pickInto(p.weights, weights, p.own.Assets), p.forecasts...)
 	if plan != nil {
-		now.countSolve(plan.Result)
+		now.result.Work.add(now.Date, plan.Result)
 	}
 	if err != nil {
 		return err
@@ -97,16 +97,35 @@ func (p *RecedingHorizon) update(now *State) error {
 	}
 	// A new period only rescales the risk, unless there is a cost of being short too.
 	if p.planner == nil || !slices.Equal(own.Assets, p.own.Assets) || now.Period != p.period && !allZero(p.model.Costs.Short) {
-		m, n := p.model.restrict(own.Assets), len(own.Assets)
-		floats.Scale(now.Period, m.Costs.Short)
-		if p.planner, err = newPlanner(pick(now.Past.Assets, own.Assets), m, p.Settings); err != nil {
+		if err := p.replacePlanner(now, own.Assets); err != nil {
 			return err
 		}
-		p.weights, p.forecasts = make([]float64, n), slices.Collect(slices.Chunk(make([]float64, m.Horizon*n), n))
 	}
 	p.month, p.own, p.period = month, own, now.Period
 	p.planner.model.RiskAversion = now.Period * p.model.RiskAversion
 	return p.planner.SetRisk(own.Risk)
+}
+
+// replacePlanner makes one for the given assets, which goes on from the last plan.
+func (p *RecedingHorizon) replacePlanner(now *State, assets []int) error {
+	m, n := p.model.restrict(assets), len(assets)
+	floats.Scale(now.Period, m.Costs.Short)
+	planner, err := newPlanner(pick(now.Past.Assets, assets), m, p.Settings)
+	if err != nil {
+		return err
+	}
+	if p.planner != nil {
+		places := make([]int, n)
+		for k, i := range assets {
+			var known bool
+			if places[k], known = slices.BinarySearch(p.own.Assets, i); !known {
+				places[k] = -1
+			}
+		}
+		planner.inherit(p.planner, places)
+	}
+	p.planner, p.weights, p.forecasts = planner, make([]float64, n), slices.Collect(slices.Chunk(make([]float64, m.Horizon*n), n))
+	return nil
 }
 
 // forecast sets dst to the expected excess returns over period h.

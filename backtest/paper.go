@@ -61,7 +61,7 @@ func (p PaperPlan) Rebalance(ctx context.Context, now *State, weights []float64)
 	if err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
-	now.countSolve(plan.Result)
+	now.result.Work.add(now.Date, plan.Result)
 	for k, i := range own.Assets {
 		weights[i] = plan.Holdings[0][k]
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -36,11 +35,6 @@ type State struct {
 	window    window
 	estimates *sharedEstimates
 	result    *Result // so far
-}
-
-func (s *State) countSolve(r *bregman.Result) {
-	s.result.Solves++
-	s.result.Iterations += r.Iterations
 }
 
 func (s *State) tellOfYield(turnover float64) {

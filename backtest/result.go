@@ -2,10 +2,13 @@ package backtest
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/sbsa/sbsa/bregman"
 )
 
 // Result is the record of one strategy's run.
@@ -25,8 +28,8 @@ type Result struct {
 	Metrics Metrics
 	// Events has what the reader of the result should know, oldest first.
 	Events []Event
-	// Solves counts the problems that a built-in policy solved, and Iterations their iterations.
-	Solves, Iterations int
+	// Work is that of a built-in policy's solves.
+	Work Work
 	// Err says why the run ended early, or is nil.
 	Err error
 }
@@ -52,6 +55,38 @@ type Metrics struct {
 	AnnualTurnover, AnnualCosts float64
 	// RowsPerYear is measured on the dates.
 	RowsPerYear float64
+}
+
+// Work sums up many solves.
+type Work struct {
+	Solves, Iterations int
+	// Engines counts the solves that each of the solver's engines finished.
+	Engines map[string]int
+	// Handovers and Declined have each engine's first note, as in a
+	// [bregman.Result]. The reason for a handover begins with its date.
+	Handovers, Declined []bregman.EngineNote
+}
+
+func (w *Work) add(date time.Time, r *bregman.Result) {
+	if w.Engines == nil {
+		w.Engines = map[string]int{}
+	}
+	w.Solves++
+	w.Iterations += r.Iterations
+	w.Engines[r.Engine]++
+	noted := func(notes []bregman.EngineNote, engine string) bool {
+		return slices.ContainsFunc(notes, func(n bregman.EngineNote) bool { return n.Engine == engine })
+	}
+	for _, note := range r.Handovers {
+		if !noted(w.Handovers, note.Engine) {
+			w.Handovers = append(w.Handovers, bregman.EngineNote{Engine: note.Engine, Reason: "on " + day(date) + ", " + note.Reason})
+		}
+	}
+	for _, note := range r.Declined {
+		if !noted(w.Declined, note.Engine) {
+			w.Declined = append(w.Declined, note)
+		}
+	}
 }
 
 // Event is something that a run did apart from trading as it was told.

@@ -1,14 +1,16 @@
 package backtest
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
 )
 
-// start turns the last result into a start for the problem now posed, or returns
-// nil if there is none. What helps the solver is the pattern of trades, so either
-// way an asset that is not to be traded stays exactly where it has drifted to.
+// start turns the last result into a start for the problem now posed, or with
+// none starts from not trading. What helps the solver is the pattern of trades, so
+// an asset that is not to be traded stays exactly where it has drifted to.
 //
 // If the new forecast is nearer to that of the last plan's first period than of
 // its second, as a slowly changing one is, the same trades are likely again.
@@ -21,7 +23,7 @@ func (p *Planner) start(forecasts [][]float64) *bregman.Result {
 	}
 	switch {
 	case p.result.Status != bregman.Optimal:
-		return nil
+		return &bregman.Result{U: slices.Repeat(p.problem.Lower[:len(p.assets)], p.model.Horizon+1)}
 	case persistent:
 		repeatTrades(p.result.U, p.problem.Lower, p.problem.Upper, len(p.assets))
 	default:
@@ -57,5 +59,28 @@ func shift(u, weights []float64) {
 				u[k] = present
 			}
 		}
+	}
+}
+
+// inherit takes over the last result of a planner for other assets. places has
+// each asset's place among those, or −1 for a new one, which starts at zero.
+func (p *Planner) inherit(old *Planner, places []int) {
+	if old.result.Status != bregman.Optimal {
+		return
+	}
+	byAsset := func(stages []float64) (moved []float64) {
+		for stage := range slices.Chunk(stages, len(old.assets)) {
+			for _, k := range places {
+				if moved = append(moved, 0); k >= 0 {
+					moved[len(moved)-1] = stage[k]
+				}
+			}
+		}
+		return moved
+	}
+	p.result, p.first, p.second = old.result, byAsset(old.first), byAsset(old.second)
+	p.result.U, p.result.Z = byAsset(old.result.U), byAsset(old.result.Z)
+	if len(p.result.V) != len(p.problem.GLower) { // a group has come or gone
+		p.result.V = nil
 	}
 }

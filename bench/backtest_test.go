@@ -22,8 +22,8 @@ func simulate(b *testing.B, sim backtest.Simulation, s backtest.Strategy) (r *ba
 		}
 		r = results[0]
 	}
-	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*r.Solves), "µs/date")
-	b.ReportMetric(float64(r.Iterations)/float64(r.Solves), "iterations/date")
+	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*r.Work.Solves), "µs/date")
+	b.ReportMetric(float64(r.Work.Iterations)/float64(r.Work.Solves), "iterations/date")
 	return r
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -149,11 +150,10 @@ func (j *backtestJob) solve(ctx context.Context, s *invocation) (*bregman.Result
 	if results == nil {
 		return nil, err
 	}
-	sum := &bregman.Result{Status: bregman.Optimal}
 	for k, r := range all {
 		r.result = results[k]
-		sum.Iterations += r.result.Iterations
 	}
+	sum := j.work()
 	if err := j.endBenchmark(ctx); err != nil {
 		return nil, err
 	}
@@ -162,6 +162,31 @@ func (j *backtestJob) solve(ctx context.Context, s *invocation) (*bregman.Result
 		sum.Status = statusOf(j.err)
 	}
 	return sum, j.err
+}
+
+// work sums up the solves: their iterations, the engine that finished most, and the first run's notes of any others.
+func (j *backtestJob) work() *bregman.Result {
+	sum, finished := &bregman.Result{Status: bregman.Optimal}, map[string]int{}
+	for _, r := range j.runs {
+		w := r.result.Work
+		sum.Iterations += w.Iterations
+		for _, engine := range slices.Sorted(maps.Keys(w.Engines)) {
+			if finished[engine] += w.Engines[engine]; finished[engine] > finished[sum.Engine] {
+				sum.Engine = engine
+			}
+		}
+		if sum.Handovers == nil {
+			sum.Handovers = slices.Clone(w.Handovers)
+		}
+		if sum.Declined == nil {
+			sum.Declined = w.Declined
+		}
+	}
+	for k := range sum.Handovers {
+		note := &sum.Handovers[k]
+		note.Reason += fmt.Sprintf(" (it finished %d of the %s)", finished[note.Engine], counted(j.solves(), "solve"))
+	}
+	return sum
 }
 
 // endBenchmark ends the benchmark of a single run where that has ended, so that the two can be compared.
@@ -226,7 +251,7 @@ func (j *backtestJob) hasRows() bool {
 
 func (j *backtestJob) solves() (n int) {
 	for _, r := range j.runs {
-		n += r.result.Solves
+		n += r.result.Work.Solves
 	}
 	return n
 }

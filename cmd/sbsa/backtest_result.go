@@ -152,7 +152,7 @@ func (j *backtestJob) object(sum summary) any {
 
 func (j *backtestJob) runObject(r *backtestRun) *runObject {
 	o := &runObject{
-		Settings: j.withCommon(r.flags(j.given)).String(), performance: newPerformance(r.result), Solves: r.result.Solves,
+		Settings: j.withCommon(r.flags(j.given)).String(), performance: newPerformance(r.result), Solves: r.result.Work.Solves,
 		Events: []eventObject{}, EqualWeights: newPerformance(r.benchmark.result),
 	}
 	for _, e := range r.result.Events {
