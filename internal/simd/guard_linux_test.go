@@ -58,6 +58,11 @@ func TestKernelsStopAtTheEndOfTheirOperands(t *testing.T) {
 			Asymmetry(a.Data, n, a.Stride)
 			Dot(x, x)
 			MaxAbs(x)
+			ChainMultipliers(draw(simdtest.Random, 1, n).Data[1:], x, x, 1)
+			MeasureChain(x, x, x[1:], x[1:], 1, 1)
+			if n == SlopeBlock {
+				Slopes((*[SlopeBlock]float64)(x), 0, 0, 0, 1)
+			}
 			for _, k := range entrywise {
 				k.kernel(x, x, x, x, x)
 			}

@@ -11,9 +11,6 @@ import (
 )
 
 const (
-	// maxSweeps bounds the estimate before a graph is cut. It ends by itself long before,
-	// unless a flat region is thousands of nodes across.
-	maxSweeps = 2000
 	// An entry with no curvature gets a proximal term: at first this share of the least
 	// curvature of the others, which single precision can still estimate with.
 	firstProximal = 1e-2
@@ -30,7 +27,7 @@ const (
 type denoiser struct {
 	edges    *edges
 	proximal proximal
-	cuts     proximal // of a chain, once it has been needed
+	cuts     graphMap // once it has been needed
 	f        model.Separable
 	rho      []float64 // nil means ones
 	missing  []int     // the entries with no curvature
@@ -136,8 +133,8 @@ func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
 		}
 	}
 	next := d.proximal
-	if d.edges.isChain() && d.edges.count > 0 && (exact || d.maps > 0 && d.missing == nil) {
-		next = d.chainCuts()
+	if exact || d.maps > 0 && d.missing == nil {
+		next = d.byCuts(m.N)
 	}
 	err := next.solve(run, d.p.U, d.flows, d.target(m), terms, d.maps > 0)
 	d.edges.multipliers(d.p.Z, d.flows)
@@ -150,16 +147,21 @@ func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
 // Point implements [model.Engine].
 func (d *denoiser) Point() *model.Point { return d.p }
 
-// chainCuts returns the map for any graph, on a chain. The direct one needs curvature
+// byCuts returns the map for any graph. The direct one for chains needs curvature
 // everywhere, and passes its rounding errors along, where they can swamp an entry with
 // small terms. The cuts share them out, and so correct an answer that was refused.
-func (d *denoiser) chainCuts() proximal {
-	if d.cuts == nil {
-		nodes := make([]int32, d.edges.count+1)
-		for i := range nodes {
-			nodes[i] = int32(i)
+func (d *denoiser) byCuts(n int) proximal {
+	if d.cuts.Prox != nil {
+		return d.cuts
+	}
+	var ok bool
+	if d.cuts, ok = d.proximal.(graphMap); !ok {
+		from, to := make([]int32, d.edges.count), make([]int32, d.edges.count)
+		for e := range from {
+			i, j := d.edges.ends(e)
+			from[e], to[e] = int32(i), int32(j)
 		}
-		d.cuts = graphMap{tv.New(len(nodes), nodes[:len(nodes)-1], nodes[1:])}
+		d.cuts = graphMap{tv.New(n, from, to)}
 	}
 	return d.cuts
 }

@@ -59,6 +59,24 @@ func TestDenoiserInAnyUnits(t *testing.T) {
 	}
 }
 
+// Short of one edge, a ring is a path. With it, only the cuts can take it.
+func TestDenoiserTakesPathsInAnyOrder(t *testing.T) {
+	for seed := range trials(60) {
+		r := rand.New(rand.NewPCG(seed, 9))
+		order := r.Perm(3 + r.IntN(40))
+		var edges []linalg.Edge
+		for k, i := range order {
+			if seed%4 == 0 || r.IntN(6) > 0 {
+				edges = append(edges, linalg.Edge{From: i, To: order[(k+1)%len(order)], Weight: r.NormFloat64()})
+			}
+		}
+		c := oracle.Case{Name: fmt.Sprint("seed ", seed), Problem: denoising(must(linalg.NewGraph(len(order)+2, edges)))}
+		if _, err := solveAlone(t, c, graph.NewDenoiser); err != nil {
+			t.Errorf("%s: %v", c.Name, err)
+		}
+	}
+}
+
 func TestDenoiserFillsInMissingData(t *testing.T) {
 	for seed := range trials(60) {
 		r := rand.New(rand.NewPCG(seed, 8))

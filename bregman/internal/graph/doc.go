@@ -4,14 +4,15 @@
 //
 // Both engines rest on one operation, the exact proximal map of the two
 // penalties and the bounds. It returns exact zeros and ties, and the multiplier
-// of every row of D. On a chain it is package prox's direct, linear-time map. On
-// any other graph it is package tv's: sweeps of chain solves estimate the
-// multipliers, and minimum cuts finish exactly.
+// of every row of D. On a chain, or a set of paths, it is package prox's direct,
+// linear-time map. On any other graph it is package tv's: coordinate ascent estimates
+// the multipliers, and minimum cuts finish exactly.
 //
 // # Denoising
 //
-// When f is separable and strictly convex and there is no A, the problem is that
-// map. It is solved in one iteration, to rounding, whatever the tolerance.
+// When f is separable and strictly convex and only bounds constrain u, the problem is
+// that map. It is solved in one iteration, to rounding, whatever the tolerance. Entries
+// with no curvature, which are missing data, take a few (denoise.go).
 //
 // # Fitting
 //

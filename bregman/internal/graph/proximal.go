@@ -29,8 +29,15 @@ func newProximal(n int, g *edges) proximal {
 	if g.isChain() {
 		return &chainMap{}
 	}
+	if paths, ok := newPathMap(n, g); ok {
+		return paths
+	}
 	return graphMap{tv.New(n, g.from, g.to)}
 }
+
+// maxSweeps bounds the estimate before a graph is cut. It ends by itself long before,
+// unless a flat region is thousands of nodes across.
+const maxSweeps = 4000
 
 // graphMap is the map on any graph.
 type graphMap struct{ *tv.Prox }

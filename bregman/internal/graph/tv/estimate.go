@@ -44,7 +44,9 @@ func (p *Prox) Estimate(stop Stopper, pool *parallel.Pool, x, z, y []float64, pe
 		s.arranged = true
 	}
 	s.load(p, z, y, penalty)
-	enough := settled * math.Sqrt(s.cost())
+	cost := s.cost()
+	enough := settled * math.Sqrt(cost)
+	limit = min(limit, int(sweepsPerSide*math.Sqrt(float64(p.n))/cost)+sweepsPerLook)
 	for sweeps < limit && stop.Err() == nil {
 		s.edges.Momentum = float32(float64(sweeps) / (float64(sweeps) + damping))
 		s.sweep(pool)
@@ -148,7 +150,6 @@ func (p *Prox) forward(e int) float64 { return direction((p.to[e] - p.from[e]) >
 // sweep relaxes every edge once. The even bands go first, and then the odd ones, so
 // the result does not depend on the threads.
 func (s *estimator) sweep(pool *parallel.Pool) {
-	copy(s.edges.Next, s.data)
 	for s.parity = 0; s.parity < 2; s.parity++ {
 		pool.For((len(s.bands)-s.parity)/2, s.relax)
 	}
@@ -157,6 +158,11 @@ func (s *estimator) sweep(pool *parallel.Pool) {
 
 func (s *estimator) relaxBand(_, k int) {
 	b, next, e := s.bands[2*k+s.parity], s.bands[2*k+s.parity+1], s.edges
+	if s.parity == 0 { // No other task yet touches the nodes of this band or the next.
+		from, to := b.node/2, s.bands[min(2*k+2, len(s.bands)-1)].node/2
+		copy(e.Next[from:to], s.data[from:])
+		copy(e.Next[s.odd+from:s.odd+to], s.data[s.odd+from:])
+	}
 	e.Flow, e.Ahead, e.Capacity = e.Flow[b.slot:next.slot], e.Ahead[b.slot:next.slot], e.Capacity[b.slot:next.slot]
 	simd.RelaxEdges(s.runs[b.run:next.run], &e)
 }

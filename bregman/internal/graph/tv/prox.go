@@ -12,9 +12,9 @@
 // from the rest, and each side is a smaller problem of the same kind.
 //
 // Dividing the whole graph in this way is exact but slow. An estimate of the
-// flows predicts most of the cuts, which leaves many small independent groups
-// whose flows are nearly balanced already. Predictions that turn out wrong are
-// withdrawn, and the groups on their two sides are solved again as one.
+// flows (estimate.go, pool.go) predicts most of the cuts, which leaves independent
+// groups whose flows are nearly balanced already (divide.go). Predictions that turn
+// out wrong are withdrawn, and the groups on their two sides are solved again as one.
 package tv
 
 import (

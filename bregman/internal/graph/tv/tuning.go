@@ -12,6 +12,9 @@ const (
 	// relative error left in the flows. Halving it costs a fifth more sweeps, and saves
 	// most in the cuts where the flat regions are large.
 	settled = 0.03
+	// sweepsPerSide bounds the sweeps by a multiple of the side of a square of as many
+	// nodes. A graph that needs more is long and thin or has hubs, and is easier to cut.
+	sweepsPerSide = 4
 	// sweepsPerLook is the number of sweeps between two measures of the motion.
 	sweepsPerLook = 8
 	// widestRange keeps single precision from overflowing.
