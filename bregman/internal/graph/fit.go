@@ -15,7 +15,7 @@ import (
 var (
 	errNotFinite = fmt.Errorf("%w: a gradient or a curvature is not finite", model.ErrStalled)
 	errNoDescent = fmt.Errorf("%w: a line search found no descent", model.ErrStalled)
-	errSlowFace  = fmt.Errorf("%w: conjugate gradients did not converge on a face", model.ErrStalled)
+	errSlowFace  = fmt.Errorf("%w: conjugate gradients converged too slowly", model.ErrStalled)
 )
 
 // fitter solves a problem with any smooth f on a sequence of working sets.

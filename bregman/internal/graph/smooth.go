@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -84,9 +85,21 @@ func (s *smooth) sumSquares(x linalg.Operator, weights []float64) (entries int) 
 	return entries
 }
 
-// probeMetric sets the metric to the lengths of the Hessian's rows.
+// probeMetric sets the metric to one in which the Hessian's rows have about unit
+// length, by Ruiz's iteration. That is near its diagonal.
 func (s *smooth) probeMetric(hessian linalg.Operator) {
-	new(model.Probe).Norms(s.metric, hessian.Apply, nil, len(s.metric))
+	var probe model.Probe
+	scales, lengths := slices.Repeat([]float64{1}, len(s.metric)), make([]float64, len(s.metric))
+	for round, even := 0, false; round < maxScalings && !even; round++ {
+		probe.Norms(lengths, hessian.Apply, scales, len(scales))
+		even = true
+		for j, length := range lengths {
+			if s.metric[j] = length / scales[j]; simd.FiniteOrZero(length) > 0 {
+				length *= scales[j]
+				scales[j], even = 1/math.Sqrt(s.metric[j]), even && max(length, 1/length) < 2
+			}
+		}
+	}
 	s.fillMetric()
 }
 

@@ -63,8 +63,8 @@ func (s *subspace) norm(g []float64) float64 {
 }
 
 // minimise sets step to the way to the minimiser on the face's affine hull, where the
-// reduced gradient is at most goal. It stops sooner once that is plainly outside the
-// face. If it is inside, the trial predictions have been evaluated.
+// reduced gradient is at most goal or stops falling. It stops sooner once that is plainly
+// outside the face. If it is inside, the trial predictions have been evaluated.
 func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err error) {
 	run.Accelerations++
 	clear(s.step)
@@ -72,7 +72,8 @@ func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err erro
 	clear(s.p)
 	copy(s.g, s.reduced)
 	var first, last float64 // gᵀz, which is Newton's decrement if the factor is fresh
-	for k, at := 0, s.at; k < maxConjugateSteps; k, at = k+1, s.trial {
+	single, least, leastAt := s.inverse.plain, math.Inf(1), 0
+	for k, at := 0, s.at; k < maxConjugateSteps && run.InnerIterations < maxSteps; k, at = k+1, s.trial {
 		if err := s.inverse.apply(run, s, at); err != nil {
 			return false, err
 		}
@@ -85,21 +86,30 @@ func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err erro
 			simd.Scale(max(decrement-simd.Dot(s.previous, s.z), 0)/last, s.p)
 		}
 		simd.Axpy(-1, s.z, s.p)
-		if err := s.lineSearch(at); err != nil {
+		if err := s.lineSearch(at, goal); err != nil {
 			return false, err
 		}
 		run.InnerIterations++
-		settled := s.inverse.factored || (decrement <= leaveShare*first || k >= leaveSteps) && k%leaveEvery == 0
-		if settled && len(s.face.breakpoints(s.step)) > 0 {
+		if s.mayLeave(k, decrement/first) && len(s.face.breakpoints(s.step)) > 0 {
 			return false, nil
 		}
 		s.predict(s.image)
 		s.g, s.previous, last = s.previous, s.g, decrement
-		if s.differentiate(s.g, s.trial); s.norm(s.g) <= goal {
+		s.differentiate(s.g, s.trial)
+		if norm := s.norm(s.g); norm < least {
+			least, leastAt = norm, k
+		}
+		if least <= goal || single || k > 2*leastAt+maxStagnantSteps {
 			return len(s.face.breakpoints(s.step)) == 0, nil
 		}
 	}
 	return false, errSlowFace
+}
+
+// mayLeave reports whether a step is ready to be projected, after iteration k has brought
+// the decrement to the given share of the first. One that soars is that of a singular face.
+func (s *subspace) mayLeave(k int, share float64) bool {
+	return s.inverse.factored || share*leaveShare > 1 || (share <= leaveShare || k >= leaveSteps) && k%leaveEvery == 0
 }
 
 // predict evaluates the trial predictions, for a step with the given image.
@@ -110,11 +120,15 @@ func (s *subspace) predict(image []float64) {
 
 // lineSearch adds a multiple of p to the step: Newton's, unless that gains too little.
 // It turns p round if that is the way down.
-func (s *subspace) lineSearch(at *design.Predictions) error {
+func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 	s.columns.Apply(s.q, s.p)
 	slope := simd.Dot(s.g, s.p)
 	simd.Mul(s.projected, s.face.mass, s.p)
-	alpha := -slope / max(s.h.Curvature(at, s.q), leastCurvature*simd.Dot(s.projected, s.p))
+	square, least := simd.Dot(s.projected, s.p), leastCurvature
+	if slope*slope <= goal*goal*square {
+		least = noiseCurvature
+	}
+	alpha := -slope / max(s.h.Curvature(at, s.q), least*square)
 	for tries := 0; !s.h.Quadratic && !(s.h.Remainder(at, s.q, alpha) <= (armijo-1)*alpha*slope); tries++ {
 		if alpha *= backtrack; tries == maxBacktracks {
 			return errNoDescent

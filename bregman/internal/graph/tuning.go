@@ -17,13 +17,15 @@ const (
 
 // When it gives up.
 const (
-	maxIterations     = 150  // working sets in one solve
-	patience          = 4    // those among them that gain nothing
-	maxRounds         = 300  // releases within one working set
-	maxIdleRounds     = 3    // those in a row that lead nowhere
-	maxConjugateSteps = 2000 // on one face
-	maxBacktracks     = 60   // in one line search
-	maxUpdates        = 30   // of the multipliers, for one working set
+	maxIterations     = 150   // working sets in one solve
+	patience          = 4     // those among them that gain nothing
+	maxRounds         = 300   // releases within one working set
+	maxIdleRounds     = 3     // those in a row that lead nowhere
+	maxConjugateSteps = 2000  // on one face
+	maxStagnantSteps  = 50    // those since the least gradient, beyond as many as led to it
+	maxSteps          = 20000 // on all faces of one solve
+	maxBacktracks     = 60    // in one line search
+	maxUpdates        = 30    // of the multipliers, for one working set
 )
 
 // How exactly it solves.
@@ -77,11 +79,16 @@ const (
 	projectedArmijo = 0.1
 	backtrack       = 0.4
 	// leastCurvature, relative to the metric, keeps a step along a flat direction finite.
+	// noiseCurvature keeps it short where the slope may be all rounding. It is
+	// no more than the ridge on a factor, so it never shortens Newton's step.
 	leastCurvature = 1e-30
+	noiseCurvature = 0x1p-40
 )
 
-// The preconditioner.
+// The metric and the preconditioner.
 const (
+	// maxScalings bounds the rounds that estimate the metric. Each halves the orders of magnitude that are left.
+	maxScalings = 8
 	// maxOrder bounds the factor's memory, and maxSolveCost the time of a solve with
 	// it, in conjugate steps.
 	maxOrder     = 4096
