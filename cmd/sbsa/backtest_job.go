@@ -141,7 +141,7 @@ func (j *backtestJob) benchmarkOf(r *backtestRun) *backtestRun {
 func (j *backtestJob) solve(ctx context.Context, s *invocation) (*bregman.Result, error) {
 	s.setStage("trading")
 	j.sim.Progress = func(done, rows int) { s.setDetail(fmt.Sprintf("row %d of %d", done, rows)) }
-	all := slices.Concat(j.runs, j.benchmarks)
+	all := slices.Concat(j.benchmarks, j.runs) // the quick ones first, so that an interruption finds them ahead
 	strategies := make([]backtest.Strategy, len(all))
 	for k, r := range all {
 		strategies[k] = r.strategy
