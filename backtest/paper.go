@@ -27,7 +27,8 @@ type PaperPlan struct {
 	// Periods is the number of periods to plan. Zero means 1.
 	Periods int
 	// Tau1, Tau2, LongOnly and Limits are those of a [portfolio.Model], for all the
-	// assets of the history.
+	// assets of the history. Only the first trade, which is made, has a limit on its
+	// turnover: in the later ones that model counts the growth of the wealth too.
 	Tau1, Tau2 float64
 	LongOnly   bool
 	Limits     portfolio.Limits
@@ -85,6 +86,7 @@ func (p PaperPlan) model(now *State, e *Estimates, weights []float64) (m portfol
 	if err != nil {
 		return m, err
 	}
+	copy(limits.MaxTurnover[1:], filled(len(periods), math.Inf(1)))
 	m = portfolio.Model{
 		Tau1: p.Tau1, Tau2: p.Tau2, Wealth: 1, Initial: pick(weights, e.Assets), LongOnly: p.LongOnly, Limits: restrictLimits(limits, e.Assets),
 	}
@@ -94,7 +96,7 @@ func (p PaperPlan) model(now *State, e *Estimates, weights []float64) (m portfol
 
 // leastFirstTurnover returns that of the smallest first trade with which a plan meets its target and its other limits.
 func leastFirstTurnover(ctx context.Context, m portfolio.Model) (float64, error) {
-	m.Limits.MaxTurnover = slices.Concat([]float64{math.Inf(1)}, m.Limits.MaxTurnover[1:])
+	m.Limits.MaxTurnover = nil
 	p, err := m.Problem()
 	if err != nil {
 		return 0, err

@@ -95,7 +95,7 @@ func TestTurnoverYieldsByTheLeastAmount(t *testing.T) {
 }
 
 func TestThePaperPlanYieldsToo(t *testing.T) {
-	limits := portfolio.Limits{MaxTurnover: []float64{0.2}}
+	limits := portfolio.Limits{MaxTurnover: []float64{0}}
 	r := must(eventful().Run(t.Context(), backtest.Strategy{Policy: backtest.PaperPlan{Periods: 2, Limits: limits}, Window: 9, Every: backtest.Yearly}))[0]
 	if e := r.Events[0]; e.Kind != backtest.Yielded || math.Abs(e.Amount-0.5) > 1e-8 || math.Abs(r.Turnover[0]-0.5) > 1e-8 {
 		t.Errorf("leaving cash takes a turnover of a half, but got %v and %v", e, r.Turnover[0])
