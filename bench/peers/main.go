@@ -8,6 +8,8 @@
 //	proxtv  proxTV 3: -lproxtv, its C++ sources as a library
 //	condat  -lcondat, which holds TV1D_denoise_v2 from Condat's code of 2017
 //	johnson -ljohnson, which holds glmgen's tf_dp.c, Johnson's dynamic programme
+//	l1tf    -ll1tf: l1_tf with no tolerance, and its limit on iterations in l1tf_max_iterations
+//	glmgen  glmgen/tf.h and -lglmgen, the C library of glmgen
 //
 // CGO_CFLAGS and CGO_LDFLAGS say where they are installed. With no tag, only sbsa
 // is timed. The real cases need the folder in SBSA_SHARED.
