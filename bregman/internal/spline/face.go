@@ -33,8 +33,13 @@ type Face struct {
 // Reset leaves the face with no knot, and with room for the given number.
 func (f *Face) Reset(knots int) {
 	if cap(f.Segments) <= knots {
-		// Faces double for a while, and append would leave four times as much garbage.
-		f.Segments = make([]Segment, min(4*knots, len(f.Limit))+1)
+		// A face that creeps up may double for a while, and append would leave four times
+		// its size in garbage. One that leaps is a guess, and near its final size.
+		room := 3 * knots
+		if knots > 3*cap(f.Segments) {
+			room = knots + knots/16 + 64
+		}
+		f.Segments = make([]Segment, min(room, len(f.Limit))+1)
 	}
 	f.Segments = append(f.Segments[:0], Segment{})
 }

@@ -51,7 +51,10 @@ func crowdedWindows(f *spline.Face) (crowded []window) {
 func guess(run *model.Run, s *spline.Series, windows []window, knots []knot) ([]knot, error) {
 	var method interior
 	margin := marginProbes * probeLength[s.Order]
-	for _, w := range windows {
+	for done, w := range windows {
+		if cap(knots)-len(knots) < windowLength { // room for the rest, at the rate so far
+			knots = slices.Grow(knots, windowLength+len(knots)*(len(windows)-done)/max(done, 1))
+		}
 		if err := run.Err(); err != nil {
 			return knots, err
 		}
