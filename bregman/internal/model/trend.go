@@ -137,22 +137,7 @@ func (m *Model) checkTrend(p *Point) (Report, bool) {
 	if err != nil {
 		return Report{}, false
 	}
-	knots := 0
-	for j, limit := range m.L2 {
-		if p.Z[j] = simd.Clamp(p.Z[j], -limit, limit); math.Abs(p.Z[j]) == limit {
-			knots++
-		}
-	}
-	f.Reset(knots)
-	for j, z := range p.Z {
-		if m.L2[j] == 0 {
-			f.Add(j, 0, 0)
-		} else if math.Abs(z) == m.L2[j] {
-			f.Add(j, spline.Sign(z)*spline.Sign(f.Scale(j)), 0)
-		}
-	}
-	f.Minimise()
-	c := f.Certify()
+	c := m.certifyFace(f, p.Z)
 	for i, u := range p.U {
 		exact := f.Value(i)
 		if !(math.Abs(u-exact) <= splineRounding*(math.Abs(exact)+math.Abs(f.Y[i])+c.Size)) {
@@ -167,6 +152,35 @@ func (m *Model) checkTrend(p *Point) (Report, bool) {
 		report.Excess = math.Inf(1)
 	}
 	return report, true
+}
+
+// certifyFace clips z, and certifies the minimiser over the face of its rows that are at
+// their bounds. That depends on the face alone, so f's last certificate may serve.
+func (m *Model) certifyFace(f *spline.Face, z []float64) spline.Certificate {
+	sign := func(j int) int8 {
+		if m.L2[j] == 0 {
+			return 0
+		}
+		return spline.Sign(z[j]) * spline.Sign(f.Scale(j))
+	}
+	knots, same := 0, f.Certified() != nil
+	for j, limit := range m.L2 {
+		if z[j] = simd.Clamp(z[j], -limit, limit); math.Abs(z[j]) == limit {
+			knots++
+			same = same && knots < len(f.Segments) && int(f.Segments[knots].Start) == j+1 && f.Segments[knots].Sign == sign(j)
+		}
+	}
+	if same && knots == len(f.Segments)-1 {
+		return *f.Certified()
+	}
+	f.Reset(knots)
+	for j, limit := range m.L2 {
+		if math.Abs(z[j]) == limit {
+			f.Add(j, sign(j), 0)
+		}
+	}
+	f.Minimise()
+	return f.Certify(m.Tol)
 }
 
 // trendResidual returns ‖∇f(u) + c + Dᵀz‖∞, which includes the rounding of z.

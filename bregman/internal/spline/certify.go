@@ -9,9 +9,9 @@ import (
 const (
 	// mostCorrections limits iterative refinement. Each one gains about ten digits.
 	mostCorrections = 4
-	// settled is the change in the multipliers, as a share of their limits, at which
-	// refinement stops. It is below any tolerance that can be met.
-	settled = 0x1p-44
+	// settledShare is the change in the multipliers at which refinement stops, as a share
+	// of their limits and of the tolerance.
+	settledShare = 1.0 / 64
 	// dataRounding is the relative error in the samples that is not worth fitting.
 	dataRounding = 2 * epsilon
 )
@@ -40,7 +40,16 @@ type Certificate struct {
 // which includes their last change, then θz with θ = 1/(1+δ) is feasible, and
 //
 //	gap = (1-θ)²·fit + Σ limit·|jump| - θ·Σ z·jump.
-func (f *Face) Certify() Certificate {
+func (f *Face) Certify(tolerance float64) Certificate {
+	c := f.certify(tolerance)
+	f.certificate = &c
+	return c
+}
+
+// Certified returns the last certificate if it is that of the face and the limits as they are.
+func (f *Face) Certified() *Certificate { return f.certificate }
+
+func (f *Face) certify(tolerance float64) Certificate {
 	c := Certificate{Rounding: dataRounding * dataRounding * f.squares / 2, Size: math.Sqrt(f.squares / f.total)}
 	f.subtractExactly()
 	f.integrate(f.z, f.residual, false)
@@ -49,7 +58,7 @@ func (f *Face) Certify() Certificate {
 		f.correct()
 		miss := f.integrate(f.spare, f.spare, true)
 		worst, change := f.updateMultipliers()
-		if violation = worst + miss; change+miss <= settled {
+		if violation = worst + miss; change+miss <= settledShare*tolerance {
 			break
 		}
 	}
@@ -72,6 +81,7 @@ func (f *Face) Certify() Certificate {
 
 // RefineJumps is as much of Certify as settles the signs of the jumps.
 func (f *Face) RefineJumps() {
+	f.certificate = nil
 	f.subtractExactly()
 	f.integrate(f.z, f.residual, false)
 	f.correct()

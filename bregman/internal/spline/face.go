@@ -41,7 +41,7 @@ func (f *Face) Reset(knots int) {
 		}
 		f.Segments = make([]Segment, min(room, len(f.Limit))+1)
 	}
-	f.Segments = append(f.Segments[:0], Segment{})
+	f.Segments, f.certificate = append(f.Segments[:0], Segment{}), nil
 }
 
 // Add adds a knot at a row after those that the face has.
@@ -78,6 +78,7 @@ func (f *Face) multiplier(g *Segment) float64 {
 // pass over the samples.
 func (f *Face) Minimise() {
 	k := f.Order
+	f.certificate = nil
 	var pair [2]triangle
 	t, later := &pair[0], &pair[1]
 	var g0, g1, g2, right float64 // the later penalties are -gᵀ(piece), less right·(leading coefficient)

@@ -6,6 +6,7 @@ import "math"
 // objective. It follows Minimise. The miss is the largest error that rounding has left
 // in a knot's multiplier, as a share of its limit.
 func (f *Face) Price() (objective, miss float64) {
+	f.certificate = nil
 	var squares float64
 	s := f.first
 	for p := range f.Segments {

@@ -14,9 +14,9 @@ const (
 	// leafBits sets the smallest block of samples whose triangle is kept. Halving
 	// the blocks doubles their memory, and shortens the ragged ends of a segment.
 	leafBits = 5
-	// memoSize is the most segments whose triangles are remembered. Two megabytes
-	// of them stay in cache.
-	memoSize = 1 << 14
+	// remembered is the length from which a segment's triangle is kept from one face to the
+	// next. No two such segments begin that close together, so each has its own place.
+	remembered = 16
 )
 
 // Series is the problem: minimise ½ Σ wᵢ(uᵢ - yᵢ)² + Σ limitⱼ|jumpⱼ|, where jump j is
@@ -34,13 +34,15 @@ type Series struct {
 	total   float64 // Σ wᵢ
 
 	blocks [][]triangle // level l has one for each aligned run of 2^(l+leafBits) samples
-	memo   []remembered
+	memos  []memo
+	origin int // the first sample, as blocks and memos count them
 
 	// The workspace of the faces.
 	residual, z, spare []float64
+	certificate        *Certificate // nil unless the workspace is as Certify left it
 }
 
-type remembered struct {
+type memo struct {
 	from, to int
 	triangle
 }
@@ -62,7 +64,7 @@ func NewSeries(d *Differences, y, w []float64) *Series {
 	if slices.Contains(w, 0) {
 		s.fillMissing()
 	}
-	s.memo = make([]remembered, min(memoSize, 1<<bits.Len(uint(n/4))))
+	s.memos = make([]memo, n/remembered)
 	for length := 1 << leafBits; length <= n; length *= 2 {
 		level := make([]triangle, n/length)
 		for i := range level {
@@ -94,13 +96,26 @@ func (s *Series) weight(i int) float64 {
 	return s.missing
 }
 
+// Part returns the problem on the samples in [from, to) alone. It shares all of s's storage,
+// so it ends what s's faces have priced.
+func (s *Series) Part(from, to int) *Series {
+	s.certificate = nil
+	part := *s
+	part.Differences = &Differences{Order: s.Order, X: s.X[from:]}
+	part.Limit, part.Y, part.W, part.origin = s.Limit[from:to-s.Order], s.Y[from:to], s.W[from:to], s.origin+from
+	part.residual, part.z, part.spare = s.residual[from:to], s.z[from:to], s.spare[from:to]
+	return &part
+}
+
 // Spare returns workspace with an entry per sample, which holds until the next Certify.
 func (s *Series) Spare() []float64 { return s.spare }
 
 // SetPenalty sets the limits from the weight of each row of D.
 func (s *Series) SetPenalty(weights []float64) {
 	for j, w := range weights {
-		s.Limit[j] = w * math.Abs(s.Scale(j))
+		if limit := w * math.Abs(s.Scale(j)); limit != s.Limit[j] {
+			s.Limit[j], s.certificate = limit, nil
+		}
 	}
 }
 
@@ -110,7 +125,7 @@ func (s *Series) reduce(t *triangle, from, to int) {
 	*t = triangle{}
 	x := s.X[from : from+3]
 	for i := from; i < to; {
-		level := min(bits.TrailingZeros(uint(i)), bits.Len(uint(to-i))-1, len(s.blocks)-1+leafBits) - leafBits
+		level := min(bits.TrailingZeros(uint(s.origin+i)), bits.Len(uint(to-i))-1, len(s.blocks)-1+leafBits) - leafBits
 		if level < 0 {
 			x1 := s.X[i] - x[0]
 			x2 := x1 * (s.X[i] - x[1])
@@ -118,7 +133,7 @@ func (s *Series) reduce(t *triangle, from, to int) {
 			i++
 			continue
 		}
-		if block := &s.blocks[level][i>>(level+leafBits)]; i == from {
+		if block := &s.blocks[level][(s.origin+i)>>(level+leafBits)]; i == from {
 			*t = *block
 		} else {
 			h := newShift(s.X, from, i)
@@ -134,9 +149,13 @@ func (s *Series) recall(t *triangle, from, to int) {
 		*t = triangle{weight: piece{s.weight(from)}, target: piece{s.Y[from]}}
 		return
 	}
-	m := &s.memo[from/2&(len(s.memo)-1)]
-	if m.from != from || m.to != to {
-		m.from, m.to = from, to
+	if to-from < remembered {
+		s.reduce(t, from, to)
+		return
+	}
+	m := &s.memos[(s.origin+from)/remembered]
+	if m.from != s.origin+from || m.to != s.origin+to {
+		m.from, m.to = s.origin+from, s.origin+to
 		s.reduce(&m.triangle, from, to)
 	}
 	*t = m.triangle

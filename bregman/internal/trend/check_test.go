@@ -11,11 +11,13 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
-// check gives a point to a model that has solved nothing.
-func (p trend) check(u, z []float64) model.Report {
-	problem, zeros := p.problem(), make([]float64, len(u))
-	m := must(model.New(model.Data{Loss: problem.F, D: problem.D, L2: p.tau, Linear: zeros, L1: zeros, Tol: 1e-9}))
-	return m.Check(&model.Point{U: slices.Clone(u), Z: slices.Clone(z)})
+func (p trend) model() *model.Model {
+	problem, zeros := p.problem(), make([]float64, len(p.y))
+	return must(model.New(model.Data{Loss: problem.F, D: problem.D, L2: slices.Clone(p.tau), Linear: zeros, L1: zeros, Tol: 1e-9}))
+}
+
+func passes(m *model.Model, r *bregman.Result) bool {
+	return m.Check(&model.Point{U: slices.Clone(r.U), Z: slices.Clone(r.Z)}).Optimal()
 }
 
 // In each case the rounding of Dᵀz or of τ·|Du| is far beyond the errors that are planted.
@@ -29,13 +31,20 @@ func TestCheckRefusesWrongPoints(t *testing.T) {
 			floats.Scale(units.x, p.x)
 			p.w = slices.Repeat([]float64{units.w}, n)
 			res := solve(t, "the solution", p.problem())
-			if res == nil || !p.check(res.U, res.Z).Optimal() {
-				t.Fatalf("order %d in %v: the solution is refused", order, units)
+			if res == nil {
+				continue
 			}
+			m := p.model()
 			for name, wrong := range p.wrongPoints(t, res, units.y) {
-				if report := p.check(wrong.U, wrong.Z); report.Optimal() {
-					t.Errorf("order %d in %v: %s passes, with %+v", order, units, name, report)
+				if !passes(m, res) || passes(m, wrong) {
+					t.Errorf("order %d in %v: the solution is refused, or %s passes", order, units, name)
 				}
+			}
+			// What the check remembers of the solution must not outlive the penalty.
+			passes(m, res)
+			floats.Scale(1-1e-6, m.L2)
+			if passes(m, res) {
+				t.Errorf("order %d in %v: the solution passes for a smaller τ", order, units)
 			}
 		}
 	}
@@ -51,8 +60,7 @@ func (p trend) wrongPoints(t *testing.T, res *bregman.Result, unit float64) map[
 	onFace := func(change func(z []float64)) *bregman.Result {
 		return changed(func(u, z []float64) {
 			change(z)
-			problem, zeros := p.problem(), make([]float64, len(u))
-			m := must(model.New(model.Data{Loss: problem.F, D: problem.D, L2: p.tau, Linear: zeros, L1: zeros}))
+			m := p.model()
 			f := must(m.Trend())
 			f.Reset(len(z))
 			for j := range z {
@@ -61,7 +69,7 @@ func (p trend) wrongPoints(t *testing.T, res *bregman.Result, unit float64) map[
 				}
 			}
 			f.Minimise()
-			f.Certify()
+			f.Certify(1e-9)
 			m.SetTrendPoint(&model.Point{U: u, Z: z})
 		})
 	}

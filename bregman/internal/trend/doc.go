@@ -4,7 +4,7 @@
 //
 // The solution is a discrete spline, whose knots are the rows of D at which it jumps.
 // The engine is a primal active-set method on those knots, with the subspace step as
-// its only step (engine.go). Package spline minimises over a face, at a cost that
+// its only step (activeset.go). Package spline minimises over a face, at a cost that
 // grows with the knots and not with the samples, and finds the multipliers in one pass.
 //
 // It departs from the textbook method twice, so that the iterations grow only slowly
@@ -13,14 +13,14 @@
 // knots far apart are dropped together. That may raise the objective. Such an
 // iteration is undone, and the test is widened, in the end to the textbook's.
 //
-// Where knots lie only a few samples apart, most are added and dropped several times
-// before they settle. So such windows are found first (guess.go), and an
-// interior-point method solves each by itself (interior.go). That only supplies the
-// first working set.
+// The first working set comes from windows of the series, each solved by itself
+// (guess.go). That keeps the time per sample from growing with the length. Where knots lie
+// only a few samples apart, most would be added and dropped several times before they
+// settled, so such windows go to an interior-point method (interior.go).
 //
 // Iterations run in double precision until its rounding would decide what enters or
 // leaves, and then refine in double-double. The check is model's checkTrend.
 //
 // In the counts, a minimisation over a face is an acceleration and a factorisation, an
-// interior-point step an inner iteration, and an iteration undone a safeguard.
+// iteration within a window an inner iteration, and an iteration undone a safeguard.
 package trend

@@ -34,9 +34,9 @@ type row struct {
 	dz            float64
 	up, down      float64 // the rise and fall after a full step, but for their terms in dz
 
-	gaps   [spline.MaxOrder - 1]float64 // entry l of the state gains gaps[l] times entry l+1
-	column state                        // the last one of the later samples' curvature
-	share  float64                      // 1/(1 + give·curvature): near 0 at a knot, and near 1 elsewhere
+	gaps  [spline.MaxOrder - 1]float64 // entry l of the state gains gaps[l] times entry l+1
+	gain  state                        // share times the last column of the later samples' curvature
+	share float64                      // 1/(1 + give·curvature): near 0 at a knot, and near 1 elsewhere
 }
 
 // solve follows the central path of the samples of s in [from, to), from the barrier μ
@@ -122,11 +122,12 @@ func (p *interior) factorise() bool {
 	value := spline.MaxOrder - p.order
 	for i := len(p.rows) - 1; i >= 0; i-- {
 		r := &p.rows[i]
-		r.column, r.share = state{c03, c13, c23, c33}, 1/(1+r.give*c33)
+		r.share = 1 / (1 + r.give*c33)
 		t := r.give * r.share
 		c00, c01, c02 = c00-c03*c03*t, c01-c03*c13*t, c02-c03*c23*t
 		c11, c12, c22 = c11-c13*c13*t, c12-c13*c23*t, c22-c23*c23*t
 		c03, c13, c23, c33 = c03*r.share, c13*r.share, c23*r.share, c33*r.share
+		r.gain[0], r.gain[1], r.gain[2], r.gain[3] = c03, c13, c23, c33
 
 		g0, g1, g2 := r.gaps[0], r.gaps[1], r.gaps[2]
 		d01, d02, d03 := c01+g0*c00, c02+g1*c01, c03+g2*c02
@@ -148,16 +149,18 @@ func (p *interior) factorise() bool {
 	return p.head.Factorize(all.SliceSym(value, spline.MaxOrder))
 }
 
-// direction solves Newton's equations for dz.
+// direction solves Newton's equations for dz. Its terms are grouped so that each sample
+// waits as little as it can for the one before.
 func (p *interior) direction() {
 	var q0, q1, q2, q3 float64
 	value, level := spline.MaxOrder-p.order, p.y[0]
 	for i := len(p.rows) - 1; i >= 0; i-- {
 		r := &p.rows[i]
-		r.dz = (q3 - (r.z + r.column[3]*r.offset)) * r.share
-		jump := r.offset + r.give*r.dz
-		q0, q1, q2 = q0-r.column[0]*jump, q1-r.column[1]*jump, q2-r.column[2]*jump
-		q1, q2, q3 = q1+r.gaps[0]*q0, q2+r.gaps[1]*q1, r.z+r.dz+r.gaps[2]*q2
+		centre := r.offset - r.give*r.z
+		jump, z := centre+r.give*q3, r.share*q3-r.gain[3]*centre
+		r.dz = (q3-r.z)*r.share - r.gain[3]*r.offset
+		q0, q1, q2 = q0-r.gain[0]*jump, q1-r.gain[1]*jump, q2-r.gain[2]*centre-r.gain[2]*r.give*q3
+		q1, q2, q3 = q1+r.gaps[0]*q0, q2+r.gaps[1]*q1, z+r.gaps[2]*q2
 		switch sample := p.w[i] * (p.y[i] - level); value {
 		case 0:
 			q0 += sample
@@ -174,8 +177,8 @@ func (p *interior) direction() {
 	for j := range p.limit {
 		r := &p.rows[j]
 		s0, s1, s2 = s0+r.gaps[0]*s1, s1+r.gaps[1]*s2, s2+r.gaps[2]*s3
-		r.dz -= r.share * ((r.column[0]*s0 + r.column[1]*s1) + (r.column[2]*s2 + r.column[3]*s3))
-		s3 += r.offset + r.give*r.dz
+		free := r.dz - (r.gain[0]*s0 + r.gain[1]*s1)
+		r.dz, s3 = free-r.gain[2]*s2-r.gain[3]*s3, r.share*s3+(r.offset+r.give*free)-r.give*r.gain[2]*s2
 	}
 }
 

@@ -277,3 +277,24 @@ func TestUnfinishedSolves(t *testing.T) {
 		t.Errorf("%v after %d iterations", err, res.Iterations)
 	}
 }
+
+// The windows leave little for the iterations over the whole series to do, whether knots
+// are crowded, as in the noisier third, or not.
+func TestWindowsGuessTheKnots(t *testing.T) {
+	const n = 70_000
+	for order, tau := range map[int]float64{2: 3, 3: 200, 4: 1e4} {
+		p := even(0, n, order, 0.1, tau)
+		p.w = slices.Repeat([]float64{1}, n)
+		for i := range p.y {
+			if p.x[i] += 0.4 * math.Sin(float64(i)); i < n/3 {
+				p.y[i] *= 100
+			}
+			if i%11 == 0 {
+				p.w[i] = 0
+			}
+		}
+		if res := solve(t, "windows", p.problem()); res != nil && res.Iterations > 5 {
+			t.Errorf("order %d takes %d iterations", order, res.Iterations)
+		}
+	}
+}

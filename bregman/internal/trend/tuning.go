@@ -34,21 +34,27 @@ const (
 
 // The first guess. The suite "trend" of bench/peers has cases on both sides of it.
 const (
-	// windowLength keeps the interior-point method's rows in cache, and its margins small.
-	windowLength = 4096
-	// marginProbes is the length of a window's margin, in probes.
+	// shortWindow keeps the interior-point method's rows in cache, and its margins small.
+	shortWindow = 4096
+	// longWindow does that for the active-set method. With fewer knots than one in longProbe
+	// samples, a million have too few to slow it down.
+	longWindow, longProbe = 1 << 15, 1 << 10
+	// marginProbes is the length of a window's margin, in probes. What it leaves wrong
+	// costs iterations over the whole series.
 	marginProbes = 4
-	// crowdedShare is the root mean square of the probes' multipliers, as a share of their
-	// limits, beyond which a window is crowded.
-	crowdedShare = 0.5
+	// knottyShare is the root mean square of the probes' multipliers, as a share of their
+	// limits, beyond which a window is solved by itself.
+	knottyShare = 0.5
+	// mostWindowIterations is four times the usual number.
+	mostWindowIterations = 200
 	// toBoundary is the share of the way to the boundary that a step goes.
 	toBoundary = 0.99
 	// finalBarrier is the share of the first μ at which nearly every knot is clear.
-	finalBarrier = 1e-7
+	finalBarrier = 1e-6
 	// mostInteriorSteps is three times the usual number.
 	mostInteriorSteps = 40
 )
 
-// probeLength is, for each order, a few times the distance between knots at which the
+// shortProbe is, for each order, a few times the distance between knots at which the
 // interior-point method and the active-set method take equally long.
-var probeLength = [spline.MaxOrder + 1]int{2: 16, 3: 64, 4: 128}
+var shortProbe = [spline.MaxOrder + 1]int{2: 16, 3: 64, 4: 128}
