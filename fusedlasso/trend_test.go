@@ -79,14 +79,20 @@ func TestLargestPenaltyOnUnevenPositions(t *testing.T) {
 	}
 }
 
+// Between two corners that bend the same way, every multiplier is at its bound, and still
+// there is no kink. The penalty moves a little of each corner to a sample nearby.
 func TestNoiselessLineKinksOnlyAtItsCorners(t *testing.T) {
 	for _, n := range []int{100, 1000, 20_000} {
-		corners, y := []int{n / 5, n / 2, 4 * n / 5}, make([]float64, n)
+		corners, y := []int{n / 7, n / 3, n / 2, 4 * n / 5}, make([]float64, n)
 		for i := range y {
-			y[i] = 0.1 * (math.Abs(float64(i-corners[0])) - math.Abs(float64(i-corners[1])) + math.Abs(float64(i-corners[2])))
+			for k, bend := range []float64{0.1, 0.3, 0.2, -0.7} {
+				y[i] += bend * math.Abs(float64(i-corners[k]))
+			}
 		}
-		for _, tau := range []float64{1e-6, 1e-3, 0.1} {
-			if got := denoised(t, fusedlasso.Signal{Y: y, Order: 2}, tau, "trend").ChangePoints(); !slices.Equal(got, corners) {
+		for _, tau := range []float64{1e-6, 1e-3, 0.1, 1} {
+			got := denoised(t, fusedlasso.Signal{Y: y, Order: 2}, tau, "trend").ChangePoints()
+			nearby := func(a, b int) bool { return max(a-b, b-a) <= 1+n/1000 }
+			if !slices.EqualFunc(slices.CompactFunc(slices.Clone(got), nearby), corners, nearby) {
 				t.Errorf("%d points, τ2 = %v: the kinks are %v", n, tau, got)
 			}
 		}

@@ -14,6 +14,10 @@ const (
 	settledShare = 1.0 / 64
 	// dataRounding is the relative error in the samples that is not worth fitting.
 	dataRounding = 2 * epsilon
+	// clippedRounding is how many times their fit such errors can cost through the multipliers.
+	clippedRounding = 64
+	// faintRounding is the most that they can make a knot seem to move the spline.
+	faintRounding = 256 * epsilon
 )
 
 // A Certificate bounds how far an exact spline is from solving the whole problem.
@@ -26,6 +30,9 @@ type Certificate struct {
 	Gap float64
 	// Rounding is the fit of a residual that is no more than the samples' rounding.
 	Rounding float64
+	// Clipped says that the multipliers break their limits by so little that rounding in
+	// the samples explains it. Gap may then be that of the clipped ones.
+	Clipped bool
 	// Size is the root mean square of the samples.
 	Size float64
 }
@@ -76,7 +83,58 @@ func (f *Face) certify(tolerance float64) Certificate {
 	theta := 1 / (1 + violation)
 	c.WrongSigns = c.Penalty - linear
 	c.Gap = (1-theta)*(1-theta)*c.Fit + c.WrongSigns + (1-theta)*math.Abs(linear) + f.decrement()
+	if violation > settledShare*tolerance {
+		cost := f.clippingCost() + c.WrongSigns + f.decrement()
+		if c.Clipped = cost <= clippedRounding*c.Rounding; c.Clipped {
+			c.Gap = min(c.Gap, cost)
+		}
+	}
 	return c
+}
+
+// clippingCost returns what the dual objective loses if the multipliers are clipped to their
+// limits, ½‖Dᵀ(excess)‖² in the metric W⁻¹. It is infinite if that touches a missing sample.
+func (f *Face) clippingCost() (cost float64) {
+	var excess, doubt piece // at each level of differences, those of the row before
+	for i := range f.Y {
+		var e, d float64
+		if i < len(f.Limit) {
+			// The last change in a multiplier, and its rounding, bound its error.
+			d = math.Abs(f.spare[i]) + epsilon*math.Abs(f.z[i])
+			if over := math.Abs(f.z[i]) - f.Limit[i]; over+d > 0 && (over != 0 || f.spare[i] != 0) {
+				e = math.Copysign(max(over, 0), f.z[i])
+			} else {
+				d = 0
+			}
+		}
+		for l := f.Order - 1; l >= 0; l-- {
+			e, excess[l], d, doubt[l] = e-excess[l], e, d+doubt[l], d
+			if l > 0 && d != 0 {
+				gap := f.X[i+l] - f.X[i]
+				e, d = e/gap, d/gap
+			}
+		}
+		if r := math.Abs(e) + d; r != 0 {
+			cost += r * r / (2 * f.W[i])
+		}
+	}
+	return cost
+}
+
+// Faint reports whether the knot of segment p moves the spline by no more than the rounding
+// of the samples, once the knots nearest to it have adapted.
+func (f *Face) Faint(p int) bool {
+	at := func(q int) float64 { return f.X[f.End(q-1)] }
+	effect, before, after := math.Abs(f.Segments[p].Jump), p-1, p+1
+	for range f.Order - 1 {
+		left, right := at(p)-at(max(before, 0)), at(min(after, len(f.Segments)))-at(p)
+		if effect *= min(left, right); left < right {
+			before--
+		} else {
+			after++
+		}
+	}
+	return effect <= faintRounding*math.Sqrt(f.squares/f.total)
 }
 
 // RefineJumps is as much of Certify as settles the signs of the jumps.

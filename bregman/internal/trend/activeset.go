@@ -49,9 +49,9 @@ func (a *activeSet) begin() {
 //  4. If the objective has risen, undo all that, and try a longer reach next time.
 func (a *activeSet) iterate(run *model.Run) (solved bool, err error) {
 	entering := a.set.entering
-	if a.idle >= 2*patience && len(entering) > 0 {
+	if a.idle >= 2*patience && a.idle%2 == 0 && len(entering) > 0 {
 		// Where samples are missing, rows that enter together can make the face singular.
-		entering = entering[a.idle%len(entering):][:1]
+		entering = entering[a.idle/2%len(entering):][:1]
 	}
 	load(a.face, a.set.knots, entering)
 	exactTest := a.reach() >= len(a.face.Segments)
@@ -67,6 +67,33 @@ func (a *activeSet) iterate(run *model.Run) (solved bool, err error) {
 	a.set.keep(a.face)
 	a.observe(now)
 	return now.solved, nil
+}
+
+// prune drops the knots of a solution that only fit the rounding of the samples, if it is
+// still one without them. Noiseless data leave such knots wherever a multiplier stays at
+// its limit, and they would be reported as kinks.
+func (a *activeSet) prune() {
+	f := a.face
+	isFaint := func(p int) bool { return f.Segments[p].Sign != 0 && f.Faint(p) }
+	first := 1
+	for first < len(f.Segments) && !isFaint(first) {
+		first++
+	}
+	if first == len(f.Segments) {
+		return
+	}
+	var kept []knot
+	for i, k := range a.set.knots {
+		if !isFaint(i + 1) {
+			kept = append(kept, k)
+		}
+	}
+	load(f, kept, nil)
+	if f.Minimise(); !a.price().solved {
+		load(f, a.set.knots, nil)
+		f.Minimise()
+		f.Certify(a.tolerance)
+	}
 }
 
 // descend drops knots until the minimiser over the face has their signs.
@@ -97,7 +124,7 @@ func (a *activeSet) price() progress {
 	violation = a.set.findViolators(f, enteringShare*tol)
 	return progress{
 		objective: c.Fit + c.Penalty, violation: violation, wrongSigns: c.WrongSigns > enteringShare*tol*c.Penalty,
-		solved: violation <= finalShare*tol && a.excess(c) <= 1,
+		solved: (violation <= finalShare*tol || c.Clipped) && a.excess(c) <= 1,
 	}
 }
 

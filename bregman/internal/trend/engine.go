@@ -52,6 +52,7 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 	if !solved {
 		return model.Step{Setback: e.method.idle > mostIdle}, err
 	}
+	e.method.prune()
 	e.model.SetTrendPoint(e.point)
 	return model.Step{Candidate: e.point}, nil
 }

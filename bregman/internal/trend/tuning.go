@@ -8,7 +8,7 @@ const (
 	// reach drops more knots at once, and more often raises the objective.
 	firstReach = 3
 	// patience is the number of idle iterations after which the reach grows fourfold
-	// and the jumps are refined. After twice as many, rows enter one at a time.
+	// and the jumps are refined. After twice as many, every other one adds a single row.
 	patience = 3
 	// mostIdle is the number of idle iterations that make a stall.
 	mostIdle = 8 * patience
