@@ -44,7 +44,7 @@ type Metrics struct {
 	Volatility float64
 	// Sharpe is the mean of the return less that on cash, over its standard
 	// deviation, times √RowsPerYear. SharpeError is its standard error if the rows
-	// are independent and normal (Lo, "The statistics of Sharpe ratios", 2002).
+	// are independent and normal.
 	Sharpe, SharpeError float64
 	// MaxDrawdown is the largest fall from an earlier peak, the start included, as a share of it.
 	MaxDrawdown float64

@@ -160,9 +160,9 @@ func (r *Backtest) Verdict() string {
 	return text
 }
 
-// sharpeGain returns a's Sharpe ratio less b's, and its standard error by Jobson and
-// Korkie's formula as Memmel corrected it. The two share a market, so that is far
-// less than either's own.
+// sharpeGain returns a's Sharpe ratio less b's, and its standard error by the delta
+// method, for normal returns. The two share a market, so that is far less than
+// either's own.
 func sharpeGain(a, b *backtest.Result) (gain, standardError float64) {
 	if len(a.Values) != len(b.Values) {
 		return math.NaN(), math.NaN()
