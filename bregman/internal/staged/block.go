@@ -146,19 +146,22 @@ func (b *lowRank) trace() float64 {
 
 func (b *lowRank) addProduct(dst, u []float64, support []int32, everywhere bool) {
 	b.exposure = scratch.Zeroed(b.exposure, b.f.Rows)
-	sparse := b.sparse(support)
-	if !sparse {
+	if !b.sparse(support) {
 		cblas.Gemv(blas.NoTrans, b.scale, b.f, u, 0, b.exposure)
+		cblas.Gemv(blas.Trans, 1, b.f, b.exposure, 1, dst)
+		dst, u = dst[:len(b.d)], u[:len(b.d)]
+		for i, d := range b.d {
+			dst[i] += b.scale * d * u[i]
+		}
+		return
 	}
 	for _, i := range support {
 		if b.covers(i) && u[i] != 0 {
 			dst[i] += b.scale * b.d[i] * u[i]
-			if sparse {
-				cblas.Axpy(b.scale*u[i], b.column(i), b.exposure)
-			}
+			cblas.Axpy(b.scale*u[i], b.column(i), b.exposure)
 		}
 	}
-	if everywhere || !sparse {
+	if everywhere {
 		cblas.Gemv(blas.Trans, 1, b.f, b.exposure, 1, dst)
 		return
 	}

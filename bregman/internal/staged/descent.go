@@ -22,8 +22,7 @@ type descent struct {
 
 	set    workingSet
 	kinks  weights // positive where a penalty or a budget has a kink
-	live   []bool  // per chain: it may be other than zero
-	push   []int8  // per entry: the way that it is to leave the face
+	held   []bool  // per chain: it has no free run, and is not all zero
 	sigma  float64 // the rows' penalty, in units of the scale's
 	system system
 	closed closings
@@ -33,16 +32,17 @@ type descent struct {
 	rounds, proposals, stuck int
 	proposed                 bool // the last round ended with a candidate
 
-	trial    workingSet
-	counts   []int
-	supports arena[int32]
-	farkas   farkas
+	trial      workingSet
+	counts     []int
+	heldChains []int32
+	supports   arena[int32]
+	farkas     farkas
 }
 
 func newDescent(p *problem, x *iterate, s *scale) *descent {
-	d := &descent{p: p, x: x, scale: s, live: make([]bool, p.width), push: make([]int8, p.model.N)}
+	d := &descent{p: p, x: x, scale: s, held: make([]bool, p.width)}
 	d.system.p, d.system.scale = p, s
-	d.opener.init(p, x, d.push, d.live)
+	d.opener.init(p, x)
 	return d
 }
 
@@ -53,7 +53,7 @@ func (d *descent) start(run *model.Run) {
 		d.sigma = warmSigma
 	}
 	d.rounds, d.proposals, d.stuck, d.proposed, d.opener.single = 0, 0, 0, false, false
-	clear(d.push)
+	clear(d.opener.push)
 	d.kinks.reset(d.p)
 	d.step = scratch.Resize(d.step, d.p.long)
 	for k := range d.step {
@@ -66,12 +66,8 @@ func (d *descent) start(run *model.Run) {
 
 // look reads the working set of an iterate that has moved, and lays out its system.
 func (d *descent) look() {
-	for j := range d.p.stages {
-		for i, v := range d.p.at(d.x.u, j) {
-			if v != 0 {
-				d.live[i] = true
-			}
-		}
+	for chain := range d.opener.moved {
+		d.opener.moved[chain] = true
 	}
 	d.readWorkingSet()
 	d.system.lay(d.p, &d.set, d.scale)

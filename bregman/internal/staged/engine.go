@@ -52,10 +52,11 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	e.x.start(pt, pool)
 	e.scale.measure(p, pool)
 	e.descent.start(run)
-	e.descent.look()
-	s := &e.descent.system
-	if e.due = 0; run.Warm && warmFactors*s.factorCost(p) <= float64(firstBatch)*p.sweepCost() && !s.tooLarge(p) {
-		return nil
+	if e.due = 0; run.Warm {
+		e.descent.look()
+		if s := &e.descent.system; warmFactors*s.factorCost(p) <= float64(firstBatch)*p.sweepCost() && !s.tooLarge(p) {
+			return nil
+		}
 	}
 	return e.startSweeps(run)
 }

@@ -2,16 +2,40 @@ package staged
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
-// readWorkingSet reads the face of the iterate as opened by push, and the rows.
-// A row is active if it has a multiplier, and evaluate adds those that are violated.
+// readFace brings the face up to date with the chains that have moved. A chain
+// with no free run is left out, so that no step has to pass over it.
+func (d *descent) readFace() {
+	o, old, face := &d.opener, d.set.runs, d.trial.runs[:0]
+	for chain, moved := range o.moved {
+		var own runs
+		start := len(face)
+		if own, old = old.cut(chain); moved {
+			face = face.readChain(d.p, &d.kinks, d.x.u, o.push, chain)
+		} else if len(own) > 0 {
+			face = append(face, own...)
+		} else {
+			continue
+		}
+		d.held[chain] = false
+		if own = face[start:]; own.free() == 0 {
+			face, d.held[chain] = face[:start], slices.ContainsFunc(own, func(r run) bool { return r.value != 0 })
+		}
+	}
+	d.set.runs, d.trial.runs = face, d.set.runs
+	clear(o.moved)
+	d.listSupport()
+}
+
+// readWorkingSet reads the face of the iterate as opened, and the rows. A row is
+// active if it has a multiplier, and evaluate adds those that are violated.
 func (d *descent) readWorkingSet() {
 	p, w := d.p, &d.set
-	w.runs = w.runs.read(p, &d.kinks, d.x.u, d.push, d.live)
-	d.listSupport()
+	d.readFace()
 	w.rows = w.rows[:0]
 	for k := range p.rows {
 		r, y := &p.rows[k], d.x.y[k]
@@ -27,7 +51,7 @@ func (d *descent) readWorkingSet() {
 			c.side = -1
 		}
 	}
-	clear(d.push)
+	clear(d.opener.push)
 	d.measureRows()
 }
 
@@ -39,7 +63,7 @@ func (d *descent) outOfReach(r *row) bool {
 		return false
 	}
 	u, a, b := d.x.u, cols[0], cols[1]
-	if u[a] != 0 || d.push[a] != 0 || !(r.lo == 0 || r.hi == 0) {
+	if u[a] != 0 || d.opener.push[a] != 0 || !(r.lo == 0 || r.hi == 0) {
 		return false
 	}
 	value := vals[1] * u[b]
@@ -51,7 +75,7 @@ func (d *descent) hasKinkAtZero(i int) bool {
 	return d.kinks.l1[i] > 0 || lower == 0 || upper == 0
 }
 
-// listSupport lists the entries that are free or not zero, stage by stage.
+// listSupport lists the entries that are free or may be other than zero, stage by stage.
 func (d *descent) listSupport() {
 	d.counts = scratch.Zeroed(d.counts, len(d.p.stages)+1)
 	var total int
@@ -62,11 +86,18 @@ func (d *descent) listSupport() {
 			total += int(r.last-r.first) + 1
 		}
 	}
-	d.supports.reset(total)
-	support, count := d.x.support, 0
+	held := d.heldChains[:0]
+	for chain, ok := range d.held {
+		if ok {
+			held = append(held, int32(chain))
+		}
+	}
+	d.heldChains = held
+	d.supports.reset(total + len(held)*len(d.p.stages))
+	support, count := d.x.support, len(held)
 	for j := range support {
 		count += d.counts[j]
-		support[j] = d.supports.take(count)[:0]
+		support[j] = append(d.supports.take(count)[:0], held...)
 	}
 	for k := range d.set.runs {
 		if r := &d.set.runs[k]; !r.fixed || r.value != 0 {

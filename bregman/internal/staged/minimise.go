@@ -101,15 +101,6 @@ func (d *descent) search(reach, value float64) (float64, bool) {
 	return 0, false
 }
 
-func (f runs) free() (count int) {
-	for k := range f {
-		if !f[k].fixed {
-			count++
-		}
-	}
-	return count
-}
-
 // follow takes the Newton step from edge to edge, starting with e. It reports
 // whether the factor lasted to the end of the step.
 func (d *descent) follow(e edge) bool {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -27,8 +28,8 @@ type problem struct {
 	equalities, long int // where the first two parts end
 	g                *linalg.CSR
 
-	zeros      []float64   // as many as a stage has entries
-	workspaces []workspace // per worker
+	zeros, noLower, noUpper []float64   // a stage of zeros, and of each infinity
+	workspaces              []workspace // per worker
 }
 
 type stage struct {
@@ -56,7 +57,11 @@ func recognise(m *model.Model) (*problem, error) {
 	if p.width == 0 || m.N%p.width != 0 {
 		return nil, errors.New("D does not tie each unknown to the same one of the next stage")
 	}
-	p.stages, p.zeros = make([]stage, m.N/p.width), make([]float64, p.width)
+	p.stages = make([]stage, m.N/p.width)
+	carve(p.width, &p.zeros, &p.noLower, &p.noUpper)
+	for i := range p.width {
+		p.noLower[i], p.noUpper[i] = math.Inf(-1), math.Inf(1)
+	}
 	scale := cmp.Or(f.Scale, 1)
 	if err := p.dealBlocks(blocks, scale); err != nil {
 		return nil, err

@@ -20,28 +20,36 @@ type run struct {
 }
 
 // runs is a face of the two penalties and the bounds: a set on which they are
-// linear. It lists the runs of each chain in order, and leaves out the chains
-// that are all zero.
+// linear. It lists the runs of each chain in order.
 type runs []run
 
-// read returns the face of u + ε·push for a small ε > 0. There is a kink
-// wherever kinks has a weight. Only live chains may be other than zero.
-func (f runs) read(p *problem, kinks *weights, u []float64, push []int8, live []bool) runs {
-	f = f[:0]
-	for chain, ok := range live {
-		if !ok {
-			continue
-		}
-		start := len(f)
-		for j := 0; j < len(p.stages); j = int(f[len(f)-1].last) + 1 {
-			f = extended(f, 1)
-			f[len(f)-1].read(p, kinks, u, push, chain, j)
-		}
-		if only := &f[start]; len(f) == start+1 && only.fixed && only.value == 0 {
-			f, live[chain] = f[:start], false
-		}
+// readChain appends the runs of a chain of u + ε·push, for a small ε > 0. There
+// is a kink wherever kinks has a weight.
+func (f runs) readChain(p *problem, kinks *weights, u []float64, push []int8, chain int) runs {
+	for j := 0; j < len(p.stages); j = int(f[len(f)-1].last) + 1 {
+		f = extended(f, 1)
+		f[len(f)-1].read(p, kinks, u, push, chain, j)
 	}
 	return f
+}
+
+// cut returns the first runs of f if they belong to the chain, and the rest.
+func (f runs) cut(chain int) (own, rest runs) {
+	var n int
+	for n < len(f) && int(f[n].chain) == chain {
+		n++
+	}
+	return f[:n], f[n:]
+}
+
+// free returns the number of runs that are not fixed.
+func (f runs) free() (count int) {
+	for k := range f {
+		if !f[k].fixed {
+			count++
+		}
+	}
+	return count
 }
 
 // read sets r to the run of a chain that begins in stage j.

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/prox"
 )
 
 func matrix(rows, cols int, data []float64) blas64.General {
@@ -25,12 +27,17 @@ func splitColumns(m blas64.General, k int) (left, right blas64.General) {
 	return left, right
 }
 
-// A workspace is a worker's storage for matrices that live within one call.
-type workspace [2][]float64
+// A workspace is a worker's storage for what lives within one call.
+type workspace struct {
+	matrices  [2][]float64
+	moves     []simd.Moves
+	stretches []stretch
+	chain     prox.Chain
+}
 
 func (w *workspace) matrix(which, rows, cols int) blas64.General {
-	w[which] = scratch.Resize(w[which], rows*cols)
-	return matrix(rows, cols, w[which])
+	w.matrices[which] = scratch.Resize(w.matrices[which], rows*cols)
+	return matrix(rows, cols, w.matrices[which])
 }
 
 // An arena hands out consecutive parts of one slice.

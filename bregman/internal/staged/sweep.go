@@ -9,7 +9,6 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/prox"
 )
@@ -17,19 +16,17 @@ import (
 // A sweeper takes split Bregman iterations on u = z. Its state is v = z + w,
 // where w is the Bregman variable. The prox of v is z, which is the iterate.
 type sweeper struct {
-	p        *problem
-	x        *iterate
-	inverses []inverse
-	images   [][]float64 // of each stage's rows of A under its inverse, end to end
-	schur    *schur
-	rho      []float64 // the penalty on u - z, per stage
-	u, v     []float64
+	p             *problem
+	x             *iterate
+	inverses      []inverse
+	images        [][]float64 // of each stage's rows of A under its inverse, end to end
+	schur         *schur
+	rho, minusRho []float64 // the penalty on u - z, per stage
+	u, v          []float64
 	// linear is c, plus the gradient at z of the band and the inequalities.
 	linear []float64
 	// y holds the inequalities' multipliers, whose estimates are the iterate's.
 	y, values []float64
-
-	chains []prox.Chain // per worker
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
 	minimiseStage, relaxStage, proxGroup func(worker, i int)
@@ -39,8 +36,9 @@ func newSweeper(p *problem, x *iterate) *sweeper {
 	n := len(p.stages)
 	w := &sweeper{
 		p: p, x: x, schur: newSchur(p),
-		inverses: make([]inverse, n), images: make([][]float64, n), rho: make([]float64, n),
+		inverses: make([]inverse, n), images: make([][]float64, n),
 	}
+	carve(n, &w.rho, &w.minusRho)
 	carve(p.model.N, &w.u, &w.v)
 	if w.linear = p.model.Linear; w.explicit() {
 		w.linear, w.y = x.grad, make([]float64, len(p.rows))
@@ -56,7 +54,6 @@ func (w *sweeper) explicit() bool { return w.p.diagonal != nil || len(w.p.rows) 
 // start sets the state from the iterate. If warm it takes the multipliers too,
 // so that a solution is a fixed point of the sweeps.
 func (w *sweeper) start(warm bool) {
-	w.chains = scratch.Resize(w.chains, len(w.p.workspaces))
 	copy(w.v, w.x.u)
 	copy(w.y, w.x.y)
 	if warm {
@@ -88,7 +85,7 @@ func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 		for i := range v {
 			v[i] = z[i] + ratio*(v[i]-z[i])
 		}
-		w.rho[j] = rho[j]
+		w.rho[j], w.minusRho[j] = rho[j], -rho[j]
 		for k, t := range p.equalityTerms(j) {
 			w.applyInverse(w.image(j, k), t.coef, j)
 		}
@@ -140,7 +137,7 @@ func (w *sweeper) sweep() {
 	}
 	w.schur.solve(y)
 	pool.For(len(p.stages), w.relaxStage)
-	pool.For((p.width+w.group()-1)/w.group(), w.proxGroup)
+	pool.For(p.groups(), w.proxGroup)
 	if len(p.rows) > p.equalities {
 		w.ascend()
 	}
@@ -178,38 +175,56 @@ func (w *sweeper) relax(_, j int) {
 	simd.Relax(p.at(w.v, j), u, p.at(w.x.u, j), relaxation)
 }
 
-// group returns the number of chains that are solved together: whole cache
-// lines of each stage, and few enough entries to stay in the first-level cache.
-func (w *sweeper) group() int { return 8 * max(1, 64/len(w.p.stages)) }
-
-// prox sets group g of the chains of z.
+// prox sets group g of the chains of z. The stretches that would gain by moving
+// from zero are exactly those that end above or below it.
 func (w *sweeper) prox(worker, g int) {
-	p, x := w.p, w.x
-	m, first := len(p.stages), g*w.group()
-	count := min(w.group(), p.width-first)
-	free := p.workspaces[worker].matrix(0, 6, m*count).Data
-	byChain := func(v []float64) []float64 {
-		if len(v) == 0 {
-			return nil
-		}
-		part := free[:m*count]
-		if free = free[m*count:]; len(v) < p.model.N {
-			clear(part)
-		}
-		simd.Transpose(len(v)/p.width, count, v[first:], p.width, part, m)
-		return part
+	p, work := w.p, &w.p.workspaces[worker]
+	from, to := g*simd.MaxChains, min((g+1)*simd.MaxChains, p.width)
+	for j := range p.stages {
+		clear(p.at(w.x.u, j)[from:to])
 	}
-	z := byChain(w.v)
-	penalty := prox.ChainPenalty{
-		L1: byChain(x.weights.l1), L2: byChain(x.weights.tie), Lower: byChain(p.model.Lower), Upper: byChain(p.model.Upper),
+	for _, s := range p.stretches(work, g, nil, w.v, w.minusRho, &w.x.weights, 0) {
+		w.proxStretch(s, work)
 	}
-	if penalty.Rho = free[:m*count]; true {
-		for k := 0; k < m*count; k += m {
-			copy(penalty.Rho[k:], w.rho)
+}
+
+// proxStretch sets a stretch of z, on which the first penalty and the ties at both ends are linear.
+func (w *sweeper) proxStretch(s stretch, work *workspace) {
+	width, m, l1, tie, z := w.p.width, w.p.model, w.x.weights.l1, w.x.weights.tie, w.x.u
+	first, last, way := int(s.first)*width+int(s.chain), int(s.last)*width+int(s.chain), float64(s.way)
+	var before, after float64
+	if first >= width && len(tie) > 0 {
+		before = tie[first-width]
+	}
+	if last < len(tie) {
+		after = tie[last]
+	}
+	if first == last {
+		lower, upper := m.Bounds(first)
+		z[first] = simd.Clamp(w.v[first]+way*(l1[first]+before+after)/w.minusRho[s.first], lower, upper)
+		return
+	}
+	n := int(s.last-s.first) + 1
+	data := work.matrix(0, 4, n).Data
+	y, penalty := data[:n], prox.ChainPenalty{Rho: w.rho[s.first:][:n], L2: data[n : 2*n-1]}
+	for k, i := 0, first; k < n; k, i = k+1, i+width {
+		y[k] = w.v[i] - way*l1[i]/penalty.Rho[k]
+		if data[n+k] = 0; i < len(tie) {
+			data[n+k] = tie[i]
 		}
 	}
-	w.chains[worker].Weighted(z, z, penalty)
-	simd.Transpose(count, m, z, m, x.u[first:], p.width)
+	y[0] -= way * before / penalty.Rho[0]
+	y[n-1] -= way * after / penalty.Rho[n-1]
+	if m.Lower != nil {
+		penalty.Lower, penalty.Upper = data[2*n:3*n], data[3*n:]
+		for k, i := 0, first; k < n; k, i = k+1, i+width {
+			penalty.Lower[k], penalty.Upper[k] = m.Lower[i], m.Upper[i]
+		}
+	}
+	work.chain.Weighted(y, y, penalty)
+	for k, v := range y {
+		z[first+k*width] = v
+	}
 }
 
 // ascend takes a projected step for each inequality's multiplier, and a second

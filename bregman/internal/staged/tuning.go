@@ -15,7 +15,6 @@ const (
 	panel           = 192
 	smallFactor     = 200
 	dependent       = 1e-9
-	scanWidth       = 32
 	parallelCost    = 1e5
 	maxFactor       = 1 << 26
 	exact           = 1e-14

@@ -1,0 +1,31 @@
+package simd
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// Small integers make every comparison meet its case of equality.
+func TestReachMatchesItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 7))
+	for n := range MaxChains + 1 {
+		draw := func(values ...float64) []float64 {
+			v := make([]float64, n)
+			for i := range v {
+				v[i] = values[rng.IntN(len(values))]
+			}
+			return v
+		}
+		var got, want Range
+		for range 20 {
+			l := Link{
+				Grad: draw(-2, -1, 0, 0.3, 1, 2), L1: draw(0, 1, 2), Tie: draw(0, 1, 3), X: draw(-1, 0, 0, 1, 2), Next: draw(-1, 0, 1),
+				Lower: draw(math.Inf(-1), -1, 0, 1), Upper: draw(math.Inf(1), 1, 2), Scale: -2, Slack: float64(rng.IntN(2)),
+			}
+			if a, b := Reach(&got, &l), reachGo(&want, &l, 0); a != b || got != want {
+				t.Fatalf("%d chains: got %x and %v, want %x and %v", n, a, got, b, want)
+			}
+		}
+	}
+}
