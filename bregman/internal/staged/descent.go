@@ -24,6 +24,7 @@ type descent struct {
 	kinks  weights // positive where a penalty or a budget has a kink
 	held   []bool  // per chain: it has no free run, and is not all zero
 	sigma  float64 // the rows' penalty, in units of the scale's
+	shift  float64 // of the system, per unit of sigma
 	system system
 	closed closings
 	opener opener
@@ -52,8 +53,9 @@ func (d *descent) start(run *model.Run) {
 	if run.Warm {
 		d.sigma = warmSigma
 	}
-	d.rounds, d.proposals, d.stuck, d.proposed, d.opener.single = 0, 0, 0, false, false
-	clear(d.opener.push)
+	d.rounds, d.proposals, d.stuck, d.proposed = 0, 0, 0, false
+	d.opener.reset()
+	d.shift = shiftShare
 	d.kinks.reset(d.p)
 	d.step = scratch.Resize(d.step, d.p.long)
 	for k := range d.step {
@@ -86,9 +88,7 @@ func (d *descent) round() (model.Step, error) {
 		d.x.differentiate(true)
 		d.opener.open(0, d.system.fronts)
 	}
-	if d.rounds > 1 {
-		d.readWorkingSet()
-	}
+	d.readWorkingSet()
 	before := d.evaluate(&d.set)
 	if err := d.minimise(before); err != nil {
 		return model.Step{}, err
@@ -96,6 +96,11 @@ func (d *descent) round() (model.Step, error) {
 	released := d.releaseBudgets()
 	// Neighbouring openings can undo each other. One alone cannot fail.
 	d.opener.single = d.value(&d.set, true) > before-exact*math.Abs(before) && !released
+	if d.violation(d.p.long) > farViolation { // The face is too small to meet its rows.
+		d.opener.reach = min(d.opener.reach*roomGrowth, float64(d.p.width))
+	} else {
+		d.opener.reach = max(d.opener.reach/roomGrowth, 1)
+	}
 	opened := d.opener.open(roughGain*d.gradientSize(), d.system.fronts)
 	if released = d.releaseRows() || released; opened > 0 || released {
 		d.raiseSigma(opened)
@@ -108,11 +113,16 @@ func (d *descent) round() (model.Step, error) {
 // and a heavy one makes y converge at once. So it grows slowly while there are
 // many openings for the size of the face, and then fast.
 func (d *descent) raiseSigma(opened int) {
-	growth := sigmaGrowth
-	if float64(opened) > manyOpenings*float64(len(d.system.unknowns)) {
+	growth := fastGrowth
+	switch share := float64(opened) / float64(len(d.system.unknowns)+1); {
+	case share > floodOpenings && d.opener.reach == 1:
+		growth = floodGrowth
+	case share > manyOpenings:
 		growth = slowGrowth
+	case share > fewOpenings:
+		growth = sigmaGrowth
 	}
-	d.sigma = max(d.sigma, min(d.sigma*growth, maxSigma))
+	d.sigma = simd.Clamp(d.sigma*growth, leastSigma, max(d.sigma, maxSigma))
 }
 
 // gradientSize returns the size of the terms of the gradient.
@@ -166,7 +176,7 @@ func (d *descent) finish() model.Step {
 		d.sigma = min(d.sigma*sigmaGrowth*sigmaGrowth, maxSigma)
 		return model.Step{}
 	}
-	if d.violation() < d.p.model.Tol && d.sigma == lastSigma {
+	if d.violation(len(d.set.rows)) < d.p.model.Tol && d.sigma == lastSigma {
 		return model.Step{Candidate: d.propose()}
 	}
 	d.sigma = min(d.sigma*sigmaGrowth*sigmaGrowth, lastSigma)
@@ -198,7 +208,7 @@ func (d *descent) refine() outcome {
 	w := &d.set
 	d.measureRows()
 	for last := math.Inf(1); ; {
-		violation := d.violation()
+		violation := d.violation(len(d.set.rows))
 		if violation <= exact && last < math.Inf(1) {
 			return met
 		}

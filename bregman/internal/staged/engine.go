@@ -1,7 +1,6 @@
 package staged
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -24,6 +23,7 @@ type engine struct {
 	// least is the sweeps' least residual so far, and leastAt when they halved it last.
 	least   float64
 	leastAt int
+	size    float64 // of the sweeps' state at the last look
 }
 
 // New returns the engine for m, or an error that says why m does not come in stages.
@@ -82,7 +82,7 @@ func (e *engine) Point() *model.Point {
 // it the inverses.
 func (e *engine) startSweeps(run *model.Run) error {
 	if e.sweeper == nil || !run.Warm {
-		e.rho = append(e.rho[:0], e.scale.penalty...)
+		e.rho = append(e.rho[:0], e.scale.rho...)
 		e.scaleRho(firstRho)
 	}
 	if e.sweeper == nil {
@@ -93,6 +93,7 @@ func (e *engine) startSweeps(run *model.Run) error {
 		return err
 	}
 	e.sweeper.start(run.Warm)
+	e.sweeper.ascent, e.size = ascentShare, math.Inf(1)
 	e.monitor.reset()
 	e.due, e.sweeps, e.least = firstBatch, 0, math.Inf(1)
 	return nil
@@ -109,8 +110,16 @@ func (e *engine) scaleRho(factor float64) {
 // cheaper way on, and otherwise leaves their face to the descent.
 func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	p, s, residual := e.p, &e.descent.system, e.sweeper.residual()
-	if math.IsNaN(residual) || !simd.Finite(e.x.y) {
-		return step, fmt.Errorf("%w: its iterations diverged", model.ErrStalled)
+	last := e.size
+	if e.size = simd.MaxAbs(e.sweeper.v); !(e.size <= divergence*last) && e.sweeper.explicit() {
+		// Many overlapping rows have overshot together. Begin again with shorter steps.
+		clear(e.x.u)
+		clear(e.x.y)
+		p.model.Clip(e.x.u)
+		e.sweeper.start(false)
+		e.sweeper.ascent /= 4
+		e.due, e.size = firstBatch, math.Inf(1)
+		return model.Step{Setback: true}, nil
 	}
 	if residual < e.least/2 {
 		e.least, e.leastAt = residual, e.sweeps
@@ -119,15 +128,17 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 		e.x.forgetSupport()
 		step.Candidate = e.Point()
 	}
+	e.scale.refit(p, e.x.u)
 	e.descent.look()
 
 	// The fewer entries still change face, the sooner a descent will end.
-	factors := coldFactors
-	if run.Warm {
-		factors = warmFactors
+	changes := float64(e.monitor.changes(e.x))
+	rounds, sigma := min(coldFactors, leastRounds+changeShare*math.Pow(changes, changePower)), coldSigma
+	if len(p.rows) > p.equalities {
+		rounds, sigma = rounds*limitRounds, limitSigma
 	}
-	factors = min(factors, 1+math.Pow(float64(e.monitor.changes(e.x)), changePower))
-	budget := factors*s.factorCost(p) - float64(e.sweeps)*p.sweepCost()
+	e.descent.sigma = max(sigma, settledSigma/math.Pow(1+changes, sigmaPower))
+	budget := rounds*(s.factorCost(p)+roundSweeps*p.sweepCost()) - float64(e.sweeps)*p.sweepCost()
 	idle := e.sweeps-e.leastAt > idleSweeps
 	if s.tooLarge(p) {
 		budget, step.Setback = math.Inf(1), idle
@@ -136,8 +147,8 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	}
 	e.due = batch
 	e.x.forgetSupport()
-	if factor := e.monitor.rhoFactor(e.sweeper); factor != 1 && budget > p.inverseCost() {
-		e.scaleRho(factor)
+	if budget > p.inverseCost() && e.monitor.adaptRho(e.rho, e.sweeper) {
+		e.scaleRho(1)
 		err = e.sweeper.setRho(run, e.rho)
 	}
 	return step, err

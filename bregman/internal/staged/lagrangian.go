@@ -179,10 +179,10 @@ func (d *descent) value(w *workingSet, everywhere bool) float64 {
 	return value + d.x.differentiate(everywhere)
 }
 
-// violation returns the largest residual of an active row, relative to its terms.
-func (d *descent) violation() float64 {
+// violation returns the largest residual among the first rows, relative to its terms.
+func (d *descent) violation(count int) float64 {
 	var worst float64
-	for k := range d.set.rows {
+	for k := range count {
 		c := &d.set.rows[k]
 		if res := math.Abs(c.residual()); res > 0 {
 			worst = max(worst, res/(c.size+res+d.leastSize(c)))

@@ -44,8 +44,8 @@ func (d *descent) factorize() error {
 	}
 	d.run.Accelerations++
 	d.closed = d.closed[:0]
-	s.shift = shiftShare * max(d.sigma, shiftSigma)
 	for range shiftTries {
+		s.shift = d.shift * max(d.sigma, shiftSigma)
 		d.run.Factorizations++
 		if s.factorize(d.set.rows, d.x.pool, d.run.Err) {
 			return nil
@@ -53,7 +53,7 @@ func (d *descent) factorize() error {
 		if err := d.run.Err(); err != nil {
 			return err
 		}
-		s.shift *= shiftGrowth
+		d.shift *= shiftGrowth
 	}
 	return fmt.Errorf("%w: the Hessian on a face is too ill-conditioned to factorise", model.ErrStalled)
 }

@@ -23,7 +23,8 @@ type opener struct {
 	groups    [][]opening // found, per group of chains
 	found     []opening
 	order     []uint64
-	room      []int // per stage
+	reach     float64 // the factor by which the room has grown
+	room      []int   // per stage
 	scanGroup func(worker, g int)
 }
 
@@ -49,7 +50,7 @@ func (o *opener) open(least float64, fronts []front) int {
 		o.order = o.order[:min(1, len(o.order))]
 	}
 	for j := range o.room {
-		o.room[j] = leastRoom + int(roomShare*float64(len(fronts[j].ids)))
+		o.room[j] = int(o.reach * (leastRoom + roomShare*float64(len(fronts[j].ids))))
 	}
 	for _, key := range o.order {
 		s := &o.found[uint32(key)]
@@ -62,6 +63,12 @@ func (o *opener) open(least float64, fronts []front) int {
 		}
 	}
 	return len(o.found)
+}
+
+// reset begins a solve.
+func (o *opener) reset() {
+	clear(o.push)
+	o.single, o.reach = false, 1
 }
 
 // scan finds the openings in group g of the chains. A stretch is cut where it is not tied.

@@ -15,12 +15,14 @@ import (
 // none depends on the units of the objective, of u, or of a row.
 type scale struct {
 	curvature float64   // the mean of the Hessian's diagonal
+	tau       float64   // the mean weight of the penalties
 	band      float64   // a bound on the norm of its band
 	sizes     []float64 // the expected length of each stage
 	// penalty is, per stage, the rate at which the objective's slope changes with
 	// an entry: the curvature, plus τ over the stage's size. It differs between
 	// stages, as a portfolio's wealth may grow a hundredfold.
 	penalty []float64
+	rho     []float64 // the sweeps' first penalty
 
 	gram *schur // AAᵀ
 	y, u []float64
@@ -29,7 +31,7 @@ type scale struct {
 func (s *scale) measure(p *problem, pool *parallel.Pool) {
 	m := p.model
 	if s.gram == nil {
-		carve(len(p.stages), &s.penalty, &s.sizes)
+		carve(len(p.stages), &s.penalty, &s.rho, &s.sizes)
 		s.y, s.u = make([]float64, p.equalities), make([]float64, p.width)
 		pool.For(len(p.stages), func(_, j int) { s.sizes[j] = p.stages[j].hessian.trace() })
 		s.curvature = max((floats.Sum(s.sizes)+floats.Sum(p.diagonal))/float64(m.N), 0)
@@ -38,11 +40,16 @@ func (s *scale) measure(p *problem, pool *parallel.Pool) {
 		s.gram.factorize(p, func(j, k int) []float64 { return p.stages[j].terms[k].coef })
 	}
 	s.measureStages(p)
-	tau := (floats.Sum(m.L1) + floats.Sum(m.L2)) / float64(m.N)
+	tau := (floats.Sum(m.L1) + rhoTie*floats.Sum(m.L2)) / float64(m.N)
+	least := rhoLeast
+	if m.Lower != nil || m.Inequalities() > 0 {
+		least = rhoLimited
+	}
 	slope := cmp.Or(max(simd.MaxAbs(m.Linear), tau), 1)
 	if s.curvature == 0 {
 		tau = slope
 	}
+	s.tau = tau
 	typical := floats.Sum(s.sizes) / float64(len(s.sizes))
 	if typical == 0 { // No constraint moves u, so the linear term must.
 		typical = slope / cmp.Or(s.curvature, slope)
@@ -50,6 +57,8 @@ func (s *scale) measure(p *problem, pool *parallel.Pool) {
 	for j := range s.sizes {
 		s.sizes[j] = max(cmp.Or(s.sizes[j], typical), leastShare*typical)
 		s.penalty[j] = s.curvature + slopeChange*tau/s.sizes[j]
+		t := tau / s.sizes[j]
+		s.rho[j] = rhoSlope*t + rhoMean*math.Sqrt(t*s.curvature) + least*s.curvature
 	}
 }
 
@@ -63,13 +72,29 @@ func (s *scale) measureStages(p *problem) {
 	for j := range p.stages {
 		clear(s.u)
 		addTerms(s.u, p.equalityTerms(j), s.y)
-		// An unknown beyond the block sums up others, as a portfolio's wealth does.
-		order, _ := p.stages[j].hessian.shape()
-		own := s.u[:cmp.Or(order, p.width)]
-		s.sizes[j] = math.Sqrt(cblas.Dot(own, own))
+		s.sizes[j] = p.length(s.u, j)
 	}
 	for _, r := range p.rows[p.equalities:p.long] {
 		distance := math.Abs(simd.Clamp(0, r.lo, r.hi)) / math.Sqrt(r.meanSquare*float64(r.entries))
 		s.sizes[r.last] = max(s.sizes[r.last], distance)
 	}
+}
+
+// refit takes the sizes from a point that is near the solution. A plan's wealth
+// can stray far from that of the shortest solution of its rows.
+func (s *scale) refit(p *problem, u []float64) {
+	for j := range p.stages {
+		if size := normShare * p.length(p.at(u, j), j); size > 0 {
+			s.sizes[j] = max(size, leastShare*s.sizes[j])
+			s.penalty[j] = s.curvature + slopeChange*s.tau/s.sizes[j]
+		}
+	}
+}
+
+// length returns that of stage j of a vector. An unknown beyond the block does not
+// count, as it sums up others, like a portfolio's wealth.
+func (p *problem) length(v []float64, j int) float64 {
+	order, _ := p.stages[j].hessian.shape()
+	v = v[:cmp.Or(order, p.width)]
+	return math.Sqrt(cblas.Dot(v, v))
 }

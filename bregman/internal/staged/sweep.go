@@ -26,7 +26,8 @@ type sweeper struct {
 	// linear is c, plus the gradient at z of the band and the inequalities.
 	linear []float64
 	// y holds the inequalities' multipliers, whose estimates are the iterate's.
-	y, values []float64
+	ascent                float64
+	y, values, gain, last []float64
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
 	minimiseStage, relaxStage, proxGroup func(worker, i int)
@@ -42,7 +43,7 @@ func newSweeper(p *problem, x *iterate) *sweeper {
 	carve(p.model.N, &w.u, &w.v)
 	if w.linear = p.model.Linear; w.explicit() {
 		w.linear, w.y = x.grad, make([]float64, len(p.rows))
-		w.values = make([]float64, p.long)
+		carve(p.long, &w.values, &w.gain, &w.last)
 	}
 	w.minimiseStage, w.relaxStage, w.proxGroup = w.minimise, w.relax, w.prox
 	return w
@@ -56,6 +57,8 @@ func (w *sweeper) explicit() bool { return w.p.diagonal != nil || len(w.p.rows) 
 func (w *sweeper) start(warm bool) {
 	copy(w.v, w.x.u)
 	copy(w.y, w.x.y)
+	clear(w.last)
+	clear(w.gain)
 	if warm {
 		w.x.differentiate(true)
 		for j, rho := range w.rho {
@@ -252,9 +255,21 @@ func (w *sweeper) ascend() {
 			w.x.y[k] = 0
 			continue
 		}
-		step := ascentShare * min(w.rho[r.first], w.rho[r.last]) / (r.meanSquare * float64(r.entries))
+		step := w.ascent * min(w.rho[r.first], w.rho[r.last]) / (r.meanSquare * float64(r.entries))
+		if k >= p.long {
+			step *= shortAscent / ascentShare
+		}
+		if k < p.long {
+			change := r.ascend(w.y[k], step, value) - w.y[k]
+			if change*w.last[k] > 0 {
+				w.gain[k] = min(w.gain[k]*gainUp, gainMost)
+			} else {
+				w.gain[k] = max(w.gain[k]*gainDown, 1)
+			}
+			w.last[k], step = change, step*w.gain[k]
+		}
 		w.y[k] = r.ascend(w.y[k], step, value)
-		w.x.y[k] = r.ascend(w.y[k], step, value)
+		w.x.y[k] = r.ascend(w.y[k], extrapolation*step, value)
 	}
 }
 
