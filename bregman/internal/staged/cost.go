@@ -57,8 +57,9 @@ func (l *layout) factorCost(p *problem) float64 {
 }
 
 // closingCost is that of following one edge with the factor at hand.
-func (s *system) closingCost() float64 {
-	return float64(25*len(s.unknowns) + s.storage(s.p)/4 + len(s.lists.storage))
+func (d *descent) closingCost() float64 {
+	s := &d.system
+	return float64(15*len(s.unknowns) + 5*len(d.set.runs) + 10*len(d.set.rows) + 50*len(s.fronts) + s.storage(s.p)/4 + len(s.lists.storage))
 }
 
 // storage returns the number of entries that a factorisation keeps.

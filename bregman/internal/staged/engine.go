@@ -6,9 +6,9 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
 	"github.com/sbsa/sbsa/internal/scratch"
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
+// An engine takes sweeps, and then rounds of descent.
 type engine struct {
 	p       *problem
 	x       *iterate
@@ -16,14 +16,8 @@ type engine struct {
 	descent *descent
 	sweeper *sweeper // nil until a solve needs it
 	monitor monitor
-	rho     []float64 // per stage
-
-	// due counts the sweeps until the next look at their face. At zero the descent has taken over.
-	due, sweeps int
-	// least is the sweeps' least residual so far, and leastAt when they halved it last.
-	least   float64
-	leastAt int
-	size    float64 // of the sweeps' state at the last look
+	// due counts the sweeps until their next review. At zero the descent has taken over.
+	due int
 }
 
 // New returns the engine for m, or an error that says why m does not come in stages.
@@ -41,6 +35,7 @@ func (e *engine) Traits() model.Traits {
 	return model.Traits{Name: "staged", MaxIterations: maxIterations, Patience: patience, ProgressEvery: batch}
 }
 
+// Start sends a warm start straight to the descent, unless its face is dear to factorise.
 func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	p := e.p
 	var pool *parallel.Pool
@@ -54,7 +49,7 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	e.descent.start(run)
 	if e.due = 0; run.Warm {
 		e.descent.look()
-		if s := &e.descent.system; warmFactors*s.factorCost(p) <= float64(firstBatch)*p.sweepCost() && !s.tooLarge(p) {
+		if s := &e.descent.system; s.factorCost(p) <= warmSweeps*p.sweepCost() && !s.tooLarge(p) {
 			return nil
 		}
 	}
@@ -66,7 +61,7 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 		return e.descent.round()
 	}
 	e.sweeper.sweep()
-	e.sweeps++
+	e.monitor.sweeps++
 	if e.due--; e.due > 0 {
 		return model.Step{}, nil
 	}
@@ -81,75 +76,64 @@ func (e *engine) Point() *model.Point {
 // startSweeps sets the sweeper's state. A warm start keeps the last ρ, and with
 // it the inverses.
 func (e *engine) startSweeps(run *model.Run) error {
-	if e.sweeper == nil || !run.Warm {
-		e.rho = append(e.rho[:0], e.scale.rho...)
-		e.scaleRho(firstRho)
-	}
-	if e.sweeper == nil {
-		e.sweeper = newSweeper(e.p, e.x)
-	}
 	e.x.forgetSupport()
-	if err := e.sweeper.setRho(run, e.rho); err != nil {
-		return err
+	if e.sweeper == nil {
+		e.sweeper = newSweeper(e.p, e.x, bandRho*e.scale.band)
 	}
-	e.sweeper.start(run.Warm)
-	e.sweeper.ascent, e.size = ascentShare, math.Inf(1)
+	if !run.Warm || !e.sweeper.ready {
+		if err := e.sweeper.setRho(run, e.scale.rho); err != nil {
+			return err
+		}
+	}
+	e.sweeper.start(run.Warm, 1)
 	e.monitor.reset()
-	e.due, e.sweeps, e.least = firstBatch, 0, math.Inf(1)
+	e.due = firstBatch
 	return nil
-}
-
-// scaleRho multiplies ρ, but keeps it large enough for the band's explicit steps.
-func (e *engine) scaleRho(factor float64) {
-	for j, rho := range e.rho {
-		e.rho[j] = max(factor*rho, bandRho*e.scale.band)
-	}
 }
 
 // review follows a batch of sweeps. It calls for another as long as that is the
 // cheaper way on, and otherwise leaves their face to the descent.
 func (e *engine) review(run *model.Run) (step model.Step, err error) {
-	p, s, residual := e.p, &e.descent.system, e.sweeper.residual()
-	last := e.size
-	if e.size = simd.MaxAbs(e.sweeper.v); !(e.size <= divergence*last) && e.sweeper.explicit() {
-		// Many overlapping rows have overshot together. Begin again with shorter steps.
-		clear(e.x.u)
-		clear(e.x.y)
-		p.model.Clip(e.x.u)
-		e.sweeper.start(false)
-		e.sweeper.ascent /= 4
-		e.due, e.size = firstBatch, math.Inf(1)
+	p, w, d, m := e.p, e.sweeper, e.descent, &e.monitor
+	m.observe(w)
+	if m.diverged && w.explicit() { // Overlapping rows have overshot together.
+		w.restart()
+		m.reset()
+		e.due = firstBatch
 		return model.Step{Setback: true}, nil
 	}
-	if residual < e.least/2 {
-		e.least, e.leastAt = residual, e.sweeps
-	}
-	if residual <= sweptShare*p.model.Tol {
-		e.x.forgetSupport()
+	if m.residual <= sweptShare*p.model.Tol {
 		step.Candidate = e.Point()
 	}
 	e.scale.refit(p, e.x.u)
-	e.descent.look()
+	d.sigma = max(firstSigma, settledSigma/float64(1+m.changes))
+	d.look()
 
-	// The fewer entries still change face, the sooner a descent will end.
-	changes := float64(e.monitor.changes(e.x))
-	rounds, sigma := min(coldFactors, leastRounds+changeShare*math.Pow(changes, changePower)), coldSigma
-	if len(p.rows) > p.equalities {
-		rounds, sigma = rounds*limitRounds, limitSigma
-	}
-	e.descent.sigma = max(sigma, settledSigma/math.Pow(1+changes, sigmaPower))
-	budget := rounds*(s.factorCost(p)+roundSweeps*p.sweepCost()) - float64(e.sweeps)*p.sweepCost()
-	idle := e.sweeps-e.leastAt > idleSweeps
-	if s.tooLarge(p) {
-		budget, step.Setback = math.Inf(1), idle
-	} else if budget < float64(batch)*p.sweepCost()/2 || idle {
+	budget := e.descentCost() - float64(m.sweeps)*p.sweepCost()
+	switch {
+	case d.system.tooLarge(p):
+		budget, step.Setback = math.Inf(1), m.idle()
+	case len(p.rows) > p.equalities && m.sweeps < unmetSweeps && d.unmet():
+		budget, m.leastAt = math.Inf(1), m.sweeps
+	case budget < float64(batch)*p.sweepCost()/2 || m.idle() || step.Candidate != nil:
 		return step, nil
 	}
 	e.due = batch
 	e.x.forgetSupport()
-	if budget > p.inverseCost() && e.monitor.adaptRho(e.rho, e.sweeper) {
-		e.scaleRho(1)
-		err = e.sweeper.setRho(run, e.rho)
+	if budget > p.inverseCost() {
+		if rho := m.betterRho(w, e.scale.rho); rho != nil {
+			err = w.setRho(run, rho)
+		}
 	}
 	return step, err
+}
+
+// descentCost guesses what the descent would take from here. The fewer entries
+// still change face, the fewer rounds it needs.
+func (e *engine) descentCost() float64 {
+	rounds := min(mostRounds, leastRounds+math.Pow(float64(e.monitor.changes), changePower))
+	if len(e.p.rows) > e.p.equalities {
+		rounds *= limitRounds
+	}
+	return rounds * (e.descent.system.factorCost(e.p) + roundSweeps*e.p.sweepCost())
 }

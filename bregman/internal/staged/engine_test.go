@@ -107,7 +107,7 @@ func TestSweepsKeepASolutionAndApproachItWithoutAllocating(t *testing.T) {
 		}
 		pt = m.NewPoint()
 		e.x.start(pt, nil)
-		e.sweeper.start(false)
+		e.sweeper.start(false, 1)
 		start := floats.Distance(pt.U, want, 2)
 		allocs := testing.AllocsPerRun(2000, e.sweeper.sweep)
 		if end := floats.Distance(pt.U, want, 2); allocs != 0 || !(end < start/20) {
@@ -225,7 +225,7 @@ func TestEngineProvesTightBudgetsInfeasible(t *testing.T) {
 		}
 		m = must(model.New(d))
 		run := newRun(m, 1)
-		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, model.ErrInfeasible) || run.Iterations > 100 {
+		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, model.ErrInfeasible) || run.Iterations > unmetSweeps+50 {
 			t.Errorf("seed %d: %v after %d iterations", seed, err, run.Iterations)
 		}
 	}

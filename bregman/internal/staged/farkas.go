@@ -47,7 +47,7 @@ func (d *descent) followResidual() *model.Point {
 		c.estimate += ahead * f.y[c.row]
 		f.y[c.row] = p.rows[c.row].admissible(f.y[c.row])
 	}
-	d.publish()
+	d.takeEstimates()
 	d.releaseRows()
 	return d.certificate()
 }

@@ -112,10 +112,12 @@ func (d *descent) listSupport() {
 func (d *descent) measureRows() {
 	p, rows := d.p, d.set.rows
 	for k := range rows {
-		if c := &rows[k]; k < p.long {
-			c.size = 0
-		} else {
-			_, c.size = p.shortValue(&p.rows[c.row], d.x.u)
+		c := &rows[k]
+		if c.size = 0; k >= p.long {
+			cols, vals := p.g.Row(int(p.rows[c.row].index))
+			for t, i := range cols {
+				c.size += math.Abs(vals[t] * d.x.u[i])
+			}
 		}
 	}
 	for j := range p.stages {
@@ -143,7 +145,13 @@ func absDot(a, b []float64, support []int32) (sum float64) {
 func (d *descent) evaluate(w *workingSet) float64 {
 	w.runs.write(d.x.u, d.p.width)
 	d.evaluateRows(w)
-	return d.value(w, false)
+	value := w.runs.penalty(d.p.width, d.p.model.L1, d.p.model.L2)
+	for k := range w.rows {
+		c := &w.rows[k]
+		d.x.y[c.row] = c.estimate
+		value += c.residual() * (c.y + c.estimate) / 2
+	}
+	return value + d.x.differentiate(false)
 }
 
 // evaluateRows sets the rows' values and estimates at the iterate.
@@ -153,7 +161,7 @@ func (d *descent) evaluateRows(w *workingSet) {
 		if c := &w.rows[k]; k < p.long {
 			c.value = 0
 		} else {
-			c.value, _ = p.shortValue(&p.rows[c.row], d.x.u)
+			c.value = p.shortValue(&p.rows[c.row], d.x.u)
 		}
 	}
 	for j := range p.stages {
@@ -165,18 +173,6 @@ func (d *descent) evaluateRows(w *workingSet) {
 	for k := range w.rows {
 		w.rows[k].update()
 	}
-}
-
-// value makes the rows' estimates the iterate's multipliers, sets the gradient,
-// and returns the augmented Lagrangian.
-func (d *descent) value(w *workingSet, everywhere bool) float64 {
-	value := w.runs.penalty(d.p.width, d.p.model.L1, d.p.model.L2)
-	for k := range w.rows {
-		c := &w.rows[k]
-		d.x.y[c.row] = c.estimate
-		value += (c.estimate - c.y) * (c.estimate + c.y) / (2 * c.weight)
-	}
-	return value + d.x.differentiate(everywhere)
 }
 
 // violation returns the largest residual among the first rows, relative to its terms.
@@ -195,4 +191,10 @@ func (d *descent) violation(count int) float64 {
 func (d *descent) leastSize(c *constraint) float64 {
 	r := &d.p.rows[c.row]
 	return leastShare * math.Sqrt(r.meanSquare) * d.scale.sizes[r.last]
+}
+
+// unmet reports whether the iterate is far from meeting its long rows.
+func (d *descent) unmet() bool {
+	d.evaluateRows(&d.set)
+	return d.violation(d.p.long) > farViolation
 }

@@ -8,21 +8,22 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// minimise moves from a point with the given value to the minimiser over the
-// working set, or over a larger one. Each pass adds to the set, and none raises
-// the Lagrangian.
+// minimise moves to the minimiser over the working set, or over a larger one.
+// Each pass adds to the set, and none raises the Lagrangian.
 //
 // A Newton step that crosses many edges is projected, which closes them all at
 // once but calls for a new factor. One that crosses few is followed from edge to
 // edge with the factor at hand.
-func (d *descent) minimise(value float64) error {
+func (d *descent) minimise() error {
+	d.cutShort = false
+	value := d.evaluate(&d.set)
 	for {
 		if err := d.factorize(); err != nil {
 			return err
 		}
 		d.direction()
 		e := d.set.firstEdge()
-		if float64(e.crossed)*d.system.closingCost() > followShare*d.system.factorCost(d.p) {
+		if float64(e.crossed)*d.closingCost() > followShare*(d.system.factorCost(d.p)+searchSweeps*d.p.sweepCost()) {
 			if lower, ok := d.search(e.t, value); ok {
 				value = lower
 				continue
@@ -80,11 +81,9 @@ func (d *descent) solve() {
 // first edge. If one lowers the value it moves there, and sets the gradient.
 func (d *descent) search(reach, value float64) (float64, bool) {
 	if reach == 0 { // Some openings go the wrong way: close them where they are.
-		before := len(d.set.runs) + d.set.runs.free()
-		if d.trial.set(&d.set); true {
-			d.trial.runs = d.trial.runs.project(0x1p-600)
-		}
-		if len(d.trial.runs)+d.trial.runs.free() < before {
+		d.trial.set(&d.set)
+		d.trial.runs = d.trial.runs.project(0x1p-600)
+		if len(d.trial.runs) < len(d.set.runs) || d.trial.runs.free() < d.set.runs.free() {
 			d.set, d.trial = d.trial, d.set
 			return value, true
 		}
@@ -96,6 +95,7 @@ func (d *descent) search(reach, value float64) (float64, bool) {
 			d.set, d.trial = d.trial, d.set
 			return v, true
 		}
+		d.cutShort = true
 	}
 	d.run.Safeguards++
 	return 0, false

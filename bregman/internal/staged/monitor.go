@@ -9,56 +9,71 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// A monitor compares the state of the sweeps with that at its last look.
+// A monitor compares the state of the sweeps with that at their last review.
 type monitor struct {
-	pattern       []uint8   // per entry: whether it was zero, and whether it was tied
-	z, dual       []float64 // dual = ρw
-	moved, turned []float64 // per stage
-	looks         int
-	rhoChanges    int
+	sweeps   int
+	residual float64 // ‖u - z‖∞ relative to z
+	changes  int     // entries that came or ceased to be fixed or tied, and rows to be active
+	diverged bool
+
+	size    float64 // of the state
+	least   float64 // the residual when it was last halved,
+	leastAt int     // and the sweeps by then
+	pattern []uint8 // per entry, and then per row
+
+	z, dual           []float64 // dual = ρw
+	moved, turned     []float64 // their movements, per stage
+	looks, rhoChanges int
 }
 
 func (m *monitor) reset() {
 	clear(m.pattern)
-	m.looks, m.rhoChanges = 0, 0
+	m.sweeps, m.looks, m.rhoChanges, m.size, m.least = 0, 0, 0, math.Inf(1), math.Inf(1)
+	m.leastAt = 0
 }
 
-// changes returns the number of entries that became, or ceased to be, zero or tied.
-func (m *monitor) changes(x *iterate) int {
-	m.pattern = scratch.Resize(m.pattern, len(x.u)+len(x.y))
-	var count int
-	for i, z := range x.u {
-		var pattern uint8
-		if lower, upper := x.p.model.Bounds(i); z == 0 || z == lower || z == upper {
-			pattern = 1
+// idle reports whether the residual has not halved for long.
+func (m *monitor) idle() bool { return m.sweeps-m.leastAt > idleSweeps }
+
+func (m *monitor) observe(w *sweeper) {
+	x, last := w.x, m.size
+	m.size = simd.MaxAbs(w.v)
+	m.diverged = !(m.size <= divergence*last)
+	m.residual = floats.Distance(w.u, x.u, math.Inf(1)) / max(simd.MaxAbs(x.u), math.SmallestNonzeroFloat64)
+	if m.residual < m.least/2 {
+		m.least, m.leastAt = m.residual, m.sweeps
+	}
+	m.pattern, m.changes = scratch.Resize(m.pattern, len(x.u)+len(x.y)), 0
+	for j := range x.p.stages {
+		z, next, pattern := x.p.at(x.u, j), x.p.at(x.u, j+1), m.pattern[j*x.p.width:]
+		lower, upper := x.p.at(x.p.model.Lower, j), x.p.at(x.p.model.Upper, j)
+		for i, v := range z {
+			m.note(&pattern[i], flag(v == 0)|flag(v == lower[i])|flag(v == upper[i])|flag(v == next[i])<<1)
 		}
-		if i < len(x.weights.tie) && x.u[i+x.p.width] == z {
-			pattern |= 2
-		}
-		if pattern != m.pattern[i] {
-			count++
-		}
-		m.pattern[i] = pattern
 	}
 	for k, y := range x.y {
-		var pattern uint8
-		if y != 0 {
-			pattern = 1
-		}
-		if i := len(x.u) + k; pattern != m.pattern[i] {
-			count, m.pattern[i] = count+1, pattern
-		}
+		m.note(&m.pattern[len(x.u)+k], flag(y != 0))
 	}
-	return count
 }
 
-// adaptRho takes each stage's ρ halfway, in logarithm, to the ratio ‖Δ(ρw)‖/‖Δz‖
-// of the movements near it since the last call. It reports false, and leaves rho
-// as it is, if that is too small a change.
-func (m *monitor) adaptRho(rho []float64, w *sweeper) bool {
+func (m *monitor) note(pattern *uint8, now uint8) {
+	m.changes += int(flag(*pattern != now))
+	*pattern = now
+}
+
+func flag(b bool) uint8 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// betterRho returns each stage's ratio ‖Δ(ρw)‖/‖Δz‖ of the movements near it since
+// the last call, which is the ρ that balances them. It returns nil if that is near ρ.
+func (m *monitor) betterRho(w *sweeper, first []float64) []float64 {
 	if m.z == nil {
 		carve(len(w.v), &m.z, &m.dual)
-		carve(len(rho), &m.moved, &m.turned)
+		carve(len(w.rho), &m.moved, &m.turned)
 	}
 	for j, rho := range w.rho {
 		v, lastZ, lastDual := w.p.at(w.v, j), w.p.at(m.z, j), w.p.at(m.dual, j)
@@ -72,30 +87,29 @@ func (m *monitor) adaptRho(rho []float64, w *sweeper) bool {
 		m.moved[j], m.turned[j] = moved*rho, turned/rho
 	}
 	if m.looks++; m.looks == 1 || m.rhoChanges == maxRhoChanges {
-		return false
+		return nil
 	}
 	blur(m.moved)
 	blur(m.turned)
-	factors, change := m.moved, 0.0
-	for j := range factors {
-		factors[j] = simd.Clamp(math.Pow(m.turned[j]/m.moved[j], rhoPower), 1/maxRhoChange, maxRhoChange)
-		change += math.Abs(math.Log(factors[j])) / float64(len(factors))
+	better, change := m.moved, 0.0
+	for j, rho := range w.rho {
+		factor := simd.Clamp(math.Sqrt(m.turned[j]/m.moved[j]), 1/maxRhoChange, maxRhoChange)
+		better[j] = max(simd.Clamp(factor*rho, first[j]/rhoBelow, first[j]*rhoAbove), w.leastRho)
+		change += math.Abs(math.Log(better[j] / rho))
 	}
-	if !(change > math.Log(minRhoChange)) {
-		return false
+	if !(change > math.Log(minRhoChange)*float64(len(better))) {
+		return nil
 	}
 	m.rhoChanges++
-	floats.Mul(rho, factors)
-	return true
+	return better
 }
 
-// blur mixes each entry with its neighbours, with weights that fall geometrically.
+// blur mixes each entry with its neighbours, by weights that halve with each stage.
 func blur(v []float64) {
 	for j := 1; j < len(v); j++ {
-		v[j] += smooth * v[j-1]
+		v[j] += v[j-1] / 2
 	}
-	v[len(v)-1] /= 1 - smooth*smooth
 	for j := len(v) - 2; j >= 0; j-- {
-		v[j] += smooth * v[j+1]
+		v[j] += v[j+1] / 2
 	}
 }

@@ -33,15 +33,20 @@ func (o *opener) init(p *problem, x *iterate) {
 	o.groups, o.room = make([][]opening, p.groups()), make([]int, len(p.stages))
 }
 
-// open sets push from the openings that gain more than least, and returns their
-// number. Each stage takes only the best, as many as suit the size of its front:
-// similar assets all gain alone, but few do once the best has moved.
-func (o *opener) open(least float64, fronts []front) int {
+// find looks for the openings that gain more than least, and returns their number.
+func (o *opener) find(least float64) int {
 	o.least, o.found, o.order = least, o.found[:0], o.order[:0]
 	o.x.pool.For(len(o.groups), o.scanGroup)
 	for _, group := range o.groups {
 		o.found = append(o.found, group...)
 	}
+	return len(o.found)
+}
+
+// open sets push from the openings found. Each stage takes only the best, as many
+// as suit the size of its front: similar assets all gain alone, but few do once
+// the best has moved.
+func (o *opener) open(fronts []front) {
 	for k := range o.found { // Integers sort several times as fast, and a rough order will do.
 		o.order = append(o.order, ^math.Float64bits(o.found[k].gain)>>32<<32|uint64(k))
 	}
@@ -62,7 +67,15 @@ func (o *opener) open(least float64, fronts []front) int {
 			o.moved[s.chain] = true
 		}
 	}
-	return len(o.found)
+}
+
+// resize makes more room for openings, or goes back towards the least.
+func (o *opener) resize(grow bool) {
+	if grow {
+		o.reach = min(o.reach*roomGrowth, float64(o.p.width))
+	} else {
+		o.reach = max(o.reach/roomGrowth, 1)
+	}
 }
 
 // reset begins a solve.

@@ -227,12 +227,11 @@ func (p *problem) value(t *term, u []float64, j int) float64 {
 	return sum
 }
 
-// shortValue returns the value at u of a short row, and the size of its terms.
-func (p *problem) shortValue(r *row, u []float64) (value, size float64) {
+// shortValue returns the value at u of a short row.
+func (p *problem) shortValue(r *row, u []float64) (value float64) {
 	cols, vals := p.g.Row(int(r.index))
 	for k, i := range cols {
 		value += vals[k] * u[i]
-		size += math.Abs(vals[k] * u[i])
 	}
-	return value, size
+	return value
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/parallel"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -40,11 +41,8 @@ func (s *scale) measure(p *problem, pool *parallel.Pool) {
 		s.gram.factorize(p, func(j, k int) []float64 { return p.stages[j].terms[k].coef })
 	}
 	s.measureStages(p)
-	tau := (floats.Sum(m.L1) + rhoTie*floats.Sum(m.L2)) / float64(m.N)
-	least := rhoLeast
-	if m.Lower != nil || m.Inequalities() > 0 {
-		least = rhoLimited
-	}
+	tau := (floats.Sum(m.L1) + floats.Sum(m.L2)) / float64(m.N)
+	least := rhoFree + rhoLimited*limitedShare(m)
 	slope := cmp.Or(max(simd.MaxAbs(m.Linear), tau), 1)
 	if s.curvature == 0 {
 		tau = slope
@@ -58,7 +56,7 @@ func (s *scale) measure(p *problem, pool *parallel.Pool) {
 		s.sizes[j] = max(cmp.Or(s.sizes[j], typical), leastShare*typical)
 		s.penalty[j] = s.curvature + slopeChange*tau/s.sizes[j]
 		t := tau / s.sizes[j]
-		s.rho[j] = rhoSlope*t + rhoMean*math.Sqrt(t*s.curvature) + least*s.curvature
+		s.rho[j] = rhoSlope*t + math.Sqrt(t*s.curvature) + least*s.curvature
 	}
 }
 
@@ -97,4 +95,18 @@ func (p *problem) length(v []float64, j int) float64 {
 	order, _ := p.stages[j].hessian.shape()
 	v = v[:cmp.Or(order, p.width)]
 	return math.Sqrt(cblas.Dot(v, v))
+}
+
+// limitedShare returns the share of the entries that a bound or an inequality may stop.
+func limitedShare(m *model.Model) float64 {
+	if m.Inequalities() > 0 {
+		return 1
+	}
+	var count float64
+	for i, lower := range m.Lower {
+		if upper := m.Upper[i]; lower < upper && (simd.IsFinite(lower) || simd.IsFinite(upper)) {
+			count++
+		}
+	}
+	return count / float64(m.N)
 }

@@ -2,7 +2,6 @@ package staged
 
 import (
 	"fmt"
-	"math"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,40 +9,36 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/prox"
 )
 
 // A sweeper takes split Bregman iterations on u = z. Its state is v = z + w,
 // where w is the Bregman variable. The prox of v is z, which is the iterate.
 type sweeper struct {
-	p             *problem
-	x             *iterate
-	inverses      []inverse
-	images        [][]float64 // of each stage's rows of A under its inverse, end to end
-	schur         *schur
+	p        *problem
+	x        *iterate
+	inverses []inverse
+	images   [][]float64 // of each stage's rows of A under its inverse, end to end
+	schur    *schur
+	ready    bool // the inverses are those of rho
+
 	rho, minusRho []float64 // the penalty on u - z, per stage
+	leastRho      float64   // that keeps the band's explicit steps stable
 	u, v          []float64
 	// linear is c, plus the gradient at z of the band and the inequalities.
 	linear []float64
-	// y holds the inequalities' multipliers, whose estimates are the iterate's.
-	ascent                float64
-	y, values, gain, last []float64
+	ascent ascent
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
 	minimiseStage, relaxStage, proxGroup func(worker, i int)
 }
 
-func newSweeper(p *problem, x *iterate) *sweeper {
+func newSweeper(p *problem, x *iterate, leastRho float64) *sweeper {
 	n := len(p.stages)
-	w := &sweeper{
-		p: p, x: x, schur: newSchur(p),
-		inverses: make([]inverse, n), images: make([][]float64, n),
-	}
+	w := &sweeper{p: p, x: x, leastRho: leastRho, schur: newSchur(p), inverses: make([]inverse, n), images: make([][]float64, n)}
 	carve(n, &w.rho, &w.minusRho)
 	carve(p.model.N, &w.u, &w.v)
 	if w.linear = p.model.Linear; w.explicit() {
-		w.linear, w.y = x.grad, make([]float64, len(p.rows))
-		carve(p.long, &w.values, &w.gain, &w.last)
+		w.linear = x.grad
 	}
 	w.minimiseStage, w.relaxStage, w.proxGroup = w.minimise, w.relax, w.prox
 	return w
@@ -54,11 +49,9 @@ func (w *sweeper) explicit() bool { return w.p.diagonal != nil || len(w.p.rows) 
 
 // start sets the state from the iterate. If warm it takes the multipliers too,
 // so that a solution is a fixed point of the sweeps.
-func (w *sweeper) start(warm bool) {
+func (w *sweeper) start(warm bool, ascentShare float64) {
 	copy(w.v, w.x.u)
-	copy(w.y, w.x.y)
-	clear(w.last)
-	clear(w.gain)
+	w.ascent.start(w.p, w.x.y, ascentShare)
 	if warm {
 		w.x.differentiate(true)
 		for j, rho := range w.rho {
@@ -67,10 +60,21 @@ func (w *sweeper) start(warm bool) {
 	}
 }
 
+// restart begins again from nothing, with shorter steps of ascent.
+func (w *sweeper) restart() {
+	clear(w.x.u)
+	clear(w.x.y)
+	w.p.model.Clip(w.x.u)
+	w.start(false, w.ascent.share/ascentCut)
+}
+
 // setRho changes the penalty of each stage, and keeps the multipliers ρw.
 func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 	p := w.p
-	if floats.Equal(rho, w.rho) {
+	for j := range rho {
+		rho[j] = max(rho[j], w.leastRho)
+	}
+	if w.ready && floats.Equal(rho, w.rho) {
 		return nil
 	}
 	run.Factorizations++
@@ -93,8 +97,7 @@ func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 			w.applyInverse(w.image(j, k), t.coef, j)
 		}
 	})
-	if failed.Load() {
-		clear(w.rho)
+	if w.ready = !failed.Load(); !w.ready {
 		if err := run.Err(); err != nil {
 			return err
 		}
@@ -142,7 +145,7 @@ func (w *sweeper) sweep() {
 	pool.For(len(p.stages), w.relaxStage)
 	pool.For(p.groups(), w.proxGroup)
 	if len(p.rows) > p.equalities {
-		w.ascend()
+		w.ascent.step(w.x, w.rho)
 	}
 }
 
@@ -176,109 +179,4 @@ func (w *sweeper) relax(_, j int) {
 		cblas.Axpy(-w.x.y[t.row], w.image(j, k), u)
 	}
 	simd.Relax(p.at(w.v, j), u, p.at(w.x.u, j), relaxation)
-}
-
-// prox sets group g of the chains of z. The stretches that would gain by moving
-// from zero are exactly those that end above or below it.
-func (w *sweeper) prox(worker, g int) {
-	p, work := w.p, &w.p.workspaces[worker]
-	from, to := g*simd.MaxChains, min((g+1)*simd.MaxChains, p.width)
-	for j := range p.stages {
-		clear(p.at(w.x.u, j)[from:to])
-	}
-	for _, s := range p.stretches(work, g, nil, w.v, w.minusRho, &w.x.weights, 0) {
-		w.proxStretch(s, work)
-	}
-}
-
-// proxStretch sets a stretch of z, on which the first penalty and the ties at both ends are linear.
-func (w *sweeper) proxStretch(s stretch, work *workspace) {
-	width, m, l1, tie, z := w.p.width, w.p.model, w.x.weights.l1, w.x.weights.tie, w.x.u
-	first, last, way := int(s.first)*width+int(s.chain), int(s.last)*width+int(s.chain), float64(s.way)
-	var before, after float64
-	if first >= width && len(tie) > 0 {
-		before = tie[first-width]
-	}
-	if last < len(tie) {
-		after = tie[last]
-	}
-	if first == last {
-		lower, upper := m.Bounds(first)
-		z[first] = simd.Clamp(w.v[first]+way*(l1[first]+before+after)/w.minusRho[s.first], lower, upper)
-		return
-	}
-	n := int(s.last-s.first) + 1
-	data := work.matrix(0, 4, n).Data
-	y, penalty := data[:n], prox.ChainPenalty{Rho: w.rho[s.first:][:n], L2: data[n : 2*n-1]}
-	for k, i := 0, first; k < n; k, i = k+1, i+width {
-		y[k] = w.v[i] - way*l1[i]/penalty.Rho[k]
-		if data[n+k] = 0; i < len(tie) {
-			data[n+k] = tie[i]
-		}
-	}
-	y[0] -= way * before / penalty.Rho[0]
-	y[n-1] -= way * after / penalty.Rho[n-1]
-	if m.Lower != nil {
-		penalty.Lower, penalty.Upper = data[2*n:3*n], data[3*n:]
-		for k, i := 0, first; k < n; k, i = k+1, i+width {
-			penalty.Lower[k], penalty.Upper[k] = m.Lower[i], m.Upper[i]
-		}
-	}
-	work.chain.Weighted(y, y, penalty)
-	for k, v := range y {
-		z[first+k*width] = v
-	}
-}
-
-// ascend takes a projected step for each inequality's multiplier, and a second
-// one for its estimate. A step is a share of the one that would make the row hold
-// if z answered to it alone.
-func (w *sweeper) ascend() {
-	p, z := w.p, w.x.u
-	clear(w.values)
-	for j := range p.stages {
-		st := &p.stages[j]
-		for k := st.equalities; k < len(st.terms); k++ {
-			t := &st.terms[k]
-			w.values[t.row] += p.value(t, z, j)
-		}
-	}
-	for k := p.equalities; k < len(p.rows); k++ {
-		r := &p.rows[k]
-		var value float64
-		if k < p.long {
-			value = w.values[k]
-		} else {
-			value, _ = p.shortValue(r, z)
-		}
-		if w.y[k] == 0 && r.lo <= value && value <= r.hi {
-			w.x.y[k] = 0
-			continue
-		}
-		step := w.ascent * min(w.rho[r.first], w.rho[r.last]) / (r.meanSquare * float64(r.entries))
-		if k >= p.long {
-			step *= shortAscent / ascentShare
-		}
-		if k < p.long {
-			change := r.ascend(w.y[k], step, value) - w.y[k]
-			if change*w.last[k] > 0 {
-				w.gain[k] = min(w.gain[k]*gainUp, gainMost)
-			} else {
-				w.gain[k] = max(w.gain[k]*gainDown, 1)
-			}
-			w.last[k], step = change, step*w.gain[k]
-		}
-		w.y[k] = r.ascend(w.y[k], step, value)
-		w.x.y[k] = r.ascend(w.y[k], extrapolation*step, value)
-	}
-}
-
-// ascend returns the multiplier after a projected step from y.
-func (r *row) ascend(y, step, value float64) float64 {
-	return simd.Clamp(0, y+step*(value-r.hi), y+step*(value-r.lo))
-}
-
-// residual returns ‖u - z‖∞ relative to z.
-func (w *sweeper) residual() float64 {
-	return floats.Distance(w.u, w.x.u, math.Inf(1)) / max(simd.MaxAbs(w.x.u), math.SmallestNonzeroFloat64)
 }

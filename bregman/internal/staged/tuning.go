@@ -1,89 +1,187 @@
 package staged
 
+// These are all of the engine's tuning constants. Those that only bear on speed were
+// set on bench's portfolio, limit and backtest benchmarks, where most have a flat
+// optimum. None bears on what is called optimal.
+
+// What the engine takes, and when it gives up.
 const (
-	maxIterations   = 20000
-	patience        = 12
-	maxRounds       = 300
-	maxTerms        = 64
-	shortRow        = 2
-	shortShare      = 16
-	sparseShare     = 3
-	maxExplicit     = 256
-	chunk           = 256
-	redundant       = 1e-13
-	window          = 1 << 16
-	panel           = 192
-	smallFactor     = 200
-	dependent       = 1e-9
-	parallelCost    = 1e5
-	maxFactor       = 1 << 26
-	exact           = 1e-14
-	leastShare      = 1e-3
-	negligible      = 1e-11
-	farkasSteps     = 4
-	maxClosings     = 64
-	shiftTries      = 6
-	shiftGrowth     = 100.0
-	maxRhoChanges   = 12
-	idleSweeps      = 80
-	sweptShare      = 1e-3
-	firstBatch      = 12
-	batch           = 8
-	coldFactors     = 20.0
-	warmFactors     = 2.0
-	firstRho        = 1.0
-	bandRho         = 1.7
-	changePower     = 0.45
-	minRhoChange    = 2.5
-	maxRhoChange    = 20.0
-	relaxation      = 1.7
-	ascentShare     = 0.3
-	slopeChange     = 0.4
-	coldSigma       = 1.0
-	warmSigma       = 2.0
-	maxSigma        = 1e5
-	lastSigma       = 1e10
-	slowGrowth      = 1.1
-	sigmaGrowth     = 5.0
-	manyOpenings    = 0.3
-	roughGain       = 1e-7
+	// maxTerms is the most long rows that may touch a stage, on average. Each is
+	// stored densely over its stages, and may widen their fronts.
+	maxTerms = 64
+	// A row of G is short, and not stored densely, if it has at most shortRow
+	// entries or 1/shortShare of a stage's. An active one costs their square.
+	shortRow   = 2
+	shortShare = 16
+	// maxFactor is the most entries that a factorisation may store. A larger face is
+	// left to the sweeps, for as long as they halve their residual every idleSweeps.
+	maxFactor  = 1 << 26
+	idleSweeps = 80
+	// The engine hands over after maxIterations in all, after maxRounds of descent,
+	// or at patience setbacks. More would finish a few problems, and delay all the others.
+	maxIterations = 20000
+	maxRounds     = 300
+	patience      = 12
+)
+
+// The scales. With h the mean curvature and t the mean τ over a stage's size, the
+// unit of σ is h + slopeChange·t, and the first ρ is rhoSlope·t + √(th) + a share of h.
+const (
+	slopeChange = 0.4
+	// A larger ρ finds zeros and ties sooner, and a smaller one the values between them.
+	rhoSlope = 0.3
+	// The share of h is rhoFree, plus rhoLimited where bounds or inequalities may
+	// take up any part of the gradient.
+	rhoFree    = 1e-5
+	rhoLimited = 1.0
+	// normShare is the usual length of the shortest solution of Au = b beside the true one.
+	normShare = 0.3
+	// leastShare is how far below its usual size anything is taken to be.
+	leastShare = 1e-3
+)
+
+// The sweeps.
+const (
+	// relaxation lies between 1 and 2. Near 2 it is fastest, but can oscillate.
+	relaxation = 1.7
+	// bandRho is the least ρ, in units of the band's norm, that is stable at that relaxation.
+	bandRho = 1.7
+	// firstBatch and batch are the sweeps before the first review, and between later
+	// ones. A review costs about two sweeps.
+	firstBatch = 12
+	batch      = 8
+	// A change of ρ costs new inverses, so it must be by minRhoChange on average. One
+	// estimate is trusted for maxRhoChange. After maxRhoChanges it stays, so that the
+	// sweeps converge.
+	minRhoChange  = 2.5
+	maxRhoChange  = 20.0
+	maxRhoChanges = 12
+	// ρ stays within these factors of its first value. The estimates run away if z
+	// or its multipliers stand still, as on an infeasible problem.
+	rhoBelow = 1e4
+	rhoAbove = 30.0
+	// longAscent and shortAscent are the rows' steps, as shares of the most that one
+	// row alone could take. A long row's grows by gainGrowth, up to maxGain times.
+	// Longer steps meet a row sooner, until rows that overlap overshoot.
+	longAscent  = 0.3
+	shortAscent = 0.5
+	gainGrowth  = 1.3
+	maxGain     = 15.0
+	// If the state grows by divergence between reviews, the steps are cut by ascentCut.
+	divergence = 10.0
+	ascentCut  = 4.0
+	// sweptShare is the residual, in units of the tolerance, at which a sweep is worth checking.
+	sweptShare = 1e-3
+)
+
+// When the descent takes over. The sweeps go on until they have cost what it would.
+const (
+	// It is taken to need leastRounds + changes^changePower rounds, at most mostRounds,
+	// and limitRounds times as many under inequalities. A round costs a
+	// factorisation and roundSweeps sweeps.
+	leastRounds = 1.0
+	changePower = 0.45
+	mostRounds  = 20.0
+	limitRounds = 3.0
+	roundSweeps = 1.0
+	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
+	warmSweeps = 6.0
+	// farViolation is the relative residual at which a face is far from meeting its
+	// long rows. The descent mends that slowly, so the sweeps keep such a face for up
+	// to unmetSweeps, which is also how long an infeasible problem waits for its proof.
+	farViolation = 0.04
+	unmetSweeps  = 150
+)
+
+// The rows' penalty σ. A light one lets a projected step go far, and a heavy one
+// makes y converge at once but leaves the factor less accurate.
+const (
+	// It starts at firstSigma, or at settledSigma over the entries that still change face.
+	firstSigma   = 2.0
+	settledSigma = 100.0
+	// It stays between leastSigma and maxSigma, but for rows that are nearly dependent.
+	leastSigma = 0.05
+	maxSigma   = 1e5
+	lastSigma  = 1e10
+	// By the openings per unknown: up to fewOpenings it grows by fastGrowth, up to
+	// manyOpenings by sigmaGrowth, and beyond floodOpenings it may fall by sigmaFall.
+	fewOpenings   = 0.02
+	manyOpenings  = 0.3
+	floodOpenings = 1.0
+	fastGrowth    = 25.0
+	sigmaGrowth   = 5.0
+	sigmaFall     = 2.0
+	// It falls at most maxFalls times, so that the rounds cannot cycle, and grows by
+	// farGrowth while the face is far from meeting its rows.
+	maxFalls  = 8
+	farGrowth = 2.0
+)
+
+// A round of descent.
+const (
+	// Each stage takes leastRoom openings and roomShare of its front, times a factor
+	// that grows and falls by roomGrowth. More saves rounds, but most close again.
+	leastRoom  = 3.0
+	roomShare  = 0.15
+	roomGrowth = 2.0
+	// A step is followed edge by edge while that costs at most followShare times a
+	// factorisation and searchSweeps sweeps. Closing one edge avoids several others.
+	followShare  = 4.0
+	searchSweeps = 0.5
+	// maxClosings limits the edges that one factor follows. Each makes the next dearer.
+	maxClosings = 64
+	// The projected search shortens its step by backtrack, down to leastStep.
+	backtrack = 0.25
+	leastStep = 0.05
+	// leastRefinement is the factor by which a refinement must cut the residual. If it
+	// is slower, a new factor with a larger σ is the cheaper way.
 	leastRefinement = 8.0
-	aheadGrowth     = 2.0
-	leastRoom       = 3.0
-	roomShare       = 0.15
-	followShare     = 3.0
-	backtrack       = 0.25
-	leastStep       = 0.05
-	shiftShare      = 1e-15
-	shiftSigma      = 1e3
-	leastSpecific   = 1e-6
-	snapShare       = 1e-12
-	roomGrowth      = 2.0
-	rhoSlope        = 0.3
-	rhoMean         = 1.0
-	rhoTie          = 1.0
-	rhoLeast        = 1e-5
-	rhoLimited      = 1.0
-	roundSweeps     = 1.0
-	limitRounds     = 5.0
-	leastRounds     = 1.0
-	settledSigma    = 100.0
-	sigmaPower      = 1.5
-	limitSigma      = 2.0
-	shortAscent     = 0.5
-	extrapolation   = 1.0
-	rhoPower        = 0.5
-	changeShare     = 1.0
-	gainUp          = 1.3
-	gainDown        = 0.5
-	gainMost        = 15.0
-	farViolation    = 0.02
-	floodOpenings   = 1.0
-	floodGrowth     = 0.5
-	leastSigma      = 0.05
-	fewOpenings     = 0.02
-	fastGrowth      = 25.0
-	divergence      = 10.0
-	smooth          = 0.5
-	normShare       = 0.3
+	// A direction of y that the face cannot resist is found in farkasSteps solves, and y
+	// goes aheadGrowth times as far along it each time. Too far takes rounds to undo.
+	farkasSteps = 4
+	aheadGrowth = 2.0
+)
+
+// What counts as rounding, each beside its own terms.
+const (
+	// exact is the residual of a row at which refinement ends.
+	exact = 1e-14
+	// roughGain is the least gain that opens a face before the check has asked for
+	// more. σ amplifies rounding to not far below it.
+	roughGain = 1e-7
+	// negligible is a multiplier whose wrong sign is no reason for another round.
+	negligible = 1e-11
+	// snapShare is the distance from an edge within which a run is put on it.
+	snapShare = 1e-12
+	// dependent is the share of a closing that must be left after the earlier ones,
+	// and redundant that of a row of A.
+	dependent = 1e-9
+	redundant = 1e-13
+	// leastSpecific is the least diagonal, beside the mean curvature, that Woodbury's
+	// formula may divide by.
+	leastSpecific = 1e-6
+	// The system's shift is shiftShare·max(σ, shiftSigma): a little more than the
+	// rounding of its largest entries. It grows by shiftGrowth, shiftTries times at most.
+	shiftShare  = 1e-15
+	shiftSigma  = 1e3
+	shiftGrowth = 100.0
+	shiftTries  = 6
+)
+
+// Sizes at which one kernel overtakes another.
+const (
+	// parallelCost is the least cost of a sweep that repays a second thread.
+	parallelCost = 1e5
+	// window is the number of entries of the fronts that threads assemble at a time.
+	window = 1 << 16
+	// panel is the number of pivots between two looks at cancellation.
+	panel = 192
+	// smallFactor is the most entries of a front's factor for which plain loops beat two kernels.
+	smallFactor = 200
+	// maxExplicit is the largest block whose inverse repays forming it, over two triangular solves.
+	maxExplicit = 256
+	// chunk is the number of columns of F that are scaled at a time, to stay in the cache.
+	chunk = 256
+	// Under 1/sparseShare of the chains are better read by their own columns of F.
+	sparseShare = 3
 )

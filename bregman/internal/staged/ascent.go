@@ -1,0 +1,67 @@
+package staged
+
+import "github.com/sbsa/sbsa/internal/simd"
+
+// An ascent updates the multipliers of the inequalities after each sweep, by the
+// linearised method of multipliers. Rows of A need none: a sweep meets them exactly.
+type ascent struct {
+	share float64   // of the usual steps
+	y     []float64 // per row; the iterate holds their estimates
+
+	// Per long row: its value, the factor by which its step has grown, and its last move.
+	values, gains, moves []float64
+}
+
+func (a *ascent) start(p *problem, y []float64, share float64) {
+	if a.values == nil {
+		carve(p.long, &a.values, &a.gains, &a.moves)
+	}
+	a.share, a.y = share, append(a.y[:0], y...)
+	clear(a.gains)
+	clear(a.moves)
+}
+
+// step takes a projected step for each multiplier, and a second one for its
+// estimate. A step is a share of the one that would make the row hold if all its
+// entries answered to it alone. Few do, so a long row's grows while it keeps its direction.
+func (a *ascent) step(x *iterate, rho []float64) {
+	p := x.p
+	clear(a.values)
+	for j := range p.stages {
+		st := &p.stages[j]
+		for k := st.equalities; k < len(st.terms); k++ {
+			a.values[st.terms[k].row] += p.value(&st.terms[k], x.u, j)
+		}
+	}
+	for k := p.equalities; k < p.long; k++ {
+		r := &p.rows[k]
+		step := a.share * longAscent * r.fullStep(rho)
+		move := r.ascend(a.y[k], step, a.values[k]) - a.y[k]
+		if move*a.moves[k] > 0 {
+			a.gains[k] = min(a.gains[k]*gainGrowth, maxGain)
+		} else {
+			a.gains[k] = max(a.gains[k]/2, 1)
+		}
+		a.moves[k], step = move, step*a.gains[k]
+		a.y[k] = r.ascend(a.y[k], step, a.values[k])
+		x.y[k] = r.ascend(a.y[k], step, a.values[k])
+	}
+	for k := p.long; k < len(p.rows); k++ {
+		r := &p.rows[k]
+		value := p.shortValue(r, x.u)
+		if x.y[k] = 0; a.y[k] != 0 || value < r.lo || value > r.hi {
+			step := a.share * shortAscent * r.fullStep(rho)
+			a.y[k] = r.ascend(a.y[k], step, value)
+			x.y[k] = r.ascend(a.y[k], step, value)
+		}
+	}
+}
+
+func (r *row) fullStep(rho []float64) float64 {
+	return min(rho[r.first], rho[r.last]) / (r.meanSquare * float64(r.entries))
+}
+
+// ascend returns the multiplier after a projected step from y.
+func (r *row) ascend(y, step, value float64) float64 {
+	return simd.Clamp(0, y+step*(value-r.hi), y+step*(value-r.lo))
+}

@@ -1,0 +1,58 @@
+package staged
+
+import (
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/prox"
+)
+
+// prox sets group g of the chains of z. The stretches that would gain by moving
+// from zero are exactly those that end above or below it.
+func (w *sweeper) prox(worker, g int) {
+	p, work := w.p, &w.p.workspaces[worker]
+	from, to := g*simd.MaxChains, min((g+1)*simd.MaxChains, p.width)
+	for j := range p.stages {
+		clear(p.at(w.x.u, j)[from:to])
+	}
+	for _, s := range p.stretches(work, g, nil, w.v, w.minusRho, &w.x.weights, 0) {
+		w.proxStretch(s, work)
+	}
+}
+
+// proxStretch sets a stretch of z, on which the first penalty and the ties at both ends are linear.
+func (w *sweeper) proxStretch(s stretch, work *workspace) {
+	width, m, l1, tie, z := w.p.width, w.p.model, w.x.weights.l1, w.x.weights.tie, w.x.u
+	first, last, way := int(s.first)*width+int(s.chain), int(s.last)*width+int(s.chain), float64(s.way)
+	var before, after float64
+	if first >= width && len(tie) > 0 {
+		before = tie[first-width]
+	}
+	if last < len(tie) {
+		after = tie[last]
+	}
+	if first == last {
+		lower, upper := m.Bounds(first)
+		z[first] = simd.Clamp(w.v[first]+way*(l1[first]+before+after)/w.minusRho[s.first], lower, upper)
+		return
+	}
+	n := int(s.last-s.first) + 1
+	data := work.matrix(0, 4, n).Data
+	y, penalty := data[:n], prox.ChainPenalty{Rho: w.rho[s.first:][:n], L2: data[n : 2*n-1]}
+	for k, i := 0, first; k < n; k, i = k+1, i+width {
+		y[k] = w.v[i] - way*l1[i]/penalty.Rho[k]
+		if data[n+k] = 0; i < len(tie) {
+			data[n+k] = tie[i]
+		}
+	}
+	y[0] -= way * before / penalty.Rho[0]
+	y[n-1] -= way * after / penalty.Rho[n-1]
+	if m.Lower != nil {
+		penalty.Lower, penalty.Upper = data[2*n:3*n], data[3*n:]
+		for k, i := 0, first; k < n; k, i = k+1, i+width {
+			penalty.Lower[k], penalty.Upper[k] = m.Lower[i], m.Upper[i]
+		}
+	}
+	work.chain.Weighted(y, y, penalty)
+	for k, v := range y {
+		z[first+k*width] = v
+	}
+}
