@@ -62,6 +62,8 @@ var shapes = []struct {
 		}
 		return -1e-5 * float64(i)
 	}},
+	{"noisy-ramp", func(r *rand.Rand, i, _ int) float64 { return 1e-5*float64(i) + 0.01*r.NormFloat64() }},
+	{"rippled-ramp", func(_ *rand.Rand, i, _ int) float64 { return 1e-6*float64(i) + 0.05*math.Sin(float64(i)/20) }},
 }
 
 func signal(shape, n int) []float64 {

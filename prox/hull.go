@@ -51,10 +51,17 @@ type hull struct {
 // stretch must then be checked against them before it is settled.
 func (c *Chain) follow(dst, y []float64, done, read int, gap float64) int {
 	tau, sign := math.Abs(gap), math.Copysign(1, -gap)
-	done = copyMonotone(dst, y, done, sign, tau)
+	if final := endOfSlope(y, done, sign, tau); final > done {
+		// A step that is all rounding continues the run before it.
+		for ; done < final && sign*(y[done]-dst[done-1]) <= tie(y[done], tau); done++ {
+			dst[done] = dst[done-1]
+		}
+		copy(dst[done:final], y[done:])
+		return final
+	}
 	h := hull{pieces: c.stretches, sign: sign, origin: dst[done-1], tau: tau}
-	read, passes := max(read, done), 0
-	if c.reads <= mostRereads*read {
+	passes := 0
+	if c.reads <= mostRereads*read && !isSmooth(y, done) {
 		passes = min(mostPasses, bits.Len(uint((read-done)/leastPooled)))
 	}
 	for i, more := done, true; more && i < len(y); {
@@ -76,26 +83,31 @@ func (c *Chain) follow(dst, y []float64, done, read int, gap float64) int {
 	return done
 }
 
-// copyMonotone is follow for as long as y itself is monotone. No stretches merge
-// there, so the solution is y, up to the last entry that the later ones exceed by
-// 2·tau in all.
-func copyMonotone(dst, y []float64, done int, sign, tau float64) int {
-	end := done + 1
-	for end < len(y) && sign*y[end] >= sign*y[end-1] {
-		end++
+// endOfSlope is follow for a y that only rises and then only falls, which needs no
+// hull. The solution is y itself up to the last entry of the rise that the later ones
+// exceed by 2·tau in all. It returns the end of that part, or else done.
+func endOfSlope(y []float64, done int, sign, tau float64) int {
+	top := done
+	for top+1 < len(y) && sign*y[top+1] >= sign*y[top] {
+		top++
 	}
-	final, excess := end-1, 0.0
-	for count := 1.0; final > done; final, count = final-1, count+1 {
-		if excess += count * sign * (y[final] - y[final-1]); excess > 2*tau {
-			// A step that is all rounding continues the run before it.
-			for ; done < final && sign*(y[done]-dst[done-1]) <= tie(y[done], tau); done++ {
-				dst[done] = dst[done-1]
-			}
-			copy(dst[done:final], y[done:])
+	// The entries after first, of which there are count, exceed it by excess.
+	first, count, excess := top, 0.0, 0.0
+	for ; first > done; first, count = first-1, count+1 {
+		more := excess + (count+1)*sign*(y[first]-y[first-1])
+		if more > 2*tau {
 			break
 		}
+		excess = more
 	}
-	return final
+	for i := top + 1; i < len(y) && sign*y[i] <= sign*y[i-1] && sign*y[i] > sign*y[first]; i++ {
+		count++
+		for excess += sign * (y[i] - y[first]); excess > 2*tau && first < top; count-- {
+			first++
+			excess -= count * sign * (y[first] - y[first-1])
+		}
+	}
+	return first
 }
 
 // pool returns the wall along y, less corners that cannot be on its hull. If y ends

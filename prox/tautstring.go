@@ -14,6 +14,8 @@ import (
 const (
 	// shortRun is the most entries that are read one by one in search of a run's end.
 	shortRun = 128
+	// smoothRun is a number of monotone steps that noise seldom takes in a row.
+	smoothRun = 12
 	// What it costs, in proportion, to read an entry in a block and alone, to solve it
 	// by a hull, to look ahead by one in a hull, and to start a hull.
 	blockCost, readCost, hullCost, sightCost, startCost = 1, 4, 14, 4, 400
@@ -28,12 +30,12 @@ type cursor struct {
 	excess int
 }
 
-// charge accounts for a run that ends at end, and reports whether a hull is now the
-// cheaper way to go on. The work of scanning is therefore O(solved + look-ahead).
-func (c *cursor) charge(end, cost int) bool {
-	c.excess = max(0, c.excess+cost-hullCost*(end-c.done))
-	c.done = end
-	return c.excess > sightCost*(c.read-end)+startCost
+// charge accounts for a run of some length that was found by reading so far ahead, and
+// reports whether a hull is now the cheaper way to go on. The work of scanning is
+// therefore O(solved + look-ahead).
+func (c *cursor) charge(length, ahead, cost int) bool {
+	c.excess = max(0, c.excess+cost-hullCost*length)
+	return c.excess > sightCost*ahead+startCost
 }
 
 // scan extends the solved prefix, one constant run at a time, to the end of the
@@ -45,7 +47,7 @@ func (c *cursor) charge(end, cost int) bool {
 func scan(dst, y []float64, c *cursor, tau float64) {
 	c.excess = 0
 	for long := false; c.done < len(y); {
-		if !long && shortRuns(dst, y, c, tau) {
+		if !long && (shortRuns(dst, y, c, tau) || c.done == len(y)) {
 			return
 		}
 		start := c.done
@@ -56,19 +58,17 @@ func scan(dst, y []float64, c *cursor, tau float64) {
 	}
 }
 
-// shortRuns is scan up to the first run that needs more than shortRun entries, or
-// the last. It reports whether a hull is due. It makes no call, so that its loops
-// stay in registers.
+// shortRuns is scan up to the first run that needs more than shortRun entries. It
+// reports whether a hull is due. It makes no call, so that its loops stay in registers.
 func shortRuns(dst, y []float64, c *cursor, tau float64) (hull bool) {
 	done, gap, last := c.done, c.gap, len(y)-1
 	dst = dst[:len(y)]
 	gaps := [2]float64{tau, -tau} // after a step down, and up
-runs:
-	for done < last && !hull {
+	for done < last {
 		origin, sum, count := y[done], gap, 1.0
 		if step := y[done+1] - origin; math.Abs(step-gap) > 3*tau { // a run of one
 			gap = gaps[math.Float64bits(-step)>>63]
-			settle(dst, done, done+1, origin, sum-gap, tau)
+			settle(dst, done, done+1, origin+(sum-gap), tie(origin, tau))
 			done++
 			continue
 		}
@@ -78,11 +78,20 @@ runs:
 		endLow, endHigh := i, i
 		var ceiling float64
 		for stop := min(done+shortRun, last); ; i++ {
-			if i >= stop {
-				break runs
-			}
 			sum += y[i] - origin
 			count++
+			if i >= stop {
+				if i < last {
+					c.done, c.gap = done, gap
+					return false
+				}
+				if ceiling = sum / count; ceiling < -negLow || ceiling > high {
+					break
+				}
+				settle(dst, done, len(y), origin+ceiling, tie(origin, tau/count))
+				c.done = len(y)
+				return false
+			}
 			inverse := 1 / count
 			ceiling = (tau + sum) * inverse
 			negFloor := (tau - sum) * inverse
@@ -96,12 +105,32 @@ runs:
 		}
 		up := choose(negLow+ceiling < 0, 0, 1) & 1
 		end := [2]int{endLow, endHigh}[up]
-		settle(dst, done, end, origin, [2]float64{-negLow, high}[up], tau/count)
-		c.done, c.read = done, i
-		done, gap, hull = end, gaps[up], c.charge(end, readCost*(i-done))
+		settle(dst, done, end, origin+[2]float64{-negLow, high}[up], tie(origin, tau/count))
+		due := c.charge(end-done, i-end, readCost*(i-done))
+		due = due || i-done > smoothRun && end == done+1 && isSmooth(y, done)
+		if done, gap = end, gaps[up]; due {
+			c.done, c.gap, c.read = done, gap, i
+			return true
+		}
 	}
-	c.done, c.gap = done, gap
-	return hull
+	settle(dst, last, len(y), y[last]+gap, tie(y[last], tau))
+	c.done = len(y)
+	return false
+}
+
+// isSmooth reports whether y is strictly monotone for a while from entry i on. A hull
+// is then cheap, and is needed for long.
+func isSmooth(y []float64, i int) bool {
+	if i+smoothRun >= len(y) {
+		return false
+	}
+	first := y[i+1] - y[i]
+	for k := i + 1; k < i+smoothRun; k++ {
+		if !((y[k+1]-y[k])*first > 0) {
+			return false
+		}
+	}
+	return true
 }
 
 // side is one end of the range of slopes, negated for the floor, and the part of
@@ -150,7 +179,7 @@ func longRun(dst, y []float64, c *cursor, tau float64) (hull bool) {
 	pull := tau / float64(i+1-start)
 	if i == last {
 		if high = (sum + (y[i] - origin)) / float64(i+1-start); !(high < -floor.slope || high > ceiling.slope) {
-			settle(dst, start, len(y), origin, high, pull)
+			settle(dst, start, len(y), origin+high, tie(origin, pull))
 			c.done = len(y)
 			return false
 		}
@@ -160,9 +189,9 @@ func longRun(dst, y []float64, c *cursor, tau float64) (hull bool) {
 		bend, wall = floor, -1
 	}
 	end, slope := bend.locate(y, start, wall, tau)
-	settle(dst, start, end, origin, slope, pull)
-	c.gap, c.read = -wall*tau, i
-	return c.charge(end, readCost*2*block+blockCost*(i-start))
+	settle(dst, start, end, origin+slope, tie(origin, pull))
+	c.done, c.gap, c.read = end, -wall*tau, i
+	return c.charge(end-start, i-end, readCost*2*block+blockCost*(i-start)) || i-end > smoothRun && isSmooth(y, end)
 }
 
 // locate returns the end and the slope of the run from start that bends at this
@@ -188,12 +217,11 @@ func choose(first bool, a, b int) int {
 	return b ^ ((a ^ b) & -mask)
 }
 
-// settle fills dst[from:to] with origin+slope, or continues the run before it if
-// the two differ only by rounding. Round data often make the string graze the
-// tube without bending, and that is a tie. Among slope's terms is one of size pull.
-func settle(dst []float64, from, to int, origin, slope, pull float64) {
-	v := origin + slope
-	if from > 0 && math.Abs(v-dst[from-1]) <= tie(origin, pull) {
+// settle fills dst[from:to] with v, or continues the run before it if the two differ
+// only by rounding. Round data often make the string graze the tube without bending,
+// and that is a tie.
+func settle(dst []float64, from, to int, v, rounding float64) {
+	if from > 0 && math.Abs(v-dst[from-1]) <= rounding {
 		v = dst[from-1]
 	}
 	for ; from < to; from++ {

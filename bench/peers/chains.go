@@ -41,6 +41,7 @@ func chainSuite(seed uint64) suite {
 			add(kind.name, kind.points, tau)
 		}
 	}
+	add("sine", sine, 10_000)
 	add("slow-ramp", slowRamp, 1)
 	return s
 }

@@ -20,7 +20,6 @@ int PD2_TV(double *, double *, double *, double *, double *, double *, int *, in
 int Yang2_TV(size_t, size_t, double *, double, double *, int, double *);
 int Kolmogorov2_TV(size_t, size_t, double *, double, double *, int, double *);
 int PD_TV(double *, double *, double *, double *, double *, double *, int *, int, int, int, int);
-int PDR_TV(double *, double *, double *, double *, double *, double *, int *, int, int, int, int);
 int Yang3_TV(size_t, size_t, size_t, double *, double, double *, int, double *);
 int CondatChambollePock2_TV(size_t, size_t, double *, double, double *, short, int, double *);
 */
@@ -105,15 +104,12 @@ func volumeMethods(s *signal) []gridMethod {
 	shape := []int32{int32(s.shape[2]), int32(s.shape[1]), int32(s.shape[0])}
 	y, info := doubles(s.y), doubles(make([]float64, 3))
 	norms, axes := doubles([]float64{1, 1, 1}), doubles([]float64{1, 2, 3})
-	// The parallel methods overwrite their weights.
+	// PD_TV overwrites its weights. PDR_TV is left out, as it converges to another point.
 	weights := func() *C.double { return doubles([]float64{s.tau, s.tau, s.tau}) }
 	return []gridMethod{
 		{"Yang", func(x *C.double, k C.int) {
 			C.Yang3_TV(C.size_t(shape[0]), C.size_t(shape[1]), C.size_t(shape[2]), y, C.double(s.tau), x, k, info)
 		}},
 		{"parallel Dykstra", func(x *C.double, k C.int) { C.PD_TV(y, weights(), norms, axes, x, info, ints(shape), 3, 3, 1, k) }},
-		{"parallel Douglas-Rachford", func(x *C.double, k C.int) {
-			C.PDR_TV(y, weights(), norms, axes, x, info, ints(shape), 3, 3, 1, k)
-		}},
 	}
 }
