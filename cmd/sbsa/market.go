@@ -136,7 +136,7 @@ func (m *marketData) useEstimates(s *invocation, e *portfolio.Estimates) error {
 		x := &e.Excluded[k]
 		if slices.Contains(m.drop, x.Asset) {
 			dropped = append(dropped, x.Asset)
-		} else if why := m.read.Infrequent(x.Asset); why != "" {
+		} else if why := m.read.Infrequent(x.Asset, spans...); why != "" {
 			x.Reason = why
 			infrequent = append(infrequent, *x)
 		} else {

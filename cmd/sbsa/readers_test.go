@@ -46,7 +46,7 @@ func TestPlainHistoriesAgreeWithTheReader(t *testing.T) {
 func TestPlainSignalsAgreeWithTheReader(t *testing.T) {
 	folder := reference.OpenOrSkip(t)
 	read := func(file string) *table.Table {
-		tab, err := table.ReadFile(folder.Path(file), table.Options{})
+		tab, err := new(invocation).readTable(folder.Path(file), table.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

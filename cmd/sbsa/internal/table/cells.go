@@ -17,19 +17,23 @@ func (c Column) IsNumeric() bool {
 	return c.Count[spelling.Number]+c.Count[spelling.Fault] > 0 && !c.IsDates()
 }
 
+// IsDates reports whether the column mostly holds dates that are more than digits.
 func (c Column) IsDates() bool {
 	return c.Count[spelling.Date] > c.Count[spelling.Number]+c.Count[spelling.Text]
 }
 
+// IsText reports whether the column holds words, and no number.
 func (c Column) IsText() bool { return c.Count[spelling.Text] > 0 && !c.IsNumeric() && !c.IsDates() }
 
 // position is a cell of the table: an index into rows and one into columns.
 type position struct{ row, column int }
 
+// CellError is an error that starts with the line of row i and the name of column j.
 func (t *Table) CellError(i, j int, format string, args ...any) error {
 	return fmt.Errorf("line %d, column %s: %s", t.Rows[i].Line, t.ColumnName(j), fmt.Sprintf(format, args...))
 }
 
+// ColumnName names column j for a message.
 func (t *Table) ColumnName(j int) string {
 	if c := t.Columns[j]; c.Name == "" {
 		return fmt.Sprint(c.Number)

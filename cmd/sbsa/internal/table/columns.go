@@ -21,6 +21,7 @@ type Column struct {
 	Count  [spelling.Kinds]int
 }
 
+// Label returns the name and the field, or "column N" if there is no name.
 func (c Column) Label() string {
 	if c.Name == "" {
 		return fmt.Sprintf("column %d", c.Number)
@@ -228,6 +229,7 @@ func (t *Table) noteExtent(header []grid.Record) {
 	}
 }
 
+// Texts returns the cells of column j.
 func (t *Table) Texts(j int) []string {
 	cells := make([]string, len(t.Rows))
 	for i, r := range t.Rows {

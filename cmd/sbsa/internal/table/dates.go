@@ -12,6 +12,7 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 )
 
+// Day is what dates are truncated to.
 const Day = 24 * time.Hour
 
 // ErrNoDates is the error of a table with no column of dates.
@@ -33,7 +34,7 @@ func (t *Table) Dates() (Dating, error) {
 		}
 		return t.datesIn(j)
 	}
-	if found := t.Where(Column.IsDates); len(found) > 0 {
+	if found := t.Where(func(c Column) bool { return c.IsDates() && !heading.EventDates.Has(c.Name) }); len(found) > 0 {
 		return t.agreeingDates(found)
 	}
 	if d, ok, err := t.datesInParts(); ok {
@@ -45,7 +46,7 @@ func (t *Table) Dates() (Dating, error) {
 		}
 		// Under another name or none, only digits that spell dates will do.
 		first := t.Rows[0].Cells[j]
-		if _, spelt := spelling.DigitsDate(first); j < 2 && spelt && !heading.Assets.Has(c.Name) && (c.Name == "" || !spelling.IsYear(first)) {
+		if _, spelt := spelling.DigitsDate(first); j < 2 && spelt && !heading.Assets.Has(c.Name) && !heading.Permanent.Has(c.Name) && (c.Name == "" || !spelling.IsYear(first)) {
 			if d, err := t.datesIn(j); err == nil || c.Name == "" {
 				return d, err
 			}

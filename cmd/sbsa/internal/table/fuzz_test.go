@@ -47,8 +47,13 @@ func FuzzText(f *testing.F) {
 			f.Add(text, uint8(0))
 		}
 	}
+	f.Add("permno,date,ticker,prc,ret\n1,20200131,A,-5,C\n1,20200228,B,6,0.2\n2,20200131,C,7,-66\n2,20200228,C,8,-0.1\n", uint8(8))
+	f.Add("date,ticker,field,value\n2020-01,A,PX_LAST,5\n2020-01,A,PX_VOLUME,9\n2020-02,A,PX_LAST,6\n", uint8(10))
+	f.Add("Date,A,Date,B\n2020-01,5,2020-02,6\n2020-02,6,2020-03,7\n", uint8(9))
+	f.Add("Date,A US Equity,A Yield,B(RI),B(MV),Volume\n2020-01,5,1,6,7,8\n2020-02,6,1,7,8,9\n", uint8(0))
 	choices := []table.Options{{}, {Header: "yes"}, {Header: "no"}, {Table: 2}, {Separator: "space"}, {Decimal: "comma", DateOrder: "dmy"},
-		{Units: "prices", Duplicates: "last"}, {Units: "percent", DateColumn: "1", AssetColumn: "2"}}
+		{Units: "prices", Duplicates: "last"}, {Units: "percent", DateColumn: "1", AssetColumn: "2"},
+		{Frequency: "monthly", Spikes: "missing"}, {Value: "all", Drop: []string{"Alpha"}, Cash: "Bêta"}, {Value: "close"}}
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		checkPromises(t, text, choices[int(choice)%len(choices)])
 	})

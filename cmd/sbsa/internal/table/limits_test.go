@@ -66,7 +66,7 @@ func TestLargeFileIsNotRead(t *testing.T) {
 	ok(os.WriteFile(path, nil, 0o600))
 	ok(os.Truncate(path, textfile.MaxBytes+1))
 	var err error
-	if bytes := allocated(func() { _, err = table.ReadFile(path, table.Options{}) }); err == nil || !strings.Contains(err.Error(), "512 MiB") || bytes > 1<<20 {
+	if bytes := allocated(func() { _, err = readFile(path, table.Options{}) }); err == nil || !strings.Contains(err.Error(), "512 MiB") || bytes > 1<<20 {
 		t.Errorf("%v, after allocating %d bytes", err, bytes)
 	}
 }

@@ -125,4 +125,5 @@ func (t *Table) Where(test func(Column) bool) []int {
 	return found
 }
 
+// Labels returns those of some columns.
 func (t *Table) Labels(columns []int) []string { return pick(t.Names(), columns) }

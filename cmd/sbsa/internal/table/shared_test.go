@@ -19,7 +19,7 @@ func sharedTable(t *testing.T, name string, opts table.Options) *table.Table {
 	if dir == "" {
 		t.Skip("SBSA_SHARED is not set")
 	}
-	tab, err := table.ReadFile(filepath.Join(dir, "data", name), opts)
+	tab, err := readFile(filepath.Join(dir, "data", name), opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -82,4 +82,10 @@ func TestRealSignals(t *testing.T) {
 	if err != nil || len(s.Y) != 1717 || len(s.Features) != 256 || s.Classes != [2]string{"aa", "ao"} {
 		t.Errorf("phoneme: %v", err)
 	}
+}
+
+func readFile(path string, opts table.Options) (*table.Table, error) {
+	f := must(os.Open(path))
+	defer func() { ok(f.Close()) }()
+	return table.Read(f, path, opts)
 }

@@ -11,7 +11,6 @@ package table
 import (
 	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
@@ -41,26 +40,19 @@ type Account struct {
 	Warnings []string
 }
 
+// Notef adds a note.
 func (a *Account) Notef(format string, args ...any) {
 	a.Notes = append(a.Notes, fmt.Sprintf(format, args...))
 }
 
+// Warnf adds a warning.
 func (a *Account) Warnf(format string, args ...any) {
 	a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...))
 }
 
+// Clone returns a copy that can be added to.
 func (a Account) Clone() Account {
 	return Account{slices.Clone(a.Notes), slices.Clone(a.Warnings)}
-}
-
-// ReadFile is [Read] on the file at path.
-func ReadFile(path string, opts Options) (*Table, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }() // it was only read
-	return Read(f, path, opts)
 }
 
 // Read finds a table in r. The format is told from the content; name only

@@ -8,7 +8,7 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
 
-// gridOptions override what is detected. Each is the value of the flag of that name, or empty.
+// Options override what is detected. Each is the value of the flag of that name, or empty.
 type Options struct{ Encoding, Separator, Decimal, Sheet string }
 
 // A Grid is the cells of a file.

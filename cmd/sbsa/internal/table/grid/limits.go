@@ -15,6 +15,7 @@ const (
 	MaxCells   = 50_000_000 // cells of a file, and dates × assets of a long table
 )
 
+// OverLimit is the error of too many of something.
 func OverLimit(what string, limit int) error {
 	return fmt.Errorf("too many %s: the limit is %d", what, limit)
 }

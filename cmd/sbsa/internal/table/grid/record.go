@@ -91,6 +91,7 @@ func (r Record) isCornerHeader() bool {
 // IsNamed reports whether r starts with text.
 func (r Record) IsNamed() bool { return spelling.KindOf(r.Lead()) == spelling.Text }
 
+// StartsLike reports whether both records start with text, or neither does.
 func (r Record) StartsLike(s Record) bool { return r.IsNamed() == s.IsNamed() }
 
 // IsUnits reports whether r is a row such as ",USD,USD" or "[s],[mV]".

@@ -17,6 +17,7 @@ type Separator struct {
 	description string
 }
 
+// The separators.
 var (
 	tabs          = Separator{"tab", '\t', "tab-separated"}
 	Semicolons    = Separator{"semicolon", ';', "semicolon-separated"}
@@ -74,7 +75,12 @@ func chooseSeparator(text string, declared byte, opts Options) (Separator, error
 	}
 	text = sample(text)
 	var best, whole trial
+	digits := spelling.CountDigits(text)
 	for _, s := range separators {
+		// The trials are most of the time for a small file, so those that cannot win are skipped.
+		if s != oneColumn && (s != Spaces && strings.IndexByte(text, s.char) < 0 || best.widest > 0 && best.digits == digits) {
+			continue
+		}
 		tried := try(text, s)
 		if s == oneColumn {
 			whole = tried

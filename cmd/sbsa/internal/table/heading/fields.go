@@ -45,8 +45,10 @@ var fieldNames = []struct {
 		dividends dividendamount divcash dividendyield divyield divyld dvdyld stocksplits splitfactor splitcoefficient capitalgains
 		marketcap mktcap marketcapitalization marketcapitalisation marketvalue mktvalue sharesoutstanding
 		peratio pbratio priceearnings priceearningsratio pricetoearnings pricetobook pricetobookratio earningspershare
+		earningsyield evebitda yieldtomaturity modifiedduration impliedvolatility shortinterest bookvaluepershare
 		volumen wolumen volym umsatz объём объем 出来高 成交量`,
 		`open high low vol bid ask mid change pctchange changepercent dividend div splits split yield turnover shares trades mcap pe pb eps
+		beta duration spread ytm oas roe float volatility ratio weight
 		eröffnung hoch tief abertura máxima mínima eröffn erster ouverture ouv plushaut plusbas
 		apertura máximo mínimo massimo minimo otwarcie najwyzszy najwyższy najnizszy najniższy
 		hoog laag öppning högsta lägsta откр макс мин 始値 高値 安値 开盘 最高 最低`},
@@ -81,14 +83,18 @@ var fieldNames = []struct {
 		prchd prcld prcod prchm prclm cshtrd cshtrm cshoc ajexdi ajexm trfd trfm`, ``},
 
 	// The names of styles, which only end like a field.
-	{NoField, `highyield highdividend highdividendyield lowvol minvol`, ``},
+	{NoField, `highyield highdividend highdividendyield lowvol minvol
+		lowvolatility minvolatility minimumvolatility highbeta lowbeta smartbeta equalweight
+		shortduration longduration lowduration freefloat`, ``},
 }
 
 var (
 	// NegativeMidpoints are the prices that CRSP negates where no trade took place,
 	// and it gives the midpoint of bid and ask.
 	NegativeMidpoints = vocabularyOf(`prc altprc bidlo askhi`)
-	securityTypes     = vocabularyOf(`equity index comdty curncy corp govt`)
+	// Styles are fields that also end the name of an index, after that of its parent.
+	Styles        = vocabularyOf(`low high mid dividend div volatility duration weight`)
+	securityTypes = vocabularyOf(`equity index comdty curncy corp govt`)
 	// scales may follow the name of a field in brackets, as units may.
 	scales = vocabularyOf(`m mn mm mil mio million millions bn k 000 000s thousands shares x local`)
 )

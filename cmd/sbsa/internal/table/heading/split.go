@@ -77,8 +77,12 @@ func SplitField(name string) (asset, field string) {
 		}
 		left := closed(strings.TrimRight(strings.TrimLeft(name[:i], "('"), Marks))
 		right := closed(strings.Trim(name[i:], Marks))
-		// P(MV) is a market value, and neither RI.PA nor P US Equity is a field.
-		if try(left, right); len(left) > 2 {
+		// P(MV) is a market value, but AIR.PA, BAC-P and P US Equity are tickers.
+		const code = 2
+		if len(right) > code || !strings.ContainsAny(name[len(name)-len(right)-1:], ".-") {
+			try(left, right)
+		}
+		if len(left) > code {
 			try(right, left)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"unicode"
 )
 
-// Vocabulary is a set of words in the form that key gives.
+// Vocabulary is a set of words in the form that [Key] gives.
 type Vocabulary map[string]bool
 
 func vocabularyOf(words string) Vocabulary {
@@ -18,6 +18,7 @@ func vocabularyOf(words string) Vocabulary {
 	return v
 }
 
+// Has reports whether s is one of the words, in any letter case and with any marks.
 func (v Vocabulary) Has(s string) bool { return len(s) <= 40 && v[Key(s)] }
 
 // Key keeps the letters and digits of a name, in lower case, so that
@@ -32,10 +33,14 @@ func Key(s string) string {
 }
 
 var (
+	// Dates head a column of dates.
 	Dates = vocabularyOf(`date dates datetime timestamp time day week month year period yearmonth yyyymm yyyymmdd
 		tradedate pricedate refdate observationdate caldt dlycaldt mthcaldt datadate asof asofdate
 		datum fecha jahr monat année annee mois ano año 日付 日期 дата`)
 	Calendar = vocabularyOf(`quarter qtr weekday dayofweek quartal trimestre woche semaine tag jour mes`)
+	// EventDates are CRSP's dates of names, distributions and delistings, which date no price.
+	EventDates = vocabularyOf(`namedt nameendt dclrdt paydt rcrddt exdt dlpdt dlstdt nextdt altprcdt shrenddt begdat enddat
+		secinfostartdt secinfoenddt securitybegdt securityenddt dlyprevdt mthprevdt mthprcdt disexdt dispaydt`)
 	// Assets head a column that names them.
 	Assets = vocabularyOf(`symbol ticker tickers symbols asset assets security instrument stock fund isin cusip sedol ric
 		tic secid code id name company series variable ativo titre permno`)
@@ -45,7 +50,7 @@ var (
 	FieldColumns = vocabularyOf(`field fields datatype variable series attribute attributes item measure metric key name`)
 	Worth        = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
 	Quantity     = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
-	// cornerWords start a header even if the names after them are numbers.
+	// Corner words start a header even if the names after them are numbers.
 	Corner  = vocabularyOf(`date dates datum fecha ticker tickers symbol symbols`)
 	Index   = vocabularyOf(`index idx id row rownames obs no nr`)
 	Summary = vocabularyOf(`total totals grandtotal sum average avg mean median min max minimum maximum
@@ -55,6 +60,7 @@ var (
 		kg mg mm cm km nm ms mv hz db`)
 )
 
+// IsDateName recognises "Date", and "Date (UTC)" too.
 func IsDateName(name string) bool {
 	first, _, _ := strings.Cut(name, " ")
 	return Dates.Has(name) || Corner.Has(first) && Dates.Has(first)

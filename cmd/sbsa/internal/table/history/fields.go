@@ -40,6 +40,7 @@ func splitLabels(all []series) {
 		}
 		return
 	}
+	confirmFields(all)
 	groups := groupByAsset(all)
 	regular := isRegular(all, groups)
 	grouped := make([]bool, len(all))
@@ -72,6 +73,30 @@ func isOneSecurity(all []series) bool {
 		}
 	}
 	return priced && (2*bare > len(all) || sure > 1)
+}
+
+// confirmFields makes sure of a doubtful field whose label starts with the whole name of
+// another column, as "AAA Beta" or "AAA Forward Yield" does beside "AAA" or "AAA US Equity".
+func confirmFields(all []series) {
+	assets := map[string]bool{}
+	for _, s := range all {
+		if ticker, rest, _ := strings.Cut(s.label, " "); s.field == "" {
+			assets[s.label], assets[ticker] = true, assets[ticker] || rest == "" || heading.IsSecurityType(rest)
+		}
+	}
+	for k := range all {
+		s := &all[k]
+		if s.kind.Role != heading.Other || heading.Styles.Has(s.field) {
+			continue
+		}
+		for end := len(s.asset); end > 0; end = strings.LastIndexAny(s.asset[:end], " _") {
+			if assets[s.asset[:end]] {
+				s.field = strings.TrimLeft(s.asset[end:]+" "+s.field, heading.Marks)
+				s.asset, s.kind.Sure = s.asset[:end], true
+				break
+			}
+		}
+	}
 }
 
 // A group is the series whose labels start or end with the name of one asset.
@@ -129,11 +154,12 @@ func (g *group) adopt(all []series, asset string, groups map[string]*group) (ado
 	}
 	for _, k := range g.others {
 		rest := strings.Trim(all[k].label[len(asset):], heading.Marks)
-		if rest == "" || heading.IsSecurityType(rest) {
+		switch {
+		case rest == "" || heading.IsSecurityType(rest):
 			all[k].setField(asset, "")
-		} else if len(g.fields) > 1 || len(groups) == 1 && !priced || recurs(all, rest, asset, groups) {
+		case len(g.fields) > 1 || len(groups) == 1 && !priced || recurs(all, rest, asset, groups):
 			all[k].setField(asset, rest)
-		} else {
+		default:
 			continue // "MSCI World Small Cap" beside "MSCI World Total Return Index"
 		}
 		adopted = append(adopted, k)

@@ -50,6 +50,10 @@ func (p *panel) report(a, first, last int, f finding) {
 // A Span is the dates from From up to, but without, To. A zero To is no end.
 type Span struct{ From, To time.Time }
 
+func (f finding) isWithin(spans []Span) bool {
+	return slices.ContainsFunc(spans, func(s Span) bool { return !f.to.Before(s.From) && (s.To.IsZero() || f.from.Before(s.To)) })
+}
+
 // Check judges the returns of some assets in some spans of time. Its error is the first
 // bad cell among them. The warnings are of likely errors in them, one for each kind.
 func (r *Returns) Check(assets []string, spans ...Span) (warnings []string, err error) {
@@ -59,7 +63,7 @@ func (r *Returns) Check(assets []string, spans ...Span) (warnings []string, err 
 	}
 	var byKind [gap + 1][]finding
 	for _, f := range r.findings {
-		if used[f.asset] && slices.ContainsFunc(spans, func(s Span) bool { return !f.to.Before(s.From) && (s.To.IsZero() || f.from.Before(s.To)) }) {
+		if used[f.asset] && f.isWithin(spans) {
 			byKind[f.kind] = append(byKind[f.kind], f)
 		}
 	}
@@ -95,10 +99,10 @@ func fold(found []finding) string {
 	return strings.Join(append(parts, found[0].cure), "; ")
 }
 
-// Infrequent says why an asset misses returns if it has values less often than the others, and is empty otherwise.
-func (r *Returns) Infrequent(asset string) string {
+// Infrequent says why an asset misses returns in some spans, if it has values less often than the others, and is empty otherwise.
+func (r *Returns) Infrequent(asset string, spans ...Span) string {
 	for _, f := range r.findings {
-		if f.kind == infrequent && f.asset == asset {
+		if f.kind == infrequent && f.asset == asset && f.isWithin(spans) {
 			return strings.Replace(f.text, asset, "it", 1) + "; " + f.cure
 		}
 	}

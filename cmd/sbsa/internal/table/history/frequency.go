@@ -113,7 +113,7 @@ func (p *panel) resample(prices bool) error {
 	n, sampled := len(p.assets), panel{faults: map[int]error{}}
 	var infrequent []bool
 	for a := range n {
-		infrequent = append(infrequent, p.ownStep(a, nil) > 0)
+		infrequent = append(infrequent, p.ownStep(a) > 0)
 	}
 	for from, to := 0, 0; from < len(p.dates); from = to {
 		for to < len(p.dates) && f.period(p.dates[to]) == f.period(p.dates[from]) {
@@ -162,12 +162,15 @@ func (p *panel) summarise(a, from, to int, prices bool) (value float64, row int3
 	return value, row, values, fault
 }
 
-// ownStep returns the usual days between the values of asset a, in the marked rows or
-// in all, if they are a week or more apart and skip many rows. Otherwise it returns 0.
-func (p *panel) ownStep(a int, marked []bool) float64 {
+// ownStep returns the usual days between the values of asset a, if they are a week or
+// more apart and skip many rows. Otherwise it returns 0.
+func (p *panel) ownStep(a int) float64 { return p.stepWithin(a, nil, 0, len(p.dates)) }
+
+// stepWithin is ownStep for the rows [from, to), and for the marked ones only, if some are.
+func (p *panel) stepWithin(a int, marked []bool, from, to int) float64 {
 	counts := func(i int) bool { return !math.IsNaN(p.values[i*len(p.assets)+a]) && (marked == nil || marked[i]) }
 	first, last, n := 0, 0, 0
-	for i := range p.dates {
+	for i := from; i < to; i++ {
 		if counts(i) {
 			if last, n = i, n+1; n == 1 {
 				first = i
@@ -184,7 +187,7 @@ func (p *panel) ownStep(a int, marked []bool) float64 {
 		}
 	}
 	// With one long gap, the usual step is still that of the rows.
-	if days := step(dates); days >= 5 && (days > 1.5*step(p.dates) || p.skipsOften(dates, first)) {
+	if days := step(dates); days >= 5 && (days > 1.5*step(p.dates[from:to]) || p.skipsOften(dates, first)) {
 		return days
 	}
 	return 0

@@ -55,8 +55,8 @@ func (p *panel) findJumps() {
 func (p *panel) undoing(k int) int {
 	move, n := math.Log1p(p.values[k]), len(p.assets)
 	for m := k + n; m < min(k+(nearby+1)*n, len(p.values)); m += n {
-		// The price also makes its usual moves meanwhile.
-		if math.Abs(move+math.Log1p(p.values[m])) < max(0.1*math.Abs(move), 3*p.usualMove(k%n, k/n)) {
+		// The price also makes its usual moves meanwhile; but a crash and a rebound over 10% apart are real.
+		if math.Abs(move+math.Log1p(p.values[m])) < max(0.1*math.Abs(move), min(3*p.usualMove(k%n, k/n), 0.1)) {
 			return m
 		}
 	}

@@ -113,7 +113,7 @@ func wideSeries(t *table.Table, values []int) (all []series, value string, err e
 	value, stacked := t.Options.Value, false
 	for _, j := range values {
 		c := t.Columns[j]
-		all = append(all, series{label: c.Label(), asset: c.Label(), column: j, signed: func() bool { return isSigned(t, j, nil) }})
+		all = append(all, series{label: c.Label(), asset: c.Label(), column: j, signed: func() bool { return signs(t, j, nil, 1)[0] }})
 		if c.Field != "" {
 			all[len(all)-1].setField(c.Name, c.Field)
 			stacked = true
@@ -149,20 +149,20 @@ func wideSeries(t *table.Table, values []int) (all []series, value string, err e
 	return all, value, nil
 }
 
-// isSigned reports whether column j is often negative, in the rows that pass the test or in all.
-func isSigned(t *table.Table, j int, test func(row int) bool) bool {
-	negative, positive := 0, 0
+// signs reports for each of n series in column j whether it is often negative. With no seriesOf, the column is one series.
+func signs(t *table.Table, j int, seriesOf []int, n int) []bool {
+	const weight = 4 // returns fall far more often than once for so many rises
+	lead, signed := make([]int, n), make([]bool, n)
 	for i := range t.Rows {
-		if test != nil && !test(i) {
-			continue
+		k := 0
+		if seriesOf != nil {
+			k = seriesOf[i]
 		}
-		if v, _, _ := t.Number(i, j); v < 0 && !spelling.IsMissingCode(v) {
-			negative++
-		} else if v > 0 {
-			positive++
-		}
+		v, _, _ := t.Number(i, j)
+		lead[k] += weight*count(v < 0 && !spelling.IsMissingCode(v)) - count(v > 0)
+		signed[k] = lead[k] > 0
 	}
-	return 4*negative > positive
+	return signed
 }
 
 func sameValues(t *table.Table, j, k int) bool {
@@ -179,7 +179,7 @@ func sameValues(t *table.Table, j, k int) bool {
 // warnOfOtherDates points at a series with dates of its own, which --date-column overrules.
 func warnOfOtherDates(t *table.Table, d table.Dating, skipped []int, account *table.Account) {
 	for _, j := range skipped {
-		if !t.Columns[j].IsDates() || d.Columns == nil {
+		if !t.Columns[j].IsDates() || d.Columns == nil || heading.EventDates.Has(t.Columns[j].Name) {
 			continue
 		}
 		if i := slices.IndexFunc(t.Rows, func(r grid.Record) bool { return r.Cells[j] != r.Cells[d.Columns[0]] }); i >= 0 {

@@ -75,6 +75,9 @@ func holdsFields(t *table.Table, c table.Column) bool {
 	}
 	const mostFields = 100
 	names := table.Distinct(t.Texts(slices.Index(t.Columns, c)))
+	if len(names) == 1 && len(t.Where(table.Column.IsNumeric)) > 1 {
+		return false // a remark on a wide table
+	}
 	return len(names) <= mostFields && heading.AreFields(names) &&
 		(heading.FieldColumns.Has(c.Name) || slices.ContainsFunc(names, func(s string) bool { return heading.FieldOf(s).Sure }))
 }
@@ -148,10 +151,11 @@ func longLayout(t *table.Table, d table.Dating, k keys, values []int, account *t
 	if err != nil {
 		return layout{}, err
 	}
-	for i := range all {
-		all[i].signed = func() bool { return isSigned(t, best.column, func(row int) bool { return seriesOf[row] == i }) }
-	}
 	if melted {
+		signed := signs(t, best.column, seriesOf, len(all))
+		for i := range all {
+			all[i].signed = func() bool { return signed[i] }
+		}
 		splitLabels(all)
 	}
 	chosen, field, err := choose(all, ofRows, account)
@@ -169,11 +173,12 @@ func longLayout(t *table.Table, d table.Dating, k keys, values []int, account *t
 	for _, s := range all {
 		l.labels = append(l.labels, s.label)
 	}
-	if d.Columns == nil && len(l.assets) > 1 {
+	switch {
+	case d.Columns == nil && len(l.assets) > 1:
 		return l, errors.New("a long table needs a column of dates; name it with --date-column")
-	} else if l.unnamed {
+	case l.unnamed:
 		account.Notef("the rows are the fields of one security, which is named for its file; values in %s (--value chooses)", phrase.Quoted(l.field))
-	} else {
+	default:
 		account.Notef("long table: %s named in column %s, values in %s (--value chooses)", phrase.Counted(len(l.assets), "asset"), t.ColumnName(k.name), phrase.Quoted(l.field))
 	}
 	return l, nil

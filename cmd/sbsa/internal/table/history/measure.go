@@ -42,7 +42,7 @@ func (p *panel) measure() (s measures) {
 		s.assets++
 		size := meanSize(x)
 		// A monthly return among daily ones is larger for that alone.
-		sizes = append(sizes, size*math.Sqrt(rowStep/max(p.ownStep(a, nil), rowStep)))
+		sizes = append(sizes, size*math.Sqrt(rowStep/max(p.ownStep(a), rowStep)))
 		if len(x) >= enoughValues {
 			s.countHabits(x, periods)
 		}

@@ -128,7 +128,7 @@ func (p *panel) read(s *source) error {
 // checkRepeat compares the value v in row i of s with values[k], of the same asset and date. A
 // difference is a fault of that cell, or an error at once if most rows of a wide table repeat a date.
 func (p *panel) checkRepeat(k int, s *source, i int, v float64) error {
-	if same(v, p.values[k]) || p.options.Duplicates == "first" || p.faults[k] != nil {
+	if _, spoilt := p.faults[k]; spoilt || same(v, p.values[k]) || p.options.Duplicates == "first" {
 		return nil
 	}
 	other, row, _ := p.origin(k)

@@ -13,13 +13,16 @@ const (
 	staleTime = 28 * table.Day
 )
 
+// stretch is the number of rows that are judged together: half a year of days.
+const stretch = 126
+
 // quietVolatility is the yearly volatility under which returns of zero are no surprise, as for cash.
 const quietVolatility = 0.02
 
 // findStill reports the assets that move less often than the rows, or stop moving. Both look safer than they are.
 func (p *panel) findStill(prices bool) {
 	rowStep, moved := step(p.dates), make([]bool, len(p.dates))
-	for a, asset := range p.assets {
+	for a := range p.assets {
 		last, total, moves := math.NaN(), 0.0, 0
 		for i := range p.dates {
 			v := p.values[i*len(p.assets)+a]
@@ -36,17 +39,37 @@ func (p *panel) findStill(prices bool) {
 				moved[i] = true
 			}
 		}
-		days := p.ownStep(a, moved)
-		if f := frequencyFor(days); days > 0 && p.options.Frequency != f.name {
-			text := fmt.Sprintf("%s has new values %s, but the dates are %s", asset, describeStep(days), describeStep(rowStep))
-			if describeStep(days) == describeStep(rowStep) {
-				text = fmt.Sprintf("%s has new values %s, but on other dates than the rest", asset, describeStep(days))
-			}
-			p.report(a, 0, len(p.dates), finding{kind: infrequent, text: text, brief: asset, cure: fmt.Sprintf("--frequency %s samples all assets alike", f.name)})
-		} else {
-			p.findStale(a, moved, prices)
+		if p.findInfrequent(a, moved, 0, len(p.dates)) {
+			continue
 		}
+		// A fund may have been priced monthly only in its first years.
+		for from := 0; len(p.dates) > stretch && from < len(p.dates); from += stretch {
+			p.findInfrequent(a, moved, from, min(from+stretch, len(p.dates)))
+		}
+		p.findStale(a, moved, prices)
 	}
+}
+
+// findInfrequent reports asset a if it moves less often than the rows [from, to).
+func (p *panel) findInfrequent(a int, moved []bool, from, to int) bool {
+	days := p.stepWithin(a, moved, from, to)
+	f := frequencyFor(days)
+	if days == 0 || p.options.Frequency == f.name {
+		return false
+	}
+	own, rows := describeStep(days), describeStep(step(p.dates[from:to]))
+	text := fmt.Sprintf("%s has new values %s, but the dates are %s", p.assets[a], own, rows)
+	if own == rows {
+		if p.stepWithin(a, nil, from, to) == 0 {
+			return false // it has every date, and is only thinly traded
+		}
+		text = fmt.Sprintf("%s has new values %s, but on other dates than the rest", p.assets[a], own)
+	}
+	if to-from < len(p.dates) {
+		text += fmt.Sprintf(", from %s to %s", p.day(from), p.day(to-1))
+	}
+	p.report(a, from, to-1, finding{kind: infrequent, text: text, brief: p.assets[a], cure: fmt.Sprintf("--frequency %s samples all assets alike", f.name)})
+	return true
 }
 
 // findStale reports each long run of values of asset a that have not moved.

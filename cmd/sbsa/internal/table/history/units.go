@@ -78,6 +78,12 @@ func (p *panel) detectUnits() (units, why string, err error) {
 	default:
 		return doubt(first, "no value is negative, yet they do not move like prices")
 	}
+	return p.unitsOfReturns(s, first)
+}
+
+// unitsOfReturns tells fractions from percent. first is the index of the first value.
+func (p *panel) unitsOfReturns(s measures, first int) (units, why string, err error) {
+	doubt := func(k int, reason string) (string, string, error) { return "", "", p.doubt(k, reason) }
 	ruins := func(k int) bool { return p.values[k] < -1 }
 	switch ruin := slices.ContainsFunc(p.values, func(v float64) bool { return v < -1 }); {
 	case s.volatility >= leastForPercent, s.volatility > mostForFractions && ruin:

@@ -269,6 +269,7 @@ func NumericDate(cell string, comma, date1904 bool) (d Stamp, how string, ok boo
 	return Stamp{Year: when.Year(), Month: int(when.Month()), Day: when.Day(), clock: when.Sub(when.Truncate(24 * time.Hour))}, how, true
 }
 
+// IsYear recognises four digits, also as pandas writes them: 2024.0.
 func IsYear(cell string) bool {
 	cell = strings.TrimSuffix(cell, ".0")
 	return len(cell) == 4 && AllDigits(cell)

@@ -11,6 +11,7 @@ import (
 // its column can make it a date.
 type Kind int
 
+// The kinds of cells, and their number. A fault is what a spreadsheet puts for a number that it cannot give.
 const (
 	Missing Kind = iota
 	Number
@@ -20,6 +21,7 @@ const (
 	Kinds
 )
 
+// IsValue reports whether the cell is a number or a date.
 func (k Kind) IsValue() bool { return k == Number || k == Date }
 
 // KindOf returns what a cell looks like.
@@ -55,6 +57,8 @@ func Trim(s string) string {
 		return unicode.IsSpace(r) || r >= 0x80 && unicode.Is(unicode.Cf, r)
 	})
 }
+
+// CountDigits counts the ASCII digits in s.
 func CountDigits(s string) (n int) {
 	for i := range len(s) {
 		if IsDigit(s[i]) {

@@ -37,7 +37,7 @@ func IsMissingFraction(v float64) bool {
 // without the point that SAS and Stata put before them.
 func IsMissingReturn(s string) bool {
 	s = strings.TrimPrefix(s, ".")
-	return len(s) == 1 && strings.Contains("ABCDEPST", strings.ToUpper(s))
+	return len(s) == 1 && strings.ContainsAny(strings.ToUpper(s), "ABCDEPST")
 }
 
 const unsavedFormula = "#FORMULA:"

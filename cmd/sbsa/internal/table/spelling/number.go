@@ -29,8 +29,10 @@ var typography = strings.NewReplacer(
 
 var currencies = strings.Fields("US$ AU$ CA$ HK$ NZ$ R$ A$ C$ S$ USD EUR GBP CHF JPY CAD AUD CNY INR BRL SEK NOK DKK PLN CZK kr zł Kč")
 
+// IsDigit reports whether c is an ASCII digit.
 func IsDigit(c byte) bool { return '0' <= c && c <= '9' }
 
+// AllDigits reports whether s has nothing but digits.
 func AllDigits(s string) bool { return CountDigits(s) == len(s) }
 
 func toASCII(s string) string {
