@@ -37,6 +37,7 @@ var (
 	Dates = vocabularyOf(`date dates datetime timestamp time day week month year period yearmonth yyyymm yyyymmdd
 		tradedate pricedate refdate observationdate caldt dlycaldt mthcaldt datadate asof asofdate
 		datum fecha jahr monat année annee mois ano año 日付 日期 дата`)
+	// Calendar words head a part of a date.
 	Calendar = vocabularyOf(`quarter qtr weekday dayofweek quartal trimestre woche semaine tag jour mes`)
 	// EventDates are CRSP's dates of names, distributions and delistings, which date no price.
 	EventDates = vocabularyOf(`namedt nameendt dclrdt paydt rcrddt exdt dlpdt dlstdt nextdt altprcdt shrenddt begdat enddat

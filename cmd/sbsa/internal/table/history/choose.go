@@ -64,7 +64,9 @@ func choose(all []series, value string, account *table.Account) (chosen []int, f
 		func(s series) bool { return s.field == best.field },
 		func(s series) bool { return heading.FieldKey(s.field) == key },
 		func(s series) bool { return value == "" && s.role() == best.role() && s.role().GivesReturns() },
-		func(s series) bool { return s.field == "" && size[s.asset] == 1 && 2*fielded <= len(all) },
+		func(s series) bool {
+			return value == "" && s.field == "" && size[s.asset] == 1 && 2*fielded <= len(all)
+		},
 	} {
 		var found []string
 		for k, s := range all {
