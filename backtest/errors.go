@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // ErrRuin ends a run whose value has fallen to zero or below.
@@ -21,4 +22,4 @@ func badInput(format string, args ...any) error { return inputError(fmt.Sprintf(
 
 func day(date time.Time) string { return date.Format(time.DateOnly) }
 
-func finite(x float64) bool { return x-x == 0 }
+func finite(x float64) bool { return simd.IsFinite(x) }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sbsa/sbsa/internal/estimate"
 	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/portfolio"
 )
 
 // Estimator says how risk is estimated from a window. The zero value takes the
@@ -21,16 +22,32 @@ type Estimator struct {
 	Factors int
 }
 
-// Estimates are those of one window, for one row. They are shared, and only for reading.
+// Estimates are those of one window, for one row. In a simulation they are shared, and only for reading.
 type Estimates struct {
-	// Assets lists the history's columns that have a return on every row of the
-	// window. The tradable ones are among them. Mean and Risk follow this order.
+	// Assets lists the history's columns that have a finite return on every row of
+	// the window. The tradable ones are among them. Mean and Risk follow this order.
 	Assets []int
 	// Mean is the window's mean return.
 	Mean []float64
 	// Risk is the covariance: a [*linalg.Dense], or a [*linalg.LowRank] if there
 	// are factors, or fewer rows than assets.
 	Risk linalg.Operator
+}
+
+// Estimate returns the estimates from the last months of a history, for a
+// [Planner] to make today's trades with.
+func (e Estimator) Estimate(history portfolio.History, months int) (*Estimates, error) {
+	h := (*estimate.History)(&history)
+	if err := h.Check(); err != nil {
+		return nil, badInput("%v", err)
+	} else if err := e.check(); err != nil {
+		return nil, err
+	}
+	first, end := h.Span()
+	if months < 1 || months > int(end-first) {
+		return nil, badInput("the window is %d months; it must be from 1 to the %d that the data cover", months, int(end-first))
+	}
+	return e.estimate(h, newWindow(h, end, months))
 }
 
 // Estimate returns the estimates from the strategy's window. They change once a
@@ -65,6 +82,12 @@ type window struct {
 	from, to   estimate.Month
 }
 
+// newWindow returns that of some months before a given one.
+func newWindow(h *estimate.History, to estimate.Month, months int) window {
+	from := to - estimate.Month(months)
+	return window{first: h.RowAt(from), end: h.RowAt(to), from: from, to: to}
+}
+
 func (e Estimator) estimate(past *estimate.History, w window) (*Estimates, error) {
 	rows := past.Returns[w.first:w.end]
 	if len(rows) < 2 {
@@ -72,6 +95,9 @@ func (e Estimator) estimate(past *estimate.History, w window) (*Estimates, error
 			int(w.to-w.from), w.to, len(rows))
 	}
 	columns := completeColumns(rows)
+	if len(columns) == 0 {
+		return nil, badInput("each asset misses a return from %s to %s", w.from, w.to-1)
+	}
 	sample := estimate.NewSample(rows, columns)
 	if sample.Overflows() {
 		return nil, badInput("the returns from %s to %s are so large that their variance overflows", w.from, w.to-1)
@@ -88,7 +114,7 @@ func (e Estimator) estimate(past *estimate.History, w window) (*Estimates, error
 	return &Estimates{Assets: columns, Mean: sample.Sums(), Risk: risk}, nil
 }
 
-// completeColumns returns those that have a return on every row.
+// completeColumns returns those that have a finite return on every row.
 func completeColumns(rows [][]float64) []int {
 	gaps := make([]float64, len(rows[0]))
 	for _, row := range rows {

@@ -2,6 +2,8 @@ package backtest
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -59,7 +61,9 @@ func (p *RecedingHorizon) Rebalance(ctx context.Context, now *State, weights []f
 	if plan != nil {
 		now.result.Work.add(now.Date, plan.Result)
 	}
-	if err != nil {
+	if some, all := len(p.own.Assets), len(weights); errors.Is(err, bregman.ErrInfeasible) && some < all {
+		return fmt.Errorf("%w; the other %d cannot be traded on that date", err, all-some)
+	} else if err != nil {
 		return err
 	}
 	if plan.Yielded {

@@ -2,9 +2,8 @@ package backtest
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -99,10 +98,8 @@ func (p *Planner) setRisk(risk linalg.Operator) error {
 	}
 	p.problem.F = f
 	solver, err := bregman.NewSolver(p.problem, &p.settings)
-	if errors.Is(err, bregman.ErrInput) && strings.Contains(err.Error(), "F.Q") {
-		return badInput("the covariance is refused: %v", err)
-	} else if err != nil {
-		return err
+	if err != nil {
+		return fmt.Errorf("backtest: the solver refuses the covariance or a setting: %w", err)
 	}
 	p.solver = solver
 	return nil

@@ -145,6 +145,16 @@ func TestThePolicyPlansForItsPeriod(t *testing.T) {
 	}
 }
 
+func TestTodaysEstimates(t *testing.T) {
+	h := monthly([]float64{nan, 9, 9}, []float64{0.01, nan, 0.02}, []float64{0.02, 0, 0.06}, []float64{0.03, 0, 0.01})
+	e := must(backtest.Estimator{}.Estimate(h, 3))
+	near(t, "the means", 1e-17, e.Mean, 0.02, 0.03)
+	near(t, "the covariance", 1e-18, e.Risk.(*linalg.Dense).RawMatrix().Data, 1e-4, -0.5e-4, -0.5e-4, 7e-4)
+	if _, err := (backtest.Estimator{}).Estimate(h, 5); !slices.Equal(e.Assets, []int{0, 2}) || !errors.Is(err, bregman.ErrInput) {
+		t.Errorf("the assets are %v, and too long a window gives %v", e.Assets, err)
+	}
+}
+
 func TestFailuresAreExplained(t *testing.T) {
 	for want, m := range map[string]backtest.Model{
 		"cannot be met: the greatest weights of the 2 assets add up to 80%": {Limits: portfolio.Limits{MaxWeight: []float64{0.4}, MaxTurnover: []float64{0.1}}},
@@ -167,7 +177,7 @@ func TestFailuresAreExplained(t *testing.T) {
 		"there are 2 forecasts; give 1":  solve(zeros, zeros, zeros),
 		"1 present weights for 2 assets": solve(zeros[:1], zeros),
 		"the covariance is 1×1 for 2":    planner.SetRisk(diagonal(1)),
-		"the covariance is refused":      planner.SetRisk(diagonal(1, -1)),
+		"refuses the covariance":         planner.SetRisk(diagonal(1, -1)),
 	} {
 		if !errors.Is(err, bregman.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("want %q, got %v", want, err)

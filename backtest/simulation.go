@@ -81,7 +81,7 @@ func (s Simulation) Run(ctx context.Context, strategies ...Strategy) ([]*Result,
 				return nil, a.result.Err
 			}
 		}
-		if t = end; s.Progress != nil {
+		if t = end; s.Progress != nil && ctx.Err() == nil {
 			s.Progress(t-m.first, m.end-m.first)
 		}
 	}
@@ -179,10 +179,7 @@ func (m *market) setSpan(start, end time.Time, window int) error {
 
 // windowOf returns the window of some months before that of row t.
 func (m *market) windowOf(t, months int) window {
-	w := window{to: estimate.MonthOf(m.Dates[t])}
-	w.from = w.to - estimate.Month(months)
-	w.first, w.end = m.RowAt(w.from), m.RowAt(w.to)
-	return w
+	return newWindow(&m.History, estimate.MonthOf(m.Dates[t]), months)
 }
 
 // before returns the rows before t, in slices that cannot be extended to reach the others.

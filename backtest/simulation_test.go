@@ -146,7 +146,7 @@ func TestMoneyIsConserved(t *testing.T) {
 	}
 }
 
-func TestStrategiesShareOnlyTheirEstimates(t *testing.T) {
+func TestConcurrentStrategiesShareOnlyTheirEstimates(t *testing.T) {
 	sim, all := eventful(), strategies()
 	sim.Threads = 3
 	together := must(sim.Run(t.Context(), all...))

@@ -138,6 +138,9 @@ func (j *backtestJob) size(data coverage) (string, float64) {
 	return fmt.Sprintf("%s of %s", counted(len(j.runs), "run"), counted(data.assets, "asset")), need
 }
 
+// cashNames are those under which tables have the return on cash. RF is also a bank's ticker, so they only prompt a note.
+var cashNames = []string{"cash", "rf", "riskfree", "risk_free", "risk-free", "tbill", "t-bill", "usdollar"}
+
 func (j *backtestJob) tellOfChoices(s *invocation, data coverage) {
 	var told []string
 	for _, r := range j.runs {
@@ -149,6 +152,10 @@ func (j *backtestJob) tellOfChoices(s *invocation, data coverage) {
 				s.note("chosen: %v", chosen)
 			}
 		}
+	}
+	assets := j.sim.History.Assets
+	if i := slices.IndexFunc(assets, func(name string) bool { return slices.Contains(cashNames, strings.ToLower(name)) }); i >= 0 && j.cash == "" {
+		s.note("%s is traded as an asset; if it is the return on cash, give --cash %[1]s", assets[i])
 	}
 	if last := firstDay(data.end - 1); j.sim.End.After(last) {
 		s.warn("the data end in %s, before --end %s", last.Format(monthLayout), j.sim.End.Format(monthLayout))

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sbsa/sbsa/backtest"
 	"github.com/sbsa/sbsa/bregman"
@@ -173,6 +174,36 @@ func TestBacktestFiles(t *testing.T) {
 	mustContain(t, read(t, "r.html"), "<h2>Growth", "<h2>Drawdown", "<h2>Weights", "<h2>Turnover", "limits conflicted")
 }
 
+// The reader must not look ahead either: a gap in the prices is the same at the time, whether or not it will end.
+func TestBacktestOfPricesIsBlindToTheFuture(t *testing.T) {
+	prices := func(later bool) string {
+		text, level := "date,A,B,C,D\n", []float64{50, 60, 70, 80}
+		for week, row := range (market.Config{Assets: 4, Factors: 1, Seed: 2}).History(130).Returns {
+			text += time.Date(2010, 1, 1+7*week, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
+			for i, r := range row {
+				if later && week >= 100 {
+					r = -r
+				}
+				if level[i] *= 1 + r/2; i == 0 && week >= 97 && (week < 100 || !later) {
+					text += ","
+				} else {
+					text += fmt.Sprintf(",%.3f", level[i])
+				}
+			}
+			text += "\n"
+		}
+		return text
+	}
+	const line = "backtest - --json --every row --window 12 --policy horizon,paper,equal,hold"
+	before, after := sbsa(t, prices(false), line).trades("optimal"), sbsa(t, prices(true), line).trades("optimal")
+	changed := slices.Index(before.Dates, "2011-12-02")
+	for k, r := range before.Runs {
+		if values := after.Runs[k].Values; !slices.Equal(r.Values[:changed], values[:changed]) || r.Values[changed] == values[changed] {
+			t.Errorf("%v: the values should differ from row %d on, and not before", r.Varied, changed)
+		}
+	}
+}
+
 func TestBacktestForecasts(t *testing.T) {
 	// The columns are in another order, there is one more, and only the dates in use are there.
 	const forecasts = "date,SYN3,X,SYN2,SYN1\n2003-11-30,0.01,0.9,0.02,0.03\n2003-12-31,0.03,0.9,0.02,0.01\n"
@@ -261,7 +292,7 @@ func TestBacktestInterrupted(t *testing.T) {
 	if mustContain(t, err.Error(), "the result runs to 2009-12-31"); a.Rows != 60 || a.EqualWeights.Rows != 60 || len(records(t, read(t, "w.csv"))) != 61 {
 		t.Errorf("%d rows, beside %d", a.Rows, a.EqualWeights.Rows)
 	}
-	mustContain(t, s.detail, "row 61 of 180")
+	mustContain(t, s.detail, "row 60 of 180")
 }
 
 func TestBacktestRefusals(t *testing.T) {
