@@ -25,8 +25,8 @@ func findTable(records []grid.Record, opts Options, account *Account) (block, er
 	}
 	blocks, below := findBlocks(records)
 	if len(blocks) == 0 {
-		if len(records) == 1 && records[0].Filled() > 1 {
-			return block{}, fmt.Errorf("no rows of numbers follow the header on line %d", records[0].Line)
+		if len(records) == 1 {
+			return block{}, fmt.Errorf("no rows of numbers follow line %d, the only one, which starts with %s", records[0].Line, phrase.Quoted(records[0].Lead()))
 		}
 		return block{}, fmt.Errorf("no rows of numbers were found; line %d starts with %s", records[0].Line, phrase.Quoted(records[0].Lead()))
 	}
