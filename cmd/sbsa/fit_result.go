@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
@@ -15,23 +15,33 @@ import (
 )
 
 func (j *fitJob) settings() flagList {
-	l := flagList{}.with("target", j.target).withNames("drop", j.drop).with("loss", j.loss)
+	var l flagList
+	if j.target != "" {
+		l = l.with("target", j.target)
+	}
+	if l = l.withNames("drop", j.drop).with("loss", j.loss); j.standardize {
+		l = l.with("standardize", "")
+	}
 	if j.regression.Sum != nil {
 		l = l.withNumber("sum", j.sum)
 	}
 	return l.withTau(j.penalty.Tau1, j.penalty.Tau2)
 }
 
-func (j *fitJob) logistic() bool { return j.regression.Loss == fusedlasso.Logistic }
+// coefficients returns those of m in the file's units.
+func (j *fitJob) coefficients(m *fusedlasso.Model) []float64 {
+	if j.deviations == nil {
+		return m.Coefficients
+	}
+	return floats.DivTo(make([]float64, len(j.deviations)), m.Coefficients, j.deviations)
+}
 
 // quality returns R², or for two classes the share of rows that fall on the right side.
 func (j *fitJob) quality() report.Fact {
-	y, u := j.samples.Y, j.model.Coefficients
-	scores := make([]float64, len(y))
-	mat.NewVecDense(len(y), scores).MulVec(j.samples.X, mat.NewVecDense(len(u), u))
-	right := 0
-	for i := range scores {
-		if scores[i] += j.model.Intercept; scores[i] > 0 == (y[i] > 0) {
+	y, right := j.samples.y, 0
+	scores, _ := j.model.Predict(j.samples.x) // The model was fitted to these columns.
+	for i, probability := range scores {
+		if probability > 0.5 == (y[i] > 0) {
 			right++
 		}
 	}
@@ -60,12 +70,13 @@ func (j *fitJob) object(sum summary) any {
 		Intercept  output.Number `json:"intercept"`
 		Classes    []string      `json:"classes,omitempty"`
 		Validation []trial       `json:"cross_validation,omitempty"`
-	}{summary: sum, penalties: newPenalties(j.penalty.Tau1, j.penalty.Tau2), Features: j.samples.Features, Intercept: output.Number(math.NaN())}
+		Path       []pathPoint   `json:"path,omitempty"`
+	}{summary: sum, penalties: newPenalties(j.penalty.Tau1, j.penalty.Tau2), Features: j.samples.features, Intercept: output.Number(math.NaN())}
 	if j.model != nil && hasPoint(j.model.Result) {
-		o.U, o.Intercept = j.model.Coefficients, output.Number(j.model.Intercept)
+		o.U, o.Intercept = j.coefficients(j.model), output.Number(j.model.Intercept)
 	}
-	if j.logistic() {
-		o.Classes = j.samples.Classes[:]
+	if o.Path = j.pathPoints(); j.logistic() {
+		o.Classes = j.samples.classes[:]
 	}
 	if v := j.validation; v != nil {
 		for k, p := range v.Penalties {
@@ -92,14 +103,21 @@ func (j *fitJob) text(t *output.Text) {
 	if groups > maxListed {
 		t.Line("These are the largest %d groups; --out has every coefficient.", maxListed)
 	}
+	if j.path != nil {
+		j.pathText(t)
+	}
 }
 
 func (j *fitJob) save(w io.Writer) error {
-	return output.CSV(w, []string{"feature", "coefficient"}, 1+len(j.samples.Features), func(i int) (string, []float64) {
+	if j.path != nil {
+		return j.savePath(w)
+	}
+	u := j.coefficients(j.model)
+	return output.CSV(w, []string{"feature", "coefficient"}, 1+len(j.samples.features), func(i int) (string, []float64) {
 		if i == 0 {
 			return "(intercept)", []float64{j.model.Intercept}
 		}
-		return j.samples.Features[i-1], j.model.Coefficients[i-1 : i]
+		return j.samples.features[i-1], u[i-1 : i]
 	})
 }
 
@@ -107,13 +125,13 @@ func (j *fitJob) page(run report.Run) page { return j.view(run) }
 
 func (j *fitJob) view(run report.Run) *report.Fit {
 	r := &report.Fit{
-		Run: run, Target: j.samples.Target, Loss: j.loss, Features: j.samples.Features, Samples: len(j.samples.Y),
-		Coefficients: j.model.Coefficients, Intercept: j.model.Intercept, Quality: j.quality(),
+		Run: run, Target: j.samples.target, Loss: j.loss, Features: j.samples.features, Samples: len(j.samples.y),
+		Coefficients: j.coefficients(j.model), Standardized: j.standardize, Intercept: j.model.Intercept, Quality: j.quality(),
 	}
 	measure := "Mean squared error"
 	if j.logistic() {
 		measure = "Mean logistic loss"
-		r.Target += fmt.Sprintf(" (%s against %s)", j.samples.Classes[1], j.samples.Classes[0])
+		r.Target += fmt.Sprintf(" (%s against %s)", j.samples.classes[1], j.samples.classes[0])
 	}
 	if v := j.validation; v != nil {
 		r.Validation = &report.Validation{

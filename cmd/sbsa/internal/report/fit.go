@@ -12,6 +12,7 @@ type Fit struct {
 	Loss         string
 	Features     []string
 	Coefficients []float64
+	Standardized bool // the penalties applied to standardised columns
 	Intercept    float64
 	Samples      int
 	Quality      Fact        // a headline measure of the fit, such as R²
@@ -36,6 +37,10 @@ func (r *Fit) Write(w io.Writer) error {
 	if len(r.Features) <= 40 {
 		c.series[0].mark = bars
 	}
+	description := "In the order of the columns, which are not standardised."
+	if r.Standardized {
+		description = "In the order and the units of the columns, which were standardised for the fit."
+	}
 	p := page{
 		Run: r.Run, Title: "Fused lasso fit",
 		Subtitle: r.Target + " from " + Counted(len(r.Features), "column") + " · " + r.Loss + " loss",
@@ -45,7 +50,7 @@ func (r *Fit) Write(w io.Writer) error {
 			{count(groups), "Groups", "runs of equal nonzero coefficients"},
 			{number(r.Intercept), "Intercept", "not penalised"},
 		},
-		Sections: []section{c.section("Coefficients", "In the order of the columns, which are not standardised.", false)},
+		Sections: []section{c.section("Coefficients", description, false)},
 	}
 	if r.Validation != nil {
 		p.Sections = append(p.Sections, r.Validation.section())

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/libsvm"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
+)
+
+// samples are the data of a fit, from either kind of file.
+type samples struct {
+	x        mat.Matrix // a *mat.Dense or a *linalg.CSR
+	y        []float64
+	features []string
+	target   string
+	classes  [2]string // the labels that y gives as -1 and +1
+}
+
+// readSamples reads a table, or a LIBSVM file if that is what the input holds.
+func (c *fitCommand) readSamples(s *invocation) (*samples, error) {
+	f, err := s.open(s.input)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close() //nolint:errcheck // it was only read
+	// An error comes again with the reading.
+	if head, _ := f.Peek(libsvm.HeadSize); !libsvm.Detect(head) {
+		return c.readDense(s, f)
+	}
+	if err := s.refuse("is for tables, and this is a LIBSVM file", tableFlags()...); err != nil {
+		return nil, err
+	}
+	data, err := c.readSparse(s, f)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", s.inputName(), err)
+	}
+	return data, nil
+}
+
+func (c *fitCommand) readDense(s *invocation, r io.Reader) (*samples, error) {
+	t, err := table.Read(r, s.inputName(), s.reader)
+	if err != nil {
+		return nil, err
+	}
+	read := t.Samples
+	if c.logistic() {
+		read = t.Classes
+	}
+	data, err := read(c.target, c.drop)
+	if err != nil {
+		return nil, err
+	}
+	s.relay("", data.Account)
+	rows, columns := data.X.Dims()
+	return &samples{data.X, data.Y, data.Features, data.Target, data.Classes}, c.admit(s, rows, columns, float64(rows)*float64(columns))
+}
+
+func (c *fitCommand) readSparse(s *invocation, r io.Reader) (*samples, error) {
+	text, err := textfile.ReadPlain(r)
+	if err != nil {
+		return nil, err
+	}
+	file, err := libsvm.Parse(text, s.reader.SkipIncomplete)
+	if err != nil {
+		return nil, err
+	}
+	rows := len(file.Labels)
+	if err := c.admit(s, rows, file.Last-file.First+1, 2*float64(file.Entries())); err != nil {
+		return nil, err
+	}
+	data := &samples{y: file.Labels, target: cmp.Or(c.target, "label")}
+	if data.x, data.features, err = file.Matrix(c.drop); err != nil {
+		return nil, err
+	}
+	s.note("read as LIBSVM: %s, with %d entries at the indices %d to %d; the target is the label that starts each line",
+		counted(rows, "row"), file.Entries(), file.First, file.Last)
+	if file.Skipped > 0 {
+		s.note("left out %d of %s for a missing value", file.Skipped, counted(rows+file.Skipped, "row"))
+	}
+	labels := slices.Compact(slices.Sorted(slices.Values(data.y)))
+	if c.logistic() {
+		return data, data.codeClasses(s, labels)
+	} else if len(labels) == 2 && !s.given("loss") {
+		s.note("the labels take two values; --loss logistic fits them as classes")
+	}
+	return data, nil
+}
+
+// codeClasses makes the lesser of two labels -1, and the greater +1.
+func (d *samples) codeClasses(s *invocation, labels []float64) error {
+	names := make([]string, len(labels))
+	for k, label := range labels {
+		names[k] = output.Exact(label)
+	}
+	if len(labels) != 2 {
+		return fmt.Errorf("--loss logistic needs two classes, but the labels are %s", phrase.Listed(names))
+	}
+	for i, y := range d.y {
+		d.y[i] = float64(2*slices.Index(labels, y) - 1)
+	}
+	d.classes = [2]string(names)
+	s.note("class %s is -1 and class %s is +1", phrase.Quoted(names[0]), phrase.Quoted(names[1]))
+	return nil
+}
+
+// admit refuses an X that takes the given number of float64s, if a fit would not have room.
+func (c *fitCommand) admit(s *invocation, rows, columns int, stored float64) error {
+	const largestFactor = 4096
+	n, p := float64(rows), float64(columns)
+	need := 4*stored + 2*min(n, p, largestFactor)*min(n, p, largestFactor) + 60*(n+p)
+	if c.wholePath {
+		need += 400 * p // the coefficients and multipliers of 100 fits, and a fold's
+	}
+	return s.admit(counted(rows, "row")+" of "+counted(columns, "column"), need)
+}
+
+// loneClass returns the class that has a single row, if there is one.
+func (d *samples) loneClass() (class string, found bool) {
+	var counts [2]int
+	for _, y := range d.y {
+		counts[int(y+1)/2]++
+	}
+	if k := slices.Index(counts[:], 1); k >= 0 {
+		return phrase.Quoted(d.classes[k]), true
+	}
+	return "", false
+}
