@@ -67,7 +67,7 @@ func (d *data) checkClasses(groups [][]int) error {
 	for _, label := range []float64{-1, 1} {
 		has := func(group []int) bool { return slices.ContainsFunc(group, func(i int) bool { return d.Y[i] == label }) }
 		if k := slices.IndexFunc(groups, has); d.Loss == Logistic && k >= 0 && !slices.ContainsFunc(groups[k+1:], has) {
-			return badInput("the class %+v has a single sample or group, and cross-validation needs two", label)
+			return badInput("the class %+g has a single sample or group, and cross-validation needs two", label)
 		}
 	}
 	return nil

@@ -11,6 +11,8 @@
 //	l1tf    -ll1tf: l1_tf with no tolerance, and its limit on iterations in l1tf_max_iterations
 //	glmgen  glmgen/tf.h and -lglmgen, the C library of glmgen
 //
+// glmnet needs no tag: the suites of paths run it through Rscript, if that is installed.
+//
 // CGO_CFLAGS and CGO_LDFLAGS say where they are installed. With no tag, only sbsa
 // is timed. The real cases need the folder in SBSA_SHARED.
 //
