@@ -10,13 +10,16 @@ type ascent struct {
 
 	// Per long row: its value, the factor by which its step has grown, and its last move.
 	values, gains, moves []float64
+
+	steps   int // once a batch, no row is passed over
+	support []int32
 }
 
 func (a *ascent) start(p *problem, y []float64, share float64) {
 	if a.values == nil {
 		carve(p.long, &a.values, &a.gains, &a.moves)
 	}
-	a.share, a.y = share, append(a.y[:0], y...)
+	a.share, a.steps, a.y = share, 0, append(a.y[:0], y...)
 	clear(a.gains)
 	clear(a.moves)
 }
@@ -25,12 +28,35 @@ func (a *ascent) start(p *problem, y []float64, share float64) {
 // estimate. A step is a share of the one that would make the row hold if all its
 // entries answered to it alone. Few do, so a long row's grows while it keeps its direction.
 func (a *ascent) step(x *iterate, rho []float64) {
+	a.stepLong(x, rho)
+	p := x.p
+	a.steps++
+	y, estimates := a.y[p.long:], x.y[p.long:]
+	for k, guard := range p.guards {
+		if guard >= 0 && x.u[guard] == 0 && y[k] == 0 && estimates[k] == 0 && a.steps%batch != 0 {
+			continue
+		}
+		r := &p.rows[p.long+k]
+		value := p.shortValue(r, x.u)
+		if estimates[k] = 0; y[k] != 0 || value < r.lo || value > r.hi {
+			step := a.share * shortAscent * r.fullStep(rho)
+			y[k] = r.ascend(y[k], step, value)
+			estimates[k] = r.ascend(y[k], step, value)
+		}
+	}
+}
+
+func (a *ascent) stepLong(x *iterate, rho []float64) {
 	p := x.p
 	clear(a.values)
 	for j := range p.stages {
-		st := &p.stages[j]
+		st, support := &p.stages[j], x.all
+		if len(st.terms)-st.equalities > 2 {
+			a.support = nonzeros(a.support, p.at(x.u, j))
+			support = a.support
+		}
 		for k := st.equalities; k < len(st.terms); k++ {
-			a.values[st.terms[k].row] += p.value(&st.terms[k], x.u, j)
+			a.values[st.terms[k].row] += p.value(&st.terms[k], x.u, j, support)
 		}
 	}
 	for k := p.equalities; k < p.long; k++ {
@@ -46,15 +72,17 @@ func (a *ascent) step(x *iterate, rho []float64) {
 		a.y[k] = r.ascend(a.y[k], step, a.values[k])
 		x.y[k] = r.ascend(a.y[k], step, a.values[k])
 	}
-	for k := p.long; k < len(p.rows); k++ {
-		r := &p.rows[k]
-		value := p.shortValue(r, x.u)
-		if x.y[k] = 0; a.y[k] != 0 || value < r.lo || value > r.hi {
-			step := a.share * shortAscent * r.fullStep(rho)
-			a.y[k] = r.ascend(a.y[k], step, value)
-			x.y[k] = r.ascend(a.y[k], step, value)
+}
+
+// nonzeros lists the entries of v that are not zero, in the storage of dst.
+func nonzeros(dst []int32, v []float64) []int32 {
+	dst = dst[:0]
+	for i, value := range v {
+		if value != 0 {
+			dst = append(dst, int32(i))
 		}
 	}
+	return dst
 }
 
 func (r *row) fullStep(rho []float64) float64 {

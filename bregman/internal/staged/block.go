@@ -110,7 +110,9 @@ func (b *lowRank) shape() (order, factors int) { return len(b.d), b.f.Rows }
 func (b *lowRank) covers(chain int32) bool     { return uint(chain) < uint(len(b.d)) }
 
 // sparse reports whether so few chains are better read by their own columns.
-func (b *lowRank) sparse(chains []int32) bool { return sparseShare*len(chains) < len(b.d) }
+func (b *lowRank) sparse(chains []int32) bool {
+	return sparseShare*len(chains)*(b.f.Rows+columnCost) < len(b.d)*(b.f.Rows+columnCost/4)
+}
 
 func (b *lowRank) specific(chain int32) float64 {
 	if !b.covers(chain) {

@@ -33,6 +33,7 @@ type system struct {
 	kept    arena[float64]    // what the solves need
 	squares [2]arena[float64] // the fronts of this window, and of the last
 	older   []int32
+	rates   []float64
 	others  []float64
 }
 

@@ -36,7 +36,7 @@ func (s *closings) add(e edge, w *workingSet, sys *system) bool {
 	c.image = scratch.Zeroed(c.image, len(sys.unknowns))
 	var give float64 // the reciprocal of the penalty
 	if e.kind == rowEnd {
-		sys.addNormal(c.image, int(w.rows[e.index].row), 1)
+		sys.addNormal(c.image, e.index, 1)
 		give = 1 / w.rows[e.index].weight
 	} else if r := &w.runs[e.index]; !r.fixed {
 		c.image[r.id] = 1

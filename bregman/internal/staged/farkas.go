@@ -30,7 +30,7 @@ func (d *descent) followResidual() *model.Point {
 		clear(d.step)
 		for k := range rows {
 			if y := f.y[rows[k].row]; y != 0 {
-				d.system.addNormal(d.step, int(rows[k].row), -y)
+				d.system.addNormal(d.step, k, -y)
 			}
 		}
 		d.solve()

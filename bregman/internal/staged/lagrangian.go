@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // readFace brings the face up to date with the chains that have moved. A chain
@@ -39,7 +40,7 @@ func (d *descent) readWorkingSet() {
 	w.rows = w.rows[:0]
 	for k := range p.rows {
 		r, y := &p.rows[k], d.x.y[k]
-		if k >= p.long && y == 0 && d.outOfReach(r) {
+		if k >= p.long && y == 0 && d.outOfReach(k) {
 			continue
 		}
 		w.rows = extended(w.rows, 1)
@@ -55,19 +56,15 @@ func (d *descent) readWorkingSet() {
 	d.measureRows()
 }
 
-// outOfReach reports whether a short row can be left out of a round. Most caps
-// uᵢ ≤ cap·W can: while uᵢ stays zero, they only ask for the sign of W.
-func (d *descent) outOfReach(r *row) bool {
-	cols, vals := d.p.g.Row(int(r.index))
-	if len(cols) != 2 {
+// outOfReach reports whether short row k can be left out of a round, as its guard
+// stays zero and the row holds.
+func (d *descent) outOfReach(k int) bool {
+	i, r := d.p.guards[k-d.p.long], &d.p.rows[k]
+	if i < 0 || d.x.u[i] != 0 || d.opener.push[i] != 0 || !d.hasKinkAtZero(int(i)) {
 		return false
 	}
-	u, a, b := d.x.u, cols[0], cols[1]
-	if u[a] != 0 || d.opener.push[a] != 0 || !(r.lo == 0 || r.hi == 0) {
-		return false
-	}
-	value := vals[1] * u[b]
-	return r.lo < value && value < r.hi && d.hasKinkAtZero(a)
+	value := d.p.shortValue(r, d.x.u)
+	return r.lo < value && value < r.hi
 }
 
 func (d *descent) hasKinkAtZero(i int) bool {
@@ -125,17 +122,19 @@ func (d *descent) measureRows() {
 		for k := range p.stages[j].terms {
 			t := &p.stages[j].terms[k]
 			for _, coef := range [...][]float64{t.coef, t.abs, t.absD} {
-				if coef != nil {
-					rows[t.row].size += absDot(coef, u, d.x.support[j])
-				}
+				rows[t.row].size += p.absDot(coef, u, d.x.support[j])
 			}
 		}
 	}
 }
 
-func absDot(a, b []float64, support []int32) (sum float64) {
+// absDot returns Σ |aᵢuᵢ|, for a stage u that is zero outside support.
+func (p *problem) absDot(a, u []float64, support []int32) (sum float64) {
+	if gatherShare*len(support) >= len(a) {
+		return simd.Distance(a, u, p.zeros)
+	}
 	for _, i := range support {
-		sum += math.Abs(a[i] * b[i])
+		sum += math.Abs(a[i] * u[i])
 	}
 	return sum
 }
@@ -167,7 +166,7 @@ func (d *descent) evaluateRows(w *workingSet) {
 	for j := range p.stages {
 		for k := range p.stages[j].terms {
 			t := &p.stages[j].terms[k]
-			w.rows[t.row].value += p.value(t, d.x.u, j)
+			w.rows[t.row].value += p.value(t, d.x.u, j, d.x.support[j])
 		}
 	}
 	for k := range w.rows {

@@ -28,13 +28,6 @@ type unknown struct {
 // absent is the chain of an unknown in a front that it enters early.
 const absent = math.MinInt32
 
-// A pair is an entry off the diagonal that comes from the band or a short row.
-type pair struct {
-	a, b  int32 // among the unknowns; a ends no later than b
-	next  int32 // one more than the place of the front's next pair, or zero
-	value float64
-}
-
 // A front is the part of the system that lives in one stage. Its unknowns are in
 // the order of elimination: the local ones, which condense takes out beforehand;
 // those that end in this stage; and those that live on.
@@ -56,10 +49,12 @@ type layout struct {
 	unknowns []unknown
 	pairs    []pair
 	fronts   []front
-	// member is one more than the place in unknowns of each entry of u, or zero.
-	// Only short rows need it.
-	member []int32
+	// The short rows' entries in the unknowns: those of row k of the working set end
+	// at ends[k-long+1].
+	entries []entry
+	ends    []int32
 
+	member      []int32 // one more than the place in unknowns of each entry of u, or zero
 	order, next []int32
 	lists       arena[int32]
 }
@@ -71,6 +66,9 @@ func (l *layout) lay(p *problem, w *workingSet, s *scale) {
 	l.pairShortRows(p, w)
 	l.chooseLocal(p, s)
 	l.number()
+	for k := range l.entries {
+		l.entries[k].unknown = l.unknowns[l.entries[k].unknown].id
+	}
 	var free int
 	for k := range w.runs {
 		if r := &w.runs[k]; !r.fixed {
@@ -111,58 +109,6 @@ func (l *layout) listUnknowns(p *problem, w *workingSet) {
 		if l.fronts[r.first].active++; r.last > r.first {
 			l.fronts[r.last].active++
 			l.unknowns = append(l.unknowns, unknown{chain: int32(-1 - k), first: r.first, last: r.last, enters: r.first})
-		}
-	}
-}
-
-// add adds value to the matrix at (a, b) and at (b, a).
-func (l *layout) add(a, b int32, value float64) {
-	if a == b {
-		l.unknowns[a].diagonal += 2 * value
-		return
-	}
-	if value == 0 {
-		return
-	}
-	if l.unknowns[a].last > l.unknowns[b].last {
-		a, b = b, a
-	}
-	x, y := &l.unknowns[a], &l.unknowns[b]
-	x.paired, y.paired, y.enters = true, true, min(y.enters, x.last)
-	fr := &l.fronts[x.last]
-	l.pairs = append(l.pairs, pair{a, b, fr.pairs, value})
-	fr.pairs = int32(len(l.pairs))
-}
-
-// pairShortRows adds the penalties of the active short rows.
-func (l *layout) pairShortRows(p *problem, w *workingSet) {
-	if len(w.rows) == p.long {
-		return
-	}
-	l.member = scratch.Zeroed(l.member, p.model.N)
-	for m := range l.unknowns {
-		x := &l.unknowns[m]
-		for j := x.first; j <= x.last && x.chain >= 0; j++ {
-			l.member[int(j)*p.width+int(x.chain)] = int32(m + 1)
-		}
-	}
-	for k := p.long; k < len(w.rows); k++ {
-		c := &w.rows[k]
-		if c.side == 0 {
-			continue
-		}
-		cols, vals := p.g.Row(int(p.rows[c.row].index))
-		for s, i := range cols {
-			a := l.member[i] - 1
-			if a < 0 {
-				continue
-			}
-			l.unknowns[a].diagonal += c.weight * vals[s] * vals[s]
-			for t, other := range cols[:s] {
-				if b := l.member[other] - 1; b >= 0 {
-					l.add(a, b, c.weight*vals[s]*vals[t])
-				}
-			}
 		}
 	}
 }

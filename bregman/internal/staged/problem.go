@@ -27,6 +27,9 @@ type problem struct {
 	rows             []row
 	equalities, long int // where the first two parts end
 	g                *linalg.CSR
+	// guards has an entry per short row: i for a row like a cap, uᵢ ≤ cap·W, and otherwise
+	// -1. While uᵢ is zero such a row only asks for the sign of W, and can be passed over.
+	guards []int32
 
 	zeros, noLower, noUpper []float64   // a stage of zeros, and of each infinity
 	workspaces              []workspace // per worker

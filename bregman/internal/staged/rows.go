@@ -9,6 +9,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -190,6 +191,13 @@ func (p *problem) readLimits() {
 			r.lo, r.hi = math.Inf(-1), m.Budgets.Limit[r.index]
 		}
 	}
+	p.guards = scratch.Resize(p.guards, len(p.rows)-p.long)
+	for k, r := range p.rows[p.long:] {
+		if p.guards[k] = -1; r.entries == 2 && r.lo != r.hi && (r.lo == 0 || r.hi == 0) {
+			cols, _ := p.g.Row(int(r.index))
+			p.guards[k] = int32(cols[0])
+		}
+	}
 }
 
 // multiplier returns the place of r's multiplier in pt.
@@ -211,18 +219,20 @@ func (r *row) admissible(y float64) float64 {
 	return y
 }
 
-// value returns the share of term t of stage j in its row's value at u.
-func (p *problem) value(t *term, u []float64, j int) float64 {
+// value returns the share of term t of stage j in its row's value at u, which is
+// zero there outside support.
+func (p *problem) value(t *term, u []float64, j int, support []int32) (sum float64) {
 	own := p.at(u, j)
-	sum := cblas.Dot(t.coef, own)
-	for i, a := range t.abs {
-		sum += a * math.Abs(own[i])
-	}
-	if t.side > 0 {
-		before := p.at(u, j-1)
-		for i, d := range t.absD {
-			sum += d * math.Abs(own[i]-before[i])
+	if gatherShare*len(support) < len(own) {
+		for _, i := range support {
+			sum += t.coef[i] * own[i]
 		}
+	} else {
+		sum = cblas.Dot(t.coef, own)
+	}
+	sum += simd.Distance(t.abs, own, p.zeros)
+	if t.side > 0 {
+		sum += simd.Distance(t.absD, own, p.at(u, j-1))
 	}
 	return sum
 }

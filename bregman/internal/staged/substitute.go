@@ -100,34 +100,29 @@ func (s *system) setRates(w *workingSet, x []float64) {
 		if c.rate = 0; k < s.p.long {
 			continue
 		}
-		cols, vals := s.p.g.Row(int(s.p.rows[c.row].index))
-		for t, i := range cols {
-			if m := s.member[i]; m > 0 {
-				c.rate += vals[t] * x[s.unknowns[m-1].id]
-			}
+		for _, e := range s.shortRow(k - s.p.long) {
+			c.rate += e.value * x[e.unknown]
 		}
 	}
 	for j := range s.fronts {
 		fr, terms := &s.fronts[j], s.p.stages[j].terms
-		step := s.gather(x, fr.ids)
-		for k := range terms {
-			w.rows[terms[k].row].rate += cblas.Dot(cblas.Row(fr.normals, k), step)
+		s.rates = scratch.Resize(s.rates, len(terms))
+		cblas.Gemv(blas.NoTrans, 1, fr.normals, s.gather(x, fr.ids), 0, s.rates)
+		for k, rate := range s.rates {
+			w.rows[terms[k].row].rate += rate
 		}
 	}
 }
 
-// addNormal adds alpha times the gradient of a row in the unknowns to x.
+// addNormal adds alpha times the gradient of a row of the working set in the unknowns to x.
 func (s *system) addNormal(x []float64, index int, alpha float64) {
-	r := &s.p.rows[index]
 	if index >= s.p.long {
-		cols, vals := s.p.g.Row(int(r.index))
-		for t, i := range cols {
-			if m := s.member[i]; m > 0 {
-				x[s.unknowns[m-1].id] += alpha * vals[t]
-			}
+		for _, e := range s.shortRow(index - s.p.long) {
+			x[e.unknown] += alpha * e.value
 		}
 		return
 	}
+	r := &s.p.rows[index]
 	for j := r.first; j <= r.last; j++ {
 		fr := &s.fronts[j]
 		for k, t := range s.p.stages[j].terms {

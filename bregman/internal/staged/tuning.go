@@ -183,5 +183,9 @@ const (
 	// chunk is the number of columns of F that are scaled at a time, to stay in the cache.
 	chunk = 256
 	// Under 1/sparseShare of the chains are better read by their own columns of F.
+	// Each such column also costs as much as columnCost entries.
 	sparseShare = 3
+	columnCost  = 24
+	// Under 1/gatherShare of a stage's entries are better gathered than read in order.
+	gatherShare = 10
 )

@@ -29,3 +29,18 @@ func TestReachMatchesItsTwin(t *testing.T) {
 		}
 	}
 }
+
+// Small integers make every order of summation exact.
+func TestDistanceMatchesItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 8))
+	for n := range 40 {
+		v := make([]float64, 3*n)
+		for i := range v {
+			v[i] = float64(rng.IntN(19) - 9)
+		}
+		w, x, y := v[:n], v[n:2*n], v[2*n:]
+		if got, want := Distance(w, x, y), distanceGo(w, x, y); got != want {
+			t.Errorf("%d entries: got %v, want %v", n, got, want)
+		}
+	}
+}

@@ -17,3 +17,16 @@ func reach(r *Range, l *Link) Moves {
 	reachAVX2(r, l, n, &m)
 	return m
 }
+
+// distanceAVX2 takes the first n entries, a positive multiple of eight.
+//
+//go:noescape
+func distanceAVX2(w, x, y *float64, n int) float64
+
+func distance(w, x, y []float64) float64 {
+	n := len(w) &^ 7
+	if level < avx2 || n == 0 {
+		return distanceGo(w, x, y)
+	}
+	return distanceAVX2(&w[0], &x[0], &y[0], n) + distanceGo(w[n:], x[n:], y[n:])
+}

@@ -80,3 +80,13 @@ func bit(b bool) uint64 {
 	}
 	return 0
 }
+
+// Distance returns Σ |w_i·(x_i - y_i)|. x and y are as long as w, or longer.
+func Distance(w, x, y []float64) float64 { return distance(w, x[:len(w)], y[:len(w)]) }
+
+func distanceGo(w, x, y []float64) (sum float64) {
+	for i, weight := range w {
+		sum += math.Abs(weight * (x[i] - y[i]))
+	}
+	return sum
+}

@@ -3,7 +3,7 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The contract and the twin are in reach.go.
+// The contracts and the twins are in chains.go.
 
 #define LT $0x11
 #define LE $0x12
@@ -98,5 +98,40 @@ four:
 	MOVQ R13, Moves_UpWith(AX)
 	MOVQ R14, Moves_Down(AX)
 	MOVQ R15, Moves_DownWith(AX)
+	VZEROUPPER
+	RET
+
+// TERMS adds four terms of a distance to sum.
+#define TERMS(offset, sum) \
+	VMOVUPD offset(BX)(CX*8), Y2; \
+	VSUBPD  offset(DX)(CX*8), Y2, Y2; \
+	VMULPD  offset(SI)(CX*8), Y2, Y2; \
+	VANDPD  Y3, Y2, Y2; \
+	VADDPD  Y2, sum, sum
+
+// func distanceAVX2(w, x, y *float64, n int) float64
+TEXT ·distanceAVX2(SB), NOSPLIT, $0-40
+	MOVQ     w+0(FP), SI
+	MOVQ     x+8(FP), BX
+	MOVQ     y+16(FP), DX
+	MOVQ     n+24(FP), AX
+	XORL     CX, CX
+	VXORPD   Y0, Y0, Y0
+	VXORPD   Y1, Y1, Y1
+	VPCMPEQQ Y3, Y3, Y3
+	VPSRLQ   $1, Y3, Y3 // all but the sign
+
+eight:
+	TERMS(0, Y0)
+	TERMS(32, Y1)
+	ADDQ $8, CX
+	CMPQ CX, AX
+	JLT  eight
+
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+32(FP)
 	VZEROUPPER
 	RET
