@@ -95,18 +95,18 @@ func (c *denoiseCommand) load(s *invocation) (job, error) {
 
 func (c *denoiseCommand) newSeriesJob(s *invocation, series *table.Series) (job, error) {
 	n := len(series.Values)
+	refit := c.refit || c.order == 1 && !s.given("tau2") && !s.given("refit")
 	perPoint := 12.0
 	if c.order > 4 || c.order > 1 && c.penalty.Tau1 > 0 {
 		perPoint = 180 // a factorisation takes the place of a few scans
-	} else if c.order > 1 {
+	} else if c.order > 1 || refit {
 		perPoint = 40
 	}
 	if err := s.admit(counted(n, "point"), float64(n)*perPoint); err != nil {
 		return nil, err
 	}
 	j := &seriesJob{denoiseCommand: *c, series: series, signal: fusedlasso.Signal{Y: series.Values, Order: c.order}}
-	j.refit = c.refit || c.order == 1 && !s.given("tau2") && !s.given("refit")
-	j.spaced = s.given("spacing")
+	j.refit, j.spaced = refit, s.given("spacing")
 	j.markMissing(s)
 	return j, j.place(s)
 }

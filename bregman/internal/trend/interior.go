@@ -17,10 +17,10 @@ import (
 // Newton's equations make the new jump offset + give·dz, so a step is a smoothing
 // problem with a quadratic penalty on each jump, which a Riccati recursion solves.
 type interior struct {
-	order       int
-	y, w, limit []float64
-	rows        []row
-	head        mat.Cholesky // of the curvature in the first sample's state
+	order    int
+	w, limit []float64
+	rows     []row
+	head     mat.Cholesky // of the curvature in the first sample's state
 }
 
 // The state at a sample is its divided differences, with the highest last and
@@ -28,6 +28,7 @@ type interior struct {
 type state = [spline.MaxOrder]float64
 
 type row struct {
+	sample        float64 // times its weight
 	z, rise, fall float64
 	above, below  float64 // 1/(limit - z) and 1/(limit + z)
 	give, offset  float64
@@ -57,9 +58,10 @@ func (p *interior) solve(s *spline.Series, from, to int, mu float64) (steps int)
 }
 
 func (p *interior) start(s *spline.Series, from, to int, mu float64) {
-	p.order, p.y, p.w, p.limit = s.Order, s.Y[from:to], s.W[from:to], s.Limit[from:to-s.Order]
+	p.order, p.w, p.limit = s.Order, s.W[from:to], s.Limit[from:to-s.Order]
 	p.rows = scratch.Zeroed(p.rows, to-from)
 	for i := range p.rows {
+		p.rows[i].sample = p.w[i] * (s.Y[from+i] - s.Y[from]) // A constant changes no multiplier, but costs digits.
 		for l := range s.Order - 1 {
 			p.rows[i].gaps[spline.MaxOrder-s.Order+l] = s.X[from+i+l+1] - s.X[from+i]
 		}
@@ -119,8 +121,16 @@ func (p *interior) stepLength(share float64) (step, mu float64) {
 // first. It reports false if rounding has spoilt it.
 func (p *interior) factorise() bool {
 	var c00, c01, c02, c03, c11, c12, c13, c22, c23, c33 float64
-	value := spline.MaxOrder - p.order
-	for i := len(p.rows) - 1; i >= 0; i-- {
+	value, w := spline.MaxOrder-p.order, p.w[:len(p.rows)]
+	for i := len(p.rows) - 1; i >= 0 && p.order == 2; i-- { // the loop below, without its zeros
+		r := &p.rows[i]
+		r.share = 1 / (1 + r.give*c33)
+		c22, c23, c33 = c22-c23*c23*r.give*r.share, c23*r.share, c33*r.share
+		r.gain[2], r.gain[3] = c23, c33
+		d23 := c23 + r.gaps[2]*c22
+		c22, c23, c33 = c22+w[i], d23, c33+r.gaps[2]*(c23+d23)
+	}
+	for i := len(p.rows) - 1; i >= 0 && p.order > 2; i-- {
 		r := &p.rows[i]
 		r.share = 1 / (1 + r.give*c33)
 		t := r.give * r.share
@@ -136,13 +146,10 @@ func (p *interior) factorise() bool {
 		c22, c23 = c22+g1*(c12+d12), d23+g1*d13
 		c11, c12, c13 = c11+g0*(c01+d01), d12+g0*d02, d13+g0*d03
 		c01, c02, c03 = d01, d02, d03
-		switch value {
-		case 0:
-			c00 += p.w[i]
-		case 1:
-			c11 += p.w[i]
-		default:
-			c22 += p.w[i]
+		if value == 0 {
+			c00 += w[i]
+		} else {
+			c11 += w[i]
 		}
 	}
 	all := mat.NewSymDense(spline.MaxOrder, []float64{c00, c01, c02, c03, 0, c11, c12, c13, 0, 0, c22, c23, 0, 0, 0, c33})
@@ -153,31 +160,38 @@ func (p *interior) factorise() bool {
 // waits as little as it can for the one before.
 func (p *interior) direction() {
 	var q0, q1, q2, q3 float64
-	value, level := spline.MaxOrder-p.order, p.y[0]
-	for i := len(p.rows) - 1; i >= 0; i-- {
-		r := &p.rows[i]
-		centre := r.offset - r.give*r.z
-		jump, z := centre+r.give*q3, r.share*q3-r.gain[3]*centre
-		r.dz = (q3-r.z)*r.share - r.gain[3]*r.offset
-		q0, q1, q2 = q0-r.gain[0]*jump, q1-r.gain[1]*jump, q2-r.gain[2]*centre-r.gain[2]*r.give*q3
-		q1, q2, q3 = q1+r.gaps[0]*q0, q2+r.gaps[1]*q1, z+r.gaps[2]*q2
-		switch sample := p.w[i] * (p.y[i] - level); value {
-		case 0:
-			q0 += sample
-		case 1:
-			q1 += sample
-		default:
-			q2 += sample
+	value, rows := spline.MaxOrder-p.order, p.rows
+	for i := len(rows) - 1; i >= 0; i-- {
+		r := &rows[i]
+		centre, last := r.offset-r.give*r.z, q3
+		r.dz = (last-r.z)*r.share - r.gain[3]*r.offset
+		q2 = q2 - r.gain[2]*centre - r.gain[2]*r.give*last
+		q3 = r.share*last - r.gain[3]*centre + r.gaps[2]*q2
+		if value == 2 {
+			q2 += r.sample
+			continue
+		}
+		jump := centre + r.give*last
+		q0, q1 = q0-r.gain[0]*jump, q1-r.gain[1]*jump
+		q1, q2 = q1+r.gaps[0]*q0, q2+r.gaps[1]*q1
+		if value == 1 {
+			q1 += r.sample
+		} else {
+			q0 += r.sample
 		}
 	}
 	s := state{q0, q1, q2, q3}
 	first := mat.NewVecDense(p.order, s[value:])
 	_ = p.head.SolveVecTo(first, first) // It only warns of the condition number, which the units inflate.
 	s0, s1, s2, s3 := s[0], s[1], s[2], s[3]
-	for j := range p.limit {
-		r := &p.rows[j]
-		s0, s1, s2 = s0+r.gaps[0]*s1, s1+r.gaps[1]*s2, s2+r.gaps[2]*s3
-		free := r.dz - (r.gain[0]*s0 + r.gain[1]*s1)
+	for j := range rows[:len(p.limit)] {
+		r := &rows[j]
+		free := r.dz
+		if value < 2 {
+			s0, s1 = s0+r.gaps[0]*s1, s1+r.gaps[1]*s2
+			free -= r.gain[0]*s0 + r.gain[1]*s1
+		}
+		s2 += r.gaps[2] * s3
 		r.dz, s3 = free-r.gain[2]*s2-r.gain[3]*s3, r.share*s3+(r.offset+r.give*free)-r.give*r.gain[2]*s2
 	}
 }

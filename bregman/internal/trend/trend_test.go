@@ -298,3 +298,16 @@ func TestWindowsGuessTheKnots(t *testing.T) {
 		}
 	}
 }
+
+func TestInteriorPointsGuessCrowdedKnots(t *testing.T) {
+	for order := 2; order <= 4; order++ {
+		p := even(0, 9000, order, 0.1, 0.1)
+		for i := range p.x {
+			p.x[i] += 0.4 * math.Sin(float64(i))
+		}
+		// The active-set method alone minimises over 60 to 300 faces.
+		if res := solve(t, "crowded", p.problem()); res != nil && (res.Accelerations > 15 || res.InnerIterations > 50) {
+			t.Errorf("order %d takes %+v", order, res.Counts)
+		}
+	}
+}
