@@ -62,7 +62,8 @@ func (j *seriesJob) chooseTau2(ctx context.Context, s *invocation) (err error) {
 	return nil
 }
 
-// smoothest bisects between the τ2 that leaves no kink and one that hardly smooths.
+// smoothest bisects between the τ2 that leaves no kink and one that hardly smooths. The choice
+// does not depend on the solver's flags. A τ2 at which a high order stalls counts as too large.
 func (j *seriesJob) smoothest(ctx context.Context, s *invocation, level float64) (float64, error) {
 	largest, err := j.signal.Penalties(ctx, fusedlasso.Penalty{Tau2: 1}, 1)
 	if err != nil {
@@ -74,7 +75,7 @@ func (j *seriesJob) smoothest(ctx context.Context, s *invocation, level float64)
 	}
 	const nearEnough = 1.5
 	for tau := high; low > 0; tau = tidy(math.Sqrt(low) * math.Sqrt(high)) {
-		e, err := fusedlasso.Denoise(ctx, j.signal, fusedlasso.Penalty{Tau2: tau}, s.searchSettings())
+		e, err := fusedlasso.Denoise(ctx, j.signal, fusedlasso.Penalty{Tau2: tau}, &bregman.Settings{Threads: s.threads})
 		switch {
 		case e == nil || errors.Is(err, context.Canceled):
 			return 0, err

@@ -141,11 +141,12 @@ func (j *seriesJob) object(sum summary) any {
 func (j *seriesJob) text(t *output.Text) {
 	r := j.view(report.Run{})
 	t.Heading("Denoised %s: %s, %s", r.Name, counted(len(r.Fit), "point"), counted(len(r.Changes), "change point"))
-	if len(r.Changes) > 0 {
+	switch {
+	case len(r.Changes) > 0:
 		t.Table("l", r.ChangesTable(maxListed).Rows)
-	} else if j.refit {
+	case j.refit:
 		t.Line("No step stands out from the noise, and the level is %s. --tau2 without --refit keeps smaller ones.", number(r.Fit[0]))
-	} else {
+	default:
 		t.Line("The fit goes from %s to %s; a smaller --tau2 keeps more detail.", number(r.Fit[0]), number(r.Fit[len(r.Fit)-1]))
 	}
 	if len(r.Changes) > maxListed {

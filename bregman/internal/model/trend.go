@@ -61,8 +61,8 @@ func (m *Model) IsTrend() error {
 	return nil
 }
 
-// Trend returns the workspace of a trend filter, with its data up to date, or the error
-// of IsTrend. The engine shares it with the check.
+// Trend returns the workspace of a trend filter, with its data up to date, or says why
+// there is none. The engine shares it with the check.
 func (m *Model) Trend() (*spline.Face, error) {
 	if err := m.IsTrend(); err != nil {
 		return nil, err
@@ -75,6 +75,9 @@ func (m *Model) Trend() (*spline.Face, error) {
 	if t.face.Series == nil || !slices.Equal(linear, t.linear) {
 		f, _ := m.Separable()
 		t.load(f, m.N, linear)
+	}
+	if t.face.Underflows() {
+		return nil, errors.New("the squares of the samples underflow")
 	}
 	t.face.SetPenalty(m.L2)
 	return &t.face, nil

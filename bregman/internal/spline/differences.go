@@ -37,7 +37,7 @@ func Recognise(op linalg.Operator) (*Differences, error) {
 	m, n := op.Dims()
 	k := n - m
 	if m == 0 || k < 2 || k > MaxOrder {
-		return nil, fmt.Errorf("D is %d×%d, not the shape of differences of order 2 to %d", m, n, MaxOrder)
+		return nil, fmt.Errorf("a %d×%d D does not have the shape of differences of order 2 to %d", m, n, MaxOrder)
 	}
 	row, err := bandOf(op)
 	if err != nil {

@@ -110,6 +110,12 @@ func (s *Series) Part(from, to int) *Series {
 // Spare returns workspace with an entry per sample, which holds until the next Certify.
 func (s *Series) Spare() []float64 { return s.spare }
 
+// Underflows reports whether the samples are so small that a gap of zero would prove nothing.
+func (s *Series) Underflows() bool {
+	const least = 0x1p-1022 / (epsilon * epsilon)
+	return s.squares < least && slices.ContainsFunc(s.Y, func(y float64) bool { return y != 0 })
+}
+
 // SetPenalty sets the limits from the weight of each row of D.
 func (s *Series) SetPenalty(weights []float64) {
 	for j, w := range weights {

@@ -96,3 +96,12 @@ func (p trend) wrongPoints(t *testing.T, res *bregman.Result, unit float64) map[
 		"another τ's solution":   other,
 	}
 }
+
+func TestAGapThatUnderflowsProvesNothing(t *testing.T) {
+	p := even(0, 200, 2, 0.1, 1e-200)
+	floats.Scale(1e-200, p.y)
+	polynomial := p.solveFace(make([]float64, len(p.tau)))
+	if passes(p.model(), &bregman.Result{U: polynomial.u, Z: make([]float64, len(p.tau))}) {
+		t.Error("the straight line passes")
+	}
+}

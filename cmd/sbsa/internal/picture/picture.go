@@ -145,7 +145,7 @@ func (p *Picture) sample(img image.Image, planes int) {
 		for k, v := range []uint16{c.R, c.G, c.B}[:planes] {
 			p.Planes[k][i] = float64(v) / math.MaxUint16
 		}
-		p.Alpha[i], gray = c.A, gray && (c.A == 0 || c.R == c.G && c.R == c.B)
+		p.Alpha[i], gray = c.A, gray && (c.A == 0 || c.R == c.G && c.G == c.B)
 	}
 	if slices.Min(p.Alpha) == math.MaxUint16 {
 		p.Alpha = nil
