@@ -62,7 +62,6 @@ func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
 	if d.Progress != nil {
 		run.Progress = s.show
 	}
-	run.Limit = d.Limit
 	s.conclude(s.tryEngines())
 	return s.outcome
 }
@@ -160,7 +159,6 @@ func (s *solve) stop(engine model.Engine, err error) error {
 		return err
 	}
 	s.p.Set(engine.Point())
-	s.outcome.Certificate = append(s.outcome.Certificate, s.run.Certificate...)
 	// A logistic loss can fade while u runs off, which only an engine can see.
 	if f := s.run.Model.Samples(); ranOut(err) && (f == nil || !f.Logistic) && s.accept(s.p) {
 		return nil

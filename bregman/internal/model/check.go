@@ -134,5 +134,6 @@ func (c *checker) measure(p *Point) Report {
 	c.judgeRows(&r, nil)
 	c.judgeStationarity(&r, p.U)
 	r.judge(Gap, 0, r.Gap, m.Tol*c.objective)
+	c.judgeCancellation(&r)
 	return r
 }

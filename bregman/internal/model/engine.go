@@ -92,7 +92,6 @@ type Run struct {
 	// Progress, unless nil, lets an engine report a point in the midst of a long iteration.
 	Progress func(*Point)
 
-	legacy
 	ctx  context.Context //nolint:containedctx // A Run lives for one call.
 	done <-chan struct{}
 }

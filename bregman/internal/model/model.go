@@ -64,7 +64,6 @@ type Model struct {
 	gradients gradients
 	trend     trend
 	done      <-chan struct{} // once it is closed, the check under way grants nothing more
-	rowNorms  []float64
 	sparseA   *linalg.CSR
 }
 

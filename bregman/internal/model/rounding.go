@@ -84,7 +84,19 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		report.judge(Gap, 0, excused, doubt)
 	}
 	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, doubt)+c.roundedTies(p.U, floor))
+	c.judgeCancellation(&report)
 	return report
+}
+
+// judgeCancellation refuses a point so far out that a loss of samples is lost in the
+// rounding of the other terms, which cancel. Along a line of minimisers that can be.
+func (c *checker) judgeCancellation(r *Report) {
+	lost := 0x1p-52 * c.objective
+	if c.smooth.samples != nil && lost > c.doubt()*math.Abs(r.Objective) {
+		if loss := c.smooth.valueAtOrigin(nil); loss > 0 {
+			r.judge(Gap, 0, lost, c.doubt()*(loss+math.Abs(r.Objective)))
+		}
+	}
 }
 
 // multiplierRounding returns the most that the errors granted to the multipliers

@@ -138,6 +138,16 @@ func TestAPointFarAlongARayIsNotOptimal(t *testing.T) {
 	}
 }
 
+func TestAPointFarAlongALineOfMinimisersIsNotOptimal(t *testing.T) {
+	m := modelOf(model.Data{Loss: &loss.LeastSquares{X: dense(2, 1, 0, 1, 0), Y: vec{0, 2}}, Linear: vec{0, -0.1}})
+	m.L1[1] = 0.1
+	for far, want := range map[float64]bool{1e3: true, 1e15: false} {
+		if got := m.Check(&model.Point{U: vec{1, far}}); got.Optimal() != want {
+			t.Errorf("at %g: %+v", far, got)
+		}
+	}
+}
+
 func TestWhatLiesBelowTheFloorBecomesZero(t *testing.T) {
 	p := &model.Point{U: vec{1, 1e-20}}
 	if !modelOf(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}}).Check(p).Optimal() || p.U[1] != 0 {

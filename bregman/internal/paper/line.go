@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/accel"
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -47,7 +46,7 @@ func (l *kinkedLine) minimize(y, p []float64, slope, curvature float64) {
 			break
 		}
 		slope += k.jump
-		t = model.Clamp(-slope/curvature, k.at, t)
+		t = simd.Clamp(-slope/curvature, k.at, t)
 	}
 	l.move(y, p, t)
 }
@@ -91,6 +90,6 @@ func (l *kinkedLine) move(y, p []float64, t float64) {
 		}
 	}
 	for i, lower := range l.penalty.Lower {
-		y[i] = model.Clamp(y[i], lower, l.penalty.Upper[i])
+		y[i] = simd.Clamp(y[i], lower, l.penalty.Upper[i])
 	}
 }
