@@ -108,7 +108,7 @@ func (r *Backtest) GridTable() *Table {
 		t.Rows[0] = append(t.Rows[0], m.heading)
 	}
 	for k, run := range slices.Concat(r.Runs, r.Benchmarks) {
-		row := make([]string, 1+len(flags))
+		row := make([]string, len(t.Rows[0]))
 		if row[0] = fmt.Sprint(k + 1); k >= len(r.Runs) {
 			row[0] = equalWeights
 		}
@@ -118,8 +118,8 @@ func (r *Backtest) GridTable() *Table {
 		for _, f := range run.Label {
 			row[1+slices.Index(flags, f.Name)] = f.Value
 		}
-		for _, m := range measures {
-			row = append(row, m.of(run.Metrics))
+		for j, m := range measures {
+			row[1+len(flags)+j] = m.of(run.Metrics)
 		}
 		t.add(row...)
 	}
