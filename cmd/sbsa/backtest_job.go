@@ -206,19 +206,28 @@ func (j *backtestJob) endBenchmark(ctx context.Context) error {
 	return nil
 }
 
-// failure returns the error of the first run that ended early. In a grid, ruin is a result like any other.
+// failure returns the error of the first run that ended early. In a grid, ruin is
+// a result like any other, and each way of ending early has one warning.
 func (j *backtestJob) failure(s *invocation) (failure error) {
+	ended := map[string][]*backtestRun{}
 	for _, r := range j.runs {
 		switch err, dates := r.result.Err, r.result.Dates; {
 		case err == nil:
 		case errors.Is(err, context.Canceled) && len(dates) > 0:
-			return interruptedError{fmt.Sprintf("interrupted; the result runs to %s", report.Day(dates[len(dates)-1])), err}
+			return interruptedError{"interrupted; the result runs to " + report.Day(dates[len(dates)-1]), err}
 		case errors.Is(err, context.Canceled), len(j.runs) == 1:
 			return err
 		default:
-			if s.warn("the run with %v ended early: %s", r.label, message(err)); !errors.Is(err, backtest.ErrRuin) {
-				failure = cmp.Or(failure, fmt.Errorf("with %v: %w", r.label, err))
-			}
+			ended[runStatus(err)] = append(ended[runStatus(err)], r)
+		}
+	}
+	for _, status := range slices.Sorted(maps.Keys(ended)) {
+		r, others := ended[status][0], ""
+		if n := len(ended[status]) - 1; n > 0 {
+			others = " and " + counted(n, "other")
+		}
+		if s.warn("the run with %v%s ended early: %s", r.label, others, message(r.result.Err)); status != ruined {
+			failure = cmp.Or(failure, fmt.Errorf("with %v: %w", r.label, r.result.Err))
 		}
 	}
 	return failure

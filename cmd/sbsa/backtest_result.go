@@ -206,7 +206,7 @@ func (j *backtestJob) view(run report.Run) *report.Backtest {
 	v.CashEarns, v.Forecasts = j.cash != "", j.forecast != ""
 	trials := func(runs []*backtestRun) (list []report.Trial) {
 		for _, r := range runs {
-			list = append(list, report.Trial{Label: r.label, Status: runStatus(r.result.Err), Result: r.result})
+			list = append(list, report.Trial{Label: r.label, Status: runStatus(r.result.Err), Result: r.result, Benchmark: slices.Index(j.benchmarks, r.benchmark)})
 		}
 		return list
 	}

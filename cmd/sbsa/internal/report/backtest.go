@@ -32,6 +32,8 @@ type Backtest struct {
 type Trial struct {
 	Label  []Fact // the flags that set it apart in a grid
 	Status string
+	// Benchmark is the place among the benchmarks of that on the same terms.
+	Benchmark int
 	*backtest.Result
 }
 
@@ -46,7 +48,8 @@ func (r *Backtest) Dates() []time.Time {
 // Span says what was traded through.
 func (r *Backtest) Span() string {
 	dates := r.Dates()
-	return fmt.Sprintf("%s: %s, from %s to %s", Counted(len(r.Assets), "asset"), Counted(len(dates), r.Frequency+" return"), Day(dates[0]), Day(dates[len(dates)-1]))
+	return fmt.Sprintf("%s: %s, from %s to %s", Counted(len(r.Assets), "asset"),
+		Counted(len(dates), r.Frequency+" return"), Day(dates[0]), Day(dates[len(dates)-1]))
 }
 
 // measures lists the figures of a run, under their long and short names.

@@ -68,7 +68,7 @@ func (r *Backtest) lines(of func(Trial) []float64) (lines []series) {
 			others = ""
 		}
 	}
-	add(r.Benchmarks[0], series{name: equalWeights, color: orange, width: 1.3})
+	add(r.Benchmarks[r.Runs[max(top, 0)].Benchmark], series{name: equalWeights, color: orange, width: 1.3})
 	if top >= 0 {
 		add(r.Runs[top], series{name: name, color: blue, width: 1.8})
 	}
