@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -67,15 +68,17 @@ func solvePortfolio(b *testing.B, p bregman.Problem, threads int) {
 	b.Helper()
 	b.ReportAllocs()
 	var counts bregman.Counts
+	var handovers int
 	for b.Loop() {
 		result, err := bregman.Solve(b.Context(), p, &bregman.Settings{Threads: threads})
-		if err != nil {
+		if err != nil && !errors.Is(err, bregman.ErrInfeasible) {
 			b.Fatal(err)
 		}
-		counts = result.Counts
+		counts, handovers = result.Counts, len(result.Handovers)
 	}
 	b.ReportMetric(float64(counts.Iterations), "iterations")
 	b.ReportMetric(float64(counts.Accelerations), "faces")
+	b.ReportMetric(float64(handovers), "handovers")
 }
 
 func BenchmarkPortfolio(b *testing.B) {
@@ -91,6 +94,49 @@ func BenchmarkPortfolioSpread(b *testing.B) {
 	for _, c := range realPortfolios(reference.OpenOrSkip(b), reference.Spread(40, 1)) {
 		b.Run(c.name, func(b *testing.B) { solvePortfolio(b, c.problem(b), 1) })
 	}
+}
+
+// BenchmarkPortfolioLimits times the reference plans under limits, and the same plans without them.
+func BenchmarkPortfolioLimits(b *testing.B) {
+	folder := reference.OpenOrSkip(b)
+	limited, err := folder.LimitCases()
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, c := range limited {
+		free := c
+		free.Name, free.Mandate = c.Name+"/free", reference.Mandate{}
+		c.Name += "/limited"
+		for _, c := range realPortfolios(folder, []reference.Case{c, free}) {
+			b.Run(c.name, func(b *testing.B) { solvePortfolio(b, c.problem(b), 1) })
+		}
+	}
+}
+
+// BenchmarkPortfolioLimitSpread times other spans and mixes of limits. Some cannot be met.
+func BenchmarkPortfolioLimitSpread(b *testing.B) {
+	for _, c := range realPortfolios(reference.OpenOrSkip(b), reference.LimitSpread(40, 1)) {
+		b.Run(c.name, func(b *testing.B) { solvePortfolio(b, c.problem(b), 1) })
+	}
+}
+
+// BenchmarkPortfolioMandate times a synthetic 50-factor market of 5,000 assets × 60
+// periods under caps, limits on 11 sectors, and one on leverage.
+func BenchmarkPortfolioMandate(b *testing.B) {
+	const assets, periods, sectors = 5000, 60, 11
+	limits := portfolio.Limits{
+		MinWeight: []float64{-0.01}, MaxWeight: []float64{0.01}, MaxLeverage: []float64{1.3},
+		Groups: make([]portfolio.Group, sectors), MaxGroup: []float64{0.11},
+	}
+	for i := range assets {
+		g := &limits.Groups[i%sectors]
+		g.Name, g.Assets = fmt.Sprint("sector ", i%sectors), append(g.Assets, i)
+	}
+	c := portfolioCase{load: func() (portfolio.Model, error) {
+		m, err := market.Config{Assets: assets, Factors: 50, Seed: 1}.Market(periods)
+		return portfolio.Model{Market: m, Tau1: 1e-3, Tau2: 1e-4, Limits: limits}, err
+	}}
+	solveLarge(b, c)
 }
 
 // BenchmarkPortfolioWarm times re-solves on one thread, as both weights or the
@@ -134,24 +180,30 @@ func resolvePortfolio(b *testing.B, p bregman.Problem, move func(s *bregman.Solv
 }
 
 // BenchmarkPortfolioFactors times synthetic 50-factor markets of assets ×
-// periods. The first size has a tenth of the assets of the last, and the second
+// periods. The first size has a tenth of the assets of the fourth, and the second
 // a tenth of its periods; the third has ten times the periods of the first.
 // model-MB is the memory of the problem itself.
 func BenchmarkPortfolioFactors(b *testing.B) {
-	for _, size := range []struct{ assets, periods int }{{500, 60}, {5000, 6}, {500, 600}, {5000, 60}} {
+	for _, size := range []struct{ assets, periods int }{{500, 60}, {5000, 6}, {500, 600}, {5000, 60}, {10000, 120}} {
 		c := portfolioCase{fmt.Sprintf("%dx%d", size.assets, size.periods), func() (portfolio.Model, error) {
 			m, err := market.Config{Assets: size.assets, Factors: 50, Seed: 1}.Market(size.periods)
 			return portfolio.Model{Market: m, Tau1: 1e-3, Tau2: 1e-4}, err
 		}}
-		for threads := 1; threads <= 2; threads++ {
-			b.Run(fmt.Sprintf("%s/threads=%d", c.name, threads), func(b *testing.B) {
-				before := liveMegabytes()
-				p := c.problem(b)
-				held := liveMegabytes() - before
-				solvePortfolio(b, p, threads)
-				b.ReportMetric(held, "model-MB")
-			})
-		}
+		b.Run(c.name, func(b *testing.B) { solveLarge(b, c) })
+	}
+}
+
+// solveLarge builds the problem once, and times it on one thread and on two.
+func solveLarge(b *testing.B, c portfolioCase) {
+	b.Helper()
+	before := liveMegabytes()
+	p := c.problem(b)
+	held := liveMegabytes() - before
+	for threads := 1; threads <= 2; threads++ {
+		b.Run(fmt.Sprintf("threads=%d", threads), func(b *testing.B) {
+			solvePortfolio(b, p, threads)
+			b.ReportMetric(held, "model-MB")
+		})
 	}
 }
 

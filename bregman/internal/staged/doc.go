@@ -1,25 +1,38 @@
-// Package staged solves problems that unfold in stages, as a portfolio does
-// over its periods: f is a quadratic with one block per stage, D ties each entry
-// to the same entry of the next stage, and each row of A lies within two
-// neighbouring stages.
+// Package staged solves problems that unfold in stages, as a portfolio does over
+// its periods. f is a quadratic with one block per stage, and perhaps a band that
+// joins each entry to the same entry of the next stage. D ties those same
+// entries. Each row of A or G, and each budget, lies within two neighbouring stages.
 //
-// A solve alternates two phases.
+// A solve has two phases, which move one iterate (iterate.go). Start reading at engine.go.
 //
-// Sweeps are split Bregman iterations on u = z. One half minimises f under
-// Au = b exactly, with the inverse of each shifted block and a banded Schur
-// complement. The other is the exact fused-lasso prox of each chain. A sweep is
-// cheap and soon finds roughly which entries are zero and which are tied, but
-// the last digits come slowly.
+// Sweeps (sweep.go) are split Bregman iterations on u = z. One half minimises the
+// blocks of f under Au = b exactly, with the inverse of each shifted block and a
+// banded Schur complement. The other is the exact fused-lasso prox of each chain.
+// The band and the inequalities enter by their gradients, and the inequalities'
+// multipliers take a step of ascent. A sweep is cheap and soon finds roughly which
+// entries are zero or tied and which rows are active, but the last digits come slowly.
 //
-// The descent is the subspace acceleration. The zeros and ties define a face, on
-// which the penalties are linear and each run of tied entries is one unknown.
-// Newton steps with a projected search minimise the augmented Lagrangian of
-// Au = b over the face, which shrinks as runs meet. A pass along each chain then
-// either finds stretches that should move, and opens the face there, or proves
-// the point optimal. The descent touches only the entries that are not zero, so
-// the face is also the working set, and a warm start may need no sweep at all.
+// The descent (descent.go) is the subspace acceleration: an active-set method on the
+// augmented Lagrangian of all the rows. The zeros, ties and bounds define a face, on
+// which the penalties and the budgets are linear and each run of tied entries is one
+// unknown. That face and the active rows are the working set. A round is
 //
-// Two runs interact only if they overlap in time. Eliminating them in the order
-// in which they end therefore causes no fill, and a face's Cholesky factor takes
-// time in proportion to the number of stages.
+//	minimise over the working set by Newton steps, adding the edges that they meet
+//	if stretches of the chains gain by moving: open the face there
+//	else if multipliers have the wrong sign:   release their rows
+//	else update the multipliers until the rows hold, and propose the point
+//
+// If the rows cannot be made to hold, the direction in which the multipliers then
+// move is proposed as a certificate of infeasibility. A warm start usually needs no sweep.
+//
+// Two runs interact only if they overlap in time. Eliminating them in the order in
+// which they end (layout.go, cholesky.go) therefore causes no fill, and a face's
+// Cholesky factor takes time in proportion to the number of stages. Under a factor
+// model, the runs that last one stage cost time in proportion to their number too
+// (condense.go).
+//
+// The penalty parameters follow the units of the objective, of each row and of each
+// stage (scale.go). They do not follow those of single unknowns. If these differ by
+// many orders of magnitude the engine may stall, and the general one takes over.
+// tuning.go has every constant.
 package staged

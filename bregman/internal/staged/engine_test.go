@@ -259,3 +259,78 @@ func TestAWideLowRankFaceIsFinished(t *testing.T) {
 		}
 	}
 }
+
+// With no diagonal the face cannot be condensed, and contradictory rows keep the sweeps from converging.
+func TestAFaceThatIsTooLargeIsHandedOver(t *testing.T) {
+	d := wideLowRank(true).Data
+	q := d.Loss.(*loss.Quadratic).Q.(*linalg.LowRank)
+	clear(q.Diag())
+	clear(d.Linear)
+	m := must(model.New(d))
+	run := newRun(m, 1)
+	if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, model.ErrStalled) || run.Iterations > 500 {
+		t.Errorf("got %v after %d iterations", err, run.Iterations)
+	}
+}
+
+// inOtherUnits returns m with each chain and each row of A in a unit of its own, and the chains' units.
+func inOtherUnits(rng *rand.Rand, m *model.Model, width int, orders float64) (*model.Model, []float64) {
+	draw := func() float64 { return math.Pow(10, orders*(rng.Float64()-0.5)) }
+	units := make([]float64, width)
+	for i := range units {
+		units[i] = draw()
+	}
+	units = slices.Repeat(units, m.N/width)
+	d, f := m.Data, m.Loss.(*loss.Quadratic)
+	var blocks []linalg.Operator
+	for _, block := range f.Q.(*linalg.BlockDiagonal).Blocks() {
+		q, stored := mat.NewDense(width, width, nil), linalg.ToCSR(block)
+		for i := range width {
+			cols, vals := stored.Row(i)
+			for k, j := range cols {
+				q.Set(i, j, vals[k]*(units[i]*units[j]))
+				q.Set(j, i, q.At(i, j))
+			}
+		}
+		blocks = append(blocks, must(linalg.NewDense(q)))
+	}
+	d.Loss = &loss.Quadratic{Q: must(linalg.NewBlockDiagonal(blocks...)), Scale: f.Scale}
+	var a entries
+	for r := range d.B {
+		unit := draw()
+		cols, vals := m.SparseA().Row(r)
+		for k, j := range cols {
+			a.add(r, j, unit*vals[k]*units[j])
+		}
+		d.B[r] *= unit
+	}
+	d.A = a.matrix(len(d.B), m.N)
+	for _, v := range [][]float64{d.Linear, d.L1, d.L2} {
+		floats.Mul(v, units[:len(v)])
+	}
+	for _, v := range [][]float64{d.Lower, d.Upper} {
+		floats.Div(v, units[:len(v)])
+	}
+	return must(model.New(d)), units
+}
+
+func TestOddUnitsAreSolvedOrSoonHandedOver(t *testing.T) {
+	for _, orders := range []float64{4, 8, 16} {
+		var stalled int
+		for seed := range uint64(100) {
+			s := shape{stages: 1 + int(seed%6), width: 3 + int(seed%10)}
+			m, want := plant(seed, s)
+			m, units := inOtherUnits(rand.New(rand.NewPCG(seed, 9)), m, s.width, orders)
+			run, pt := newRun(m, 1), m.NewPoint()
+			err := solve(must(New(m)), run, pt).Err
+			if floats.Mul(pt.U, units); errors.Is(err, model.ErrStalled) && run.Iterations < 500 {
+				stalled++
+			} else if err != nil || !floats.EqualApprox(pt.U, want, 1e-6) {
+				t.Errorf("%v orders, seed %d: %v after %d iterations, off by %g", orders, seed, err, run.Iterations, floats.Distance(pt.U, want, 2))
+			}
+		}
+		if t.Logf("%v orders: %d stalled", orders, stalled); orders <= 4 && stalled > 5 {
+			t.Errorf("%d of 100 problems stalled across %v orders", stalled, orders)
+		}
+	}
+}
