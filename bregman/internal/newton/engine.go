@@ -9,6 +9,8 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/simd"
+	"gonum.org/v1/gonum/floats"
 )
 
 type engine struct {
@@ -44,6 +46,7 @@ type progress struct {
 	guessed                                bool    // the working set of the start is yet to be tried
 	inside                                 bool    // the interior-point method has started
 	infeasibility                          float64 // before its last step
+	slope                                  float64
 	least                                  float64 // the least error so far
 	tried                                  float64 // the error when the face was last tried, or +Inf if it has changed since
 	attempts, setbacks, refusals, restarts int
@@ -95,7 +98,7 @@ func (e *engine) followPath() (setback bool, err error) {
 		debugf("RESTART\n")
 	}
 	if !g.inside {
-		g.least, g.infeasibility, g.tried = 1, 1, math.Inf(1)
+		g.least, g.infeasibility, g.tried, g.slope = 1, 1, math.Inf(1), math.Inf(1)
 		if err := e.enterInterior(); err != nil {
 			return false, err
 		}
@@ -112,7 +115,12 @@ func (e *engine) followPath() (setback bool, err error) {
 			g.tried = math.Inf(1)
 		}
 	}
-	if setback = !(e.distance() < slow*g.least) && !e.faceShows(); setback {
+	// Far from its minimiser, the gradient of an exponential falls while its share of the terms does not.
+	r, _ := e.system.split(e.system.rhs)
+	slope := simd.MaxAbs(floats.MulTo(e.curved, r, e.scales.typical[:len(r)]))
+	flattens := !e.hessian.constant && g.infeasibility > near && slope < g.slope/2
+	g.slope = min(g.slope, slope)
+	if setback = !(e.distance() < slow*g.least) && !e.faceShows() && !flattens; setback {
 		g.setbacks++
 	}
 	g.least = min(g.least, e.distance())

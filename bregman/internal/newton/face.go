@@ -80,7 +80,7 @@ func (e *engine) activeSet(patience int) (bool, error) {
 		if e.enterFace(); !e.evaluate(e.gradient, e.u) {
 			return false, nil
 		}
-		solved, err := e.minimize(coarseTolerance * forcing)
+		solved, err := e.minimize(coarseTolerance / 10)
 		changes := e.correct(coarseTolerance, coarseTolerance)
 		if solved && changes == 0 {
 			solved, err = e.minimize(rounding)
@@ -93,7 +93,7 @@ func (e *engine) activeSet(patience int) (bool, error) {
 		if 4*changes > 3*fewest || !solved {
 			patience--
 		}
-		if patience < 0 {
+		if patience < 0 || e.progress.inside && float64(changes) > 10+hopeless*float64(len(e.interior.s)) {
 			return false, nil
 		}
 		if fewest = min(fewest, changes, math.MaxInt/4); !solved {
@@ -134,8 +134,8 @@ func (e *engine) enterFace() {
 // or stops falling. It reports whether the face has a minimiser, and u is near it.
 func (e *engine) minimize(goal float64) (bool, error) {
 	sys, last, extra := e.system, math.Inf(1), 0
-	for range mostFaceSteps {
-		if last > coarseTolerance {
+	for pass, idle := 0, 0; pass < mostFaceSteps && idle < idleSteps; pass++ {
+		if pass == 0 || last > coarseTolerance && (extra > 0 || !e.hessian.constant) {
 			e.measure()
 			sys.weigh(&e.scales)
 		}
@@ -148,6 +148,9 @@ func (e *engine) minimize(goal float64) (bool, error) {
 		if linear && extra > 0 && !(residual < last/2) {
 			sys.current = sys.current && residual <= coarseTolerance
 			return residual <= coarseTolerance, nil
+		}
+		if idle++; residual < last/2 {
+			idle = 0
 		}
 		if residual > forcing*last {
 			extra = faceKrylovSteps

@@ -34,6 +34,7 @@ type factor struct {
 	h, d, constraints part
 	k                 *stack
 	penalty           []float64
+	borderD           bool
 	ldl               *ldl.Factor
 
 	hValues, hDiagonal []float64 // these change only with the Hessian
@@ -45,7 +46,11 @@ type factor struct {
 func newFactor(k *stack, hessian []term, penalty []float64, stop func() bool) (*factor, error) {
 	f := &factor{k: k, penalty: penalty, hDiagonal: make([]float64, k.n)}
 	h, d, c := &f.h, &f.d, &f.constraints
-	h.terms, d.terms = hessian, []term{newSquares(k.d.op, k.d.entries, k.d.of(penalty), shortRow)}
+	short := shortRow
+	if f.borderD = k.d.entries != nil && env("BD", 1) > 0; f.borderD {
+		short = -1
+	}
+	h.terms, d.terms = hessian, []term{newSquares(k.d.op, k.d.entries, k.d.of(penalty), short)}
 	for _, b := range []*block{&k.a, &k.g, &k.b} {
 		c.terms = append(c.terms, newSquares(b.op, b.entries, b.of(penalty), -1))
 	}
@@ -111,6 +116,9 @@ func (f *factor) holdsRows() bool { return f.d.whole && f.constraints.whole }
 
 // firstBorder returns the row of K from which on solve takes right-hand sides.
 func (f *factor) firstBorder() int {
+	if f.holdsRows() && f.borderD {
+		return f.k.d.first
+	}
 	if f.constraints.whole {
 		return f.k.a.first
 	}

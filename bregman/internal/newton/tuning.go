@@ -63,6 +63,8 @@ var (
 	faceTrace           = env("FTRACE", 1e-2)
 	leastLift           = env("LL", 1e-3)
 	leastLeast          = env("LEASTLEAST", 1)
+	idleSteps           = int(env("IDLE", 4))
+	hopeless            = env("HOPELESS", 0.02)
 	coldPatience        = int(env("CP", 1))
 )
 
