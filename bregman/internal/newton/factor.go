@@ -47,7 +47,7 @@ func newFactor(k *stack, hessian []term, penalty []float64, stop func() bool) (*
 	f := &factor{k: k, penalty: penalty, hDiagonal: make([]float64, k.n)}
 	h, d, c := &f.h, &f.d, &f.constraints
 	short := shortRow
-	if f.borderD = k.d.entries != nil && env("BD", 1) > 0; f.borderD {
+	if f.borderD = k.d.entries != nil && len(linksOf(k.d.entries)) < k.d.end-k.d.first; f.borderD {
 		short = -1
 	}
 	h.terms, d.terms = hessian, []term{newSquares(k.d.op, k.d.entries, k.d.of(penalty), short)}
