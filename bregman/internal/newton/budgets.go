@@ -101,6 +101,17 @@ func (b *budgets) sumTerms(terms []absolute) {
 	}
 }
 
+// assume linearises with the given slope for each entry of u, and none for the
+// differences, whose terms would cancel each other.
+func (b *budgets) assume(slope float64) {
+	for at, t := range b.terms {
+		if b.terms[at].slope = 0; t.row < b.d.first {
+			b.terms[at].slope = slope
+		}
+	}
+	b.linearize()
+}
+
 // raise sets dst to the weights of the Lagrangian: a budget with multiplier λ
 // adds λ times its own weights to the objective's.
 func (b *budgets) raise(dst, weights, y []float64) {

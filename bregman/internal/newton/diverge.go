@@ -14,23 +14,23 @@ import (
 
 // certificates returns a proof that there is no solution, if it finds one. Without
 // a feasible point the multipliers run off along a certificate, and without a minimiser
-// u does, but seldom precisely enough. So once the iterates diverge or stall, it
-// solves two problems that always have a solution, and whose solutions are the proofs.
-func (e *engine) certificates(suspect bool) (farkas *model.Point, ray []float64) {
-	m, g := e.model, &e.progress
+// u does, but seldom precisely enough. So the first time that the solve looks doubtful,
+// it solves problems that always have a solution, and whose solutions are the proofs.
+func (e *engine) certificates(doubtful bool) (farkas *model.Point, ray []float64) {
+	m := e.model
 	if e.auxiliary {
 		return nil, nil
 	}
 	if f := m.Samples(); f != nil && f.Logistic && m.Ray(e.u) != nil {
 		return nil, e.u
 	}
-	if suspect && m.Constraints() > 0 && m.Farkas(e.Point()) != nil {
+	if doubtful && m.Constraints() > 0 && m.Farkas(e.Point()) != nil {
 		return e.Point(), nil
 	}
-	if g.diagnosed || !suspect {
+	if e.history.diagnosed || !doubtful {
 		return nil, nil
 	}
-	g.diagnosed = true
+	e.history.diagnosed = true
 	if m.Constraints() > 0 {
 		farkas = e.solveAside(e.leastViolation(), m.N, m.Farkas)
 	}
@@ -49,7 +49,7 @@ func (e *engine) certificates(suspect bool) (farkas *model.Point, ray []float64)
 func (e *engine) diverges() bool {
 	s := &e.scales
 	for i, y := range e.y {
-		if math.Abs(y)*s.typical[i] > runaway*s.objective || i < len(e.u) && math.Abs(e.u[i]) > runaway*s.typical[i] {
+		if math.Abs(y)*s.typical[i] > dualRunaway*s.objective || i < len(e.u) && math.Abs(e.u[i]) > primalRunaway*s.typical[i] {
 			return true
 		}
 	}
@@ -58,15 +58,15 @@ func (e *engine) diverges() bool {
 
 // fades reports whether u may pass the check only because a logistic loss has faded
 // on its way to infinity. Where there are penalties, the driver sees to that.
-func (e *engine) fades(u []float64) bool {
+func (e *engine) fades() bool {
 	f := e.model.Samples()
 	if f == nil || !f.Logistic || simd.MaxAbs(e.k.weight) > 0 {
 		return false
 	}
-	margins := u
+	margins := e.u
 	if f.X != nil {
 		margins = make([]float64, len(f.Y))
-		f.X.Apply(margins, u)
+		f.X.Apply(margins, e.u)
 	}
 	return simd.MaxAbs(margins) > saturated
 }
@@ -78,8 +78,6 @@ func (e *engine) solveAside(d model.Data, first int, certificate func(*model.Poi
 	if err != nil {
 		return nil
 	}
-	debugf("ASIDE %d\n", first)
-	defer debugf("END ASIDE\n")
 	aside, run := &engine{model: m, auxiliary: true}, e.run.Sub(m)
 	err = aside.Start(run, m.NewPoint())
 	for failures := 0; err == nil && failures < asidePatience && run.Iterations < mostIterations; run.Iterations++ {

@@ -14,8 +14,6 @@ type workingSet struct {
 	held   []bool
 	value  []float64 // of a held row; of a free one, its sign
 	weight []float64 // of the Lagrangian
-	// tolerance is the share of its size by which a multiplier may be out of range.
-	tolerance float64
 }
 
 func (w *workingSet) hold(i int, value float64) { w.held[i], w.value[i] = true, value }
@@ -68,119 +66,6 @@ func (e *engine) faceOfPoint() {
 	}
 }
 
-// activeSet minimises on the face, and corrects the working set, for as long as the
-// corrections get fewer. It reports whether the point is a solution, to all appearances.
-func (e *engine) activeSet(patience int) (bool, error) {
-	e.hessian.precise, e.system.trace = true, faceTrace
-	if e.progress.attempts++; e.progress.attempts%2 == 0 || e.model.Samples() != nil {
-		e.system.trace = trace
-	}
-	for fewest := math.MaxInt; ; {
-		e.run.Accelerations++
-		if e.enterFace(); !e.evaluate(e.gradient, e.u) {
-			return false, nil
-		}
-		solved, err := e.minimize(coarseTolerance / 10)
-		changes := e.correct(coarseTolerance, coarseTolerance)
-		if solved && changes == 0 {
-			solved, err = e.minimize(rounding)
-			changes = e.correct(negligible, e.set.tolerance)
-		}
-		debugf("    face solved %t changes %d lift %g krylov %d\n", solved, changes, e.system.lift, Krylov)
-		if err != nil || changes == 0 {
-			return solved, err
-		}
-		if 4*changes > 3*fewest || !solved {
-			patience--
-		}
-		if patience < 0 || e.progress.inside && float64(changes) > 10+hopeless*float64(len(e.interior.s)) {
-			return false, nil
-		}
-		if fewest = min(fewest, changes, math.MaxInt/4); !solved {
-			e.restore()
-		}
-	}
-}
-
-// enterFace puts the iterate and the system on the working set.
-func (e *engine) enterFace() {
-	w, k, sys := &e.set, e.k, e.system
-	for i, held := range w.held {
-		c := 0.0
-		if !held {
-			c, e.y[i] = math.Inf(1), w.value[i]*k.weight[i]
-		}
-		if held && i < k.n {
-			e.u[i] = w.value[i]
-		}
-		sys.current, sys.c[i] = sys.current && sys.c[i] == c, c
-	}
-	for at := range k.budgets.terms {
-		t := &k.budgets.terms[at]
-		slope := w.value[t.row]
-		if w.held[t.row] && slope != 0 {
-			slope = math.Copysign(1, slope)
-		}
-		// The row's own multiplier takes over what the budget's no longer carries.
-		if w.held[t.row] {
-			e.y[t.row] += (t.slope - slope) * t.weight * e.y[t.budget]
-		}
-		sys.current, t.slope = sys.current && (t.slope == slope || !w.held[t.budget]), slope
-	}
-	k.budgets.linearize()
-}
-
-// minimize takes Newton steps on the face until the residual's norm is at most goal,
-// or stops falling. It reports whether the face has a minimiser, and u is near it.
-func (e *engine) minimize(goal float64) (bool, error) {
-	sys, last, extra := e.system, math.Inf(1), 0
-	for pass, idle := 0, 0; pass < mostFaceSteps && idle < idleSteps; pass++ {
-		if pass == 0 || last > coarseTolerance && (extra > 0 || !e.hessian.constant) {
-			e.measure()
-			sys.weigh(&e.scales)
-		}
-		residual := e.faceResidual()
-		debugf("      residual %.1e\n", residual)
-		if residual <= goal {
-			return true, nil
-		}
-		linear := e.hessian.constant || residual < coarseTolerance && !e.hessian.stale
-		if linear && extra > 0 && !(residual < last/2) {
-			sys.current = sys.current && residual <= coarseTolerance
-			return residual <= coarseTolerance, nil
-		}
-		if idle++; residual < last/2 {
-			idle = 0
-		}
-		if residual > forcing*last {
-			extra = faceKrylovSteps
-		}
-		if err := e.factorize(); err != nil {
-			return false, err
-		}
-		sys.solve(max(goal, krylovNoise, residual*square(forcing)), extra)
-		if alpha, err := e.move(1); alpha == 0 {
-			return residual <= coarseTolerance, err
-		}
-		last = residual
-	}
-	return false, nil
-}
-
-// faceResidual sets the system's right-hand side, and returns its norm.
-func (e *engine) faceResidual() float64 {
-	w, worst := &e.set, e.stationarity()
-	_, rhs := e.system.split(e.system.rhs)
-	e.k.apply(e.t, e.u)
-	for i, held := range w.held {
-		if rhs[i] = 0; held {
-			rhs[i] = w.value[i] - e.t[i]
-			worst = max(worst, math.Abs(rhs[i])/e.scales.row[i])
-		}
-	}
-	return worst
-}
-
 // correct holds each free row that has crossed a kink or bound, and frees each held
 // row whose multiplier is no subgradient, by more than the given shares of their
 // sizes. It returns the number of changes.
@@ -193,7 +78,6 @@ func (e *engine) correct(primal, dual float64) (changes int) {
 			lo, hi := face.Subdifferential(value, w.weight[i], k.lower[i], k.upper[i])
 			if beyond := y[i] - simd.Clamp(y[i], lo, hi); math.Abs(beyond) > dual*e.scales.multiplier[i] {
 				w.free(i, cmp.Or(value, beyond))
-				debugf("        free %d/%d y %.1e size %.1e was %.1e\n", i, k.n, y[i], e.scales.multiplier[i], e.saved.y[i])
 				changes++
 			}
 			continue
@@ -206,7 +90,6 @@ func (e *engine) correct(primal, dual float64) (changes int) {
 		}
 		if within := simd.Clamp(e.t[i], lo, hi); math.Abs(e.t[i]-within) > primal*e.size(i) {
 			w.hold(i, within)
-			debugf("        hold %d/%d by %.1e size %.1e\n", i, k.n, e.t[i]-within, e.size(i))
 			changes++
 		}
 	}

@@ -34,7 +34,7 @@ type factor struct {
 	h, d, constraints part
 	k                 *stack
 	penalty           []float64
-	borderD           bool
+	borderD           bool // D borders the matrix too
 	ldl               *ldl.Factor
 
 	hValues, hDiagonal []float64 // these change only with the Hessian
@@ -46,6 +46,7 @@ type factor struct {
 func newFactor(k *stack, hessian []term, penalty []float64, stop func() bool) (*factor, error) {
 	f := &factor{k: k, penalty: penalty, hDiagonal: make([]float64, k.n)}
 	h, d, c := &f.h, &f.d, &f.constraints
+	// The outer products of plain differences are cheap. Those of other rows lose more to rounding.
 	short := shortRow
 	if f.borderD = k.d.entries != nil && len(linksOf(k.d.entries)) < k.d.end-k.d.first; f.borderD {
 		short = -1

@@ -15,10 +15,6 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
-// denseOrder is the largest n for which a Hessian that is known only by its
-// products is stored.
-const denseOrder = 512
-
 // hessian is ∇²f at some recent point, both as an operator and as terms of the
 // Newton matrix.
 type hessian struct {

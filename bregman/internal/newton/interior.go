@@ -28,20 +28,18 @@ type kink struct {
 // interior is the state of the primal-dual interior-point method. Its pairs are
 // those of the sides, in the order of their rows, and then those of the kinks.
 type interior struct {
-	sides       []side
-	kinks       []kink
-	s, z        []float64
-	ds, dz      []float64
-	change      []float64 // what the step should add to each s·z
-	uncorrected []float64
-	active      []bool // the slack is heading for zero
+	sides  []side
+	kinks  []kink
+	s, z   []float64
+	ds, dz []float64
+	change []float64 // what the step should add to each s·z
+	active []bool    // the slack is heading for zero
 	// With the pairs eliminated, row i has dy = theta·dt + offset.
 	theta, offset []float64
 
 	first, mu float64 // the mean s·z at the start, and now
 	switched  int     // the pairs that the last step saw differently from the one before
 	shortened bool    // the line search cut the last step
-	predicted float64 // the length of the last predictor
 }
 
 // kinkPair returns the index of p in kink k. That of q follows it.
@@ -49,62 +47,40 @@ func (in *interior) kinkPair(k int) int { return len(in.sides) + 2*k }
 
 // interiorStep takes one step of Mehrotra's predictor-corrector method.
 func (e *engine) interiorStep() error {
-	in, sys := &e.interior, e.system
+	in := &e.interior
 	infeasibility := e.linearize()
 	if err := e.factorize(); err != nil {
 		return err
 	}
-	goal := max(iforcing*max(min(infeasibility, 1), min(in.mu/in.first, 1)), interiorNoise)
+	goal := max(forcing*min(max(infeasibility, in.mu/in.first), 1), krylovNoise)
 
+	// The predictor aims at a solution.
 	for i, s := range in.s {
 		in.change[i] = -s * in.z[i]
 	}
-	e.direction(goal, predictorK)
-	in.predicted = min(in.longest(), 1)
+	e.direction(goal, 0)
 	in.classify()
+	predicted := min(in.longest(), 1)
 
-	// While f departs from its model, μ waits for the iterate to catch up.
-	centering, second := min(math.Pow(in.meanAfter(in.predicted)/in.mu, 3), 1), in.predicted
+	// The corrector aims at the central path. While f departs from its model, μ waits.
+	centering := min(math.Pow(in.meanAfter(predicted)/in.mu, 3), 1)
 	if in.shortened {
-		centering, second = waiting, 0
+		centering, predicted = 1, 0
 	}
 	for i := range in.change {
-		in.change[i] += centering*in.mu - second*in.ds[i]*in.dz[i]
+		in.change[i] += centering*in.mu - predicted*in.ds[i]*in.dz[i]
 	}
-	e.direction(goal, interiorKrylovSteps)
-	e.recenter(centering*in.mu, goal)
+	left := e.direction(goal, interiorKrylovSteps)
+
 	longest := min(toBoundary*in.longest(), 1)
 	alpha, err := e.move(longest)
-	in.shortened = alpha < longest
-	cblas.Axpy(alpha, in.ds, in.s)
-	cblas.Axpy(alpha, in.dz, in.z)
-	in.mu = in.meanAfter(0)
-	e.progress.infeasibility = infeasibility*(1-alpha) + e.system.left
-	debugf("  mu %.1e infeas %.1e pred %.2f alpha %.2f switched %d/%d lift %g krylov %d cg %d\n", in.mu/in.first, infeasibility, in.predicted, alpha, in.switched, len(in.s), sys.lift, Krylov, CG)
-	return err
-}
-
-// recenter lengthens a short step by Gondzio's correctors, which bring the products
-// that stand in the way of a longer one back towards the target.
-func (e *engine) recenter(target, goal float64) {
-	in := &e.interior
-	for range correctors {
-		length := in.longest()
-		if length > shortStep {
-			return
-		}
-		trial := min(2*length+0.1, 1)
-		copy(in.uncorrected, in.change)
-		for i, s := range in.s {
-			product := (s + trial*in.ds[i]) * (in.z[i] + trial*in.dz[i])
-			in.change[i] += max(simd.Clamp(product, target/10, 10*target)-product, -10*target)
-		}
-		if e.direction(goal, interiorKrylovSteps); in.longest() < length {
-			copy(in.change, in.uncorrected)
-			e.direction(goal, interiorKrylovSteps)
-			return
-		}
+	if alpha > 0 {
+		cblas.Axpy(alpha, in.ds, in.s)
+		cblas.Axpy(alpha, in.dz, in.z)
+		in.mu = in.meanAfter(0)
 	}
+	in.shortened, e.path.infeasibility = alpha < longest, (1-alpha)*infeasibility+left
+	return err
 }
 
 // linearize sets the multipliers from the pairs, then the residuals, the sizes and
@@ -141,7 +117,7 @@ func (e *engine) linearize() float64 {
 		}
 	}
 	k.budgets.linearize()
-	sys.current, sys.trace = false, interiorTrace
+	sys.current, sys.trace = false, thickTrace
 	e.scales.floor = simd.Clamp(math.Sqrt(in.mu/in.first), leastFloor, 1)
 	e.measure()
 	sys.weigh(&e.scales)
@@ -174,12 +150,15 @@ func (e *engine) interiorResiduals() float64 {
 }
 
 // direction sets the Newton step that removes the residuals, and adds change to s·z.
-func (e *engine) direction(goal float64, extra int) {
+// Its arguments and result are those of system.solve.
+func (e *engine) direction(goal float64, extra int) (left float64) {
 	e.eliminatePairs()
-	e.system.solve(goal, extra)
+	left = e.system.solve(goal, extra)
 	e.recoverPairs()
+	return left
 }
 
+// eliminatePairs sets the rows' part of the system's right-hand side.
 func (e *engine) eliminatePairs() {
 	in, k := &e.interior, e.k
 	_, rhs := e.system.split(e.system.rhs)
@@ -243,7 +222,7 @@ func (in *interior) longest() float64 {
 	return 1 / fastest
 }
 
-// meanAfter returns the mean s·z after a step of length α.
+// meanAfter returns the mean s·z after a step of length α. With no pairs it just falls.
 func (in *interior) meanAfter(alpha float64) float64 {
 	if len(in.s) == 0 {
 		return in.mu * forcing

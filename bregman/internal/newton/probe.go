@@ -8,15 +8,6 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-const (
-	// probeWork bounds rows × columns of a matrix-free operator whose entries
-	// are found by products with unit vectors, and probeEntries those entries.
-	probeWork    = 1 << 24
-	probeEntries = 1 << 21
-	// fewProbes is the number of such products that is always worth taking.
-	fewProbes = 300
-)
-
 // explicit returns the entries of op, or nil if they would cost too much to find.
 func explicit(op linalg.Operator, stop func() bool) matrix {
 	if d, ok := op.(*linalg.Dense); ok {

@@ -38,13 +38,20 @@ func linksOf(d matrix) (links []link) {
 // project sets p to the iterate, with the zeros, active bounds and ties of the
 // working set made exact. An entry or multiplier that is all rounding becomes zero:
 // an equation whose terms all vanish holds in no other way.
-func (e *engine) project(p *model.Point) {
+//
+// With probe set, one more Newton step tells what is rounding. That finds more, but on
+// a singular face it also takes small values that are merely not unique.
+func (e *engine) project(p *model.Point, probe bool) {
+	if clear(e.system.x); probe && e.system.current {
+		e.system.solve(e.faceResidual()*forcing, 0)
+	}
 	k, w, u := e.k, &e.set, p.U
 	copy(u, e.u)
 	du, dy := e.system.split(e.system.x)
 	e.ties.Reset(k.n)
 	for _, l := range e.links {
-		if row := k.n + int(l.row); l.j != ground && (w.held[row] || w.weight[row] > 0 && math.Abs(e.t[row]) <= negligible*e.size(row)) {
+		row := k.n + int(l.row)
+		if l.j != ground && (w.held[row] || w.weight[row] > 0 && vanishes(e.t[row], 0, e.size(row))) {
 			e.ties.Join(l.i, l.j)
 		}
 	}
@@ -90,5 +97,5 @@ func (e *engine) export(p *model.Point, y []float64) {
 // vanishes reports whether x is all rounding: it is negligible beside its size, or
 // it is small and one more Newton step would change its first digit.
 func vanishes(x, step, size float64) bool {
-	return math.Abs(x) <= max(negligible*size, min(vanish*math.Abs(step), coarseTolerance*size))
+	return math.Abs(x) <= max(negligible*size, min(vanishing*math.Abs(step), coarseTolerance*size))
 }

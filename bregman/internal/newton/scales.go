@@ -35,18 +35,26 @@ func newScales(n, rows int) scales {
 	return s
 }
 
+// estimateSizes sets the typical sizes, and takes the Hessian that they need. One that
+// is probed needs sizes in turn, so a first estimate goes without it.
+func (e *engine) estimateSizes() {
+	h := e.hessian
+	if e.scales.floor = 1; h.stale || !h.constant {
+		if h.sizes != nil {
+			clear(e.system.factor.hDiagonal)
+			e.estimateTypical()
+		}
+		e.takeHessian()
+	}
+	e.estimateTypical()
+}
+
 // estimateTypical sets the typical sizes, from the data and the derivatives of f at u.
 func (e *engine) estimateTypical() {
 	k, s, curvature := e.k, &e.scales, e.system.factor.hDiagonal
 	b, slope := balance.New(k.n, k.b.end), s.perRow
 	copy(slope, k.weight)
-	for at, t := range k.budgets.terms {
-		// The slopes of differences would cancel each other.
-		if k.budgets.terms[at].slope = 0; t.row < k.n {
-			k.budgets.terms[at].slope = budgetSlope
-		}
-	}
-	k.budgets.linearize()
+	k.budgets.assume(budgetSlope)
 	for j, h := range curvature {
 		slope[j] += math.Abs(e.gradient[j]) + math.Abs(e.model.Linear[j])
 		b.Curvature(j, h)
@@ -63,9 +71,9 @@ func (e *engine) estimateTypical() {
 			b.Row(i, cols, vals)
 		}
 	}
-	share := 1 - quantile
+	share := quadraticExcess
 	if !e.hessian.constant {
-		share = 1 - curvedQuantile
+		share = otherExcess
 	}
 	b.Sizes(s.perColumn, int(share*float64(b.Anchors())), e.value, e.stopped)
 	for j, size := range s.perColumn {
@@ -86,13 +94,11 @@ func (e *engine) estimateTypical() {
 	}
 	for i, size := range s.typical {
 		if size == 0 { // an empty row
-			s.typical[i] = cmp.Or(simd.FiniteOrZero(s.objective/k.weight[i]), simd.FiniteOrZero(k.upper[i]), simd.FiniteOrZero(-k.lower[i]), 1)
+			end := cmp.Or(simd.FiniteOrZero(k.upper[i]), simd.FiniteOrZero(-k.lower[i]), 1)
+			s.typical[i] = cmp.Or(simd.FiniteOrZero(s.objective/k.weight[i]), end)
 		}
 	}
-	for at := range k.budgets.terms {
-		k.budgets.terms[at].slope = 0
-	}
-	k.budgets.linearize()
+	k.budgets.assume(0)
 	e.system.current = false
 }
 

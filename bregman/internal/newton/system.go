@@ -32,12 +32,11 @@ type system struct {
 
 	c, rhs, x    []float64
 	rho, penalty []float64
-	current      bool // the factor is that of H, K and C
-	leastLift    float64
-	trace        float64
-	left         float64   // the norm of the residual that the last solve left
-	lift         float64   // multiplies ρ and δ, where rounding has turned a pivot's sign
 	weight       []float64 // the inverse size of each equation
+	current      bool      // the factor is that of H, K and C
+	// lift multiplies ρ and δ, and stays above leastLift, where a pivot's sign has turned.
+	lift, leastLift float64
+	trace           float64 // the share of ρ and δ that the Krylov method keeps
 
 	residual, unweighted []float64
 	steps, images        [][]float64 // of the Krylov method, made as needed
@@ -65,27 +64,23 @@ func (s *system) factorize(sizes *scales) error {
 		if !s.factor.holdsRows() {
 			share = max(share, looseRegularization)
 		}
-		least := max(s.lift*s.lift, leastLeast) * leastRegularization
+		least := max(s.lift*s.lift, 1) * leastRegularization
 		if s.hessian.differences != nil {
 			least = max(least, s.lift*differenceStep)
 		}
 		for j := range s.rho {
 			s.rho[j] = sizes.multiplier[j] * (share/sizes.entry[j] + least/sizes.row[j])
-			s.penalty[j] = 1 / (s.c[j] + epsilon*epsilon*sizes.row[j]/sizes.multiplier[j])
+			s.penalty[j] = 1 / (s.c[j] + square(rounding)*sizes.row[j]/sizes.multiplier[j])
 		}
 		for i := s.k.n; i < len(s.c); i++ {
 			s.penalty[i] = 1 / (s.c[i] + share*sizes.row[i]/sizes.multiplier[i])
 		}
 		s.run.Factorizations++
 		err := s.factor.factorize(floats.AddTo(s.cg.image, s.rho, s.penalty[:s.k.n]))
-		switch s.current = err == nil; {
-		case s.current:
-			return nil
-		case errors.Is(err, ldl.ErrStopped):
+		if s.current = err == nil; s.current || errors.Is(err, ldl.ErrStopped) {
 			return s.run.Err()
-		case s.lift < 1:
-			s.leastLift = min(1, s.lift*liftGrowth)
-		case s.lift > mostLift:
+		}
+		if s.leastLift = min(1, s.lift*liftGrowth); s.lift > mostLift {
 			s.lift = 1
 			return errFactor
 		}
@@ -116,14 +111,14 @@ func (s *system) norm(r []float64) (largest float64) {
 
 // solve sets x by one Bregman iteration and up to extra more, which the generalised
 // conjugate residual method combines, until the residual's norm is at most goal.
-func (s *system) solve(goal float64, extra int) {
+// It returns that norm, unless extra is zero.
+func (s *system) solve(goal float64, extra int) float64 {
 	if s.iterate(s.x, s.rhs, goal); extra == 0 {
-		return
+		return 0
 	}
 	r := s.residual
 	s.multiply(r, s.x)
 	floats.Mul(floats.SubTo(r, s.rhs, r), s.weight)
-	defer func() { s.left = simd.MaxAbs(r) }()
 	for k := 0; k < extra && simd.MaxAbs(r) > goal && s.run.Err() == nil; k++ {
 		if k == len(s.steps) {
 			s.steps, s.images = append(s.steps, make([]float64, len(r))), append(s.images, make([]float64, len(r)))
@@ -142,18 +137,16 @@ func (s *system) solve(goal float64, extra int) {
 		}
 		unit := 1 / math.Sqrt(cblas.Dot(image, image))
 		if !simd.IsFinite(unit) {
-			return
+			break
 		}
 		floats.Scale(unit, image)
 		floats.Scale(unit, step)
 		length := cblas.Dot(r, image)
 		cblas.Axpy(length, step, s.x)
 		cblas.Axpy(-length, image, r)
-		Krylov++
 	}
+	return simd.MaxAbs(r)
 }
-
-var Krylov, CG int
 
 // multiply sets dst to the system's matrix times x. It keeps a trace of ρ and δ, so
 // that a system with no solution has a long step and not an infinite one.
@@ -234,6 +227,5 @@ func (s *system) conjugateGradients(x, ru []float64, goal float64) {
 		cblas.Axpy(length, s.rows, dy)
 		cblas.Axpy(-length, c.image, c.residual)
 		last = next
-		CG++
 	}
 }

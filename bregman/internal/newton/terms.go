@@ -91,12 +91,8 @@ func (s symmetric) addDiagonal(dst []float64) {
 	}
 }
 
-// shortRow is the most entries that a row may have for its outer product to be
-// formed.
-const shortRow = 8
-
 // squares is the term Σ wᵢmᵢmᵢᵀ over the rows mᵢ of M, in the rows and columns
-// from offset on. The outer product of a long row would be dense, so that row
+// from offset on. The outer product of a long row would be dense, so a row of more than short entries
 // borders the matrix instead, with √wᵢ·mᵢ beside a diagonal entry of -1: the sum
 // is then a Schur complement, which the ordering is free not to form.
 type squares struct {

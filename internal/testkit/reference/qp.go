@@ -115,8 +115,8 @@ func (a axis) matrix(op linalg.Operator, columns axis) *linalg.CSR {
 
 // Disguise returns a problem from [Folder.Program] with its unknowns and rows shuffled,
 // and each in a unit drawn from the given number of orders of magnitude. The optimal
-// value stays the same.
-func Disguise(p bregman.Problem, seed uint64, orders float64) bregman.Problem {
+// value stays the same, and restore takes a point back to the original problem.
+func Disguise(p bregman.Problem, seed uint64, orders float64) (_ bregman.Problem, restore func([]float64) []float64) {
 	rng := rand.New(rand.NewPCG(seed, 1))
 	draw := func(n int) axis {
 		a := axis{rng.Perm(n), make([]float64, n)}
@@ -125,11 +125,18 @@ func Disguise(p bregman.Problem, seed uint64, orders float64) bregman.Problem {
 		}
 		return a
 	}
-	q := p.F.(*loss.Quadratic).Q //nolint:forcetypeassert // Program makes no other.
+	q := p.F.(*loss.Quadratic).Q
 	n, _ := q.Dims()
 	u, a, g := draw(n), draw(len(p.B)), draw(max(len(p.GLower), len(p.GUpper)))
+	restore = func(x []float64) []float64 {
+		original := make([]float64, n)
+		for j, at := range u.place {
+			original[j] = x[at] * u.unit[j]
+		}
+		return original
+	}
 	return bregman.Problem{
 		F: &loss.Quadratic{Q: u.matrix(q, u)}, Linear: u.vector(p.Linear, 1), Lower: u.vector(p.Lower, -1), Upper: u.vector(p.Upper, -1),
 		A: a.matrix(p.A, u), B: a.vector(p.B, 1), G: g.matrix(p.G, u), GLower: g.vector(p.GLower, 1), GUpper: g.vector(p.GUpper, 1),
-	}
+	}, restore
 }
