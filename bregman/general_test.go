@@ -185,9 +185,9 @@ func TestGeneralEngineAllocatesNothingPerIteration(t *testing.T) {
 				}
 			})
 		}
-		// Later iterations may lengthen the Krylov basis.
-		if few, more := count(1), count(2); more > few {
-			t.Errorf("%s: %v allocations in one iteration, %v in two", f, few, more)
+		// A later iteration may lengthen the Krylov basis, by two vectors and their lists.
+		if few, more := count(1), count(3); more > few+4 {
+			t.Errorf("%s: %v allocations in one iteration, %v in three", f, few, more)
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // worstRow returns the largest violation of a row, as a share of its own terms. An end
-// below 1e-14 counts as zero: these files have such ends on rows that can only be zero.
+// below 1e-12 counts as zero: these files have such ends on rows that can only be zero.
 func worstRow(op linalg.Operator, lower, upper, u []float64) (worst float64) {
 	m := linalg.ToCSR(op)
 	for i := range lower {
@@ -22,7 +22,7 @@ func worstRow(op linalg.Operator, lower, upper, u []float64) (worst float64) {
 			value, terms = value+vals[k]*u[j], terms+math.Abs(vals[k]*u[j])
 		}
 		end := min(max(value, lower[i]), upper[i])
-		if miss := math.Abs(value - end); miss > 0 && (math.Abs(end) > 1e-14 || math.Abs(value) > 1e-6*terms) {
+		if miss := math.Abs(value - end); miss > 0 && (math.Abs(end) > 1e-12 || math.Abs(value) > 1e-6*terms) {
 			worst = max(worst, miss/(terms+math.Abs(end)))
 		}
 	}

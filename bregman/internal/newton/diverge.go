@@ -21,7 +21,7 @@ func (e *engine) certificates(doubtful bool) (farkas *model.Point, ray []float64
 	if e.auxiliary {
 		return nil, nil
 	}
-	if f := m.Samples(); f != nil && f.Logistic && m.Ray(e.u) != nil {
+	if _, logistic := m.Loss.(*loss.Logistic); logistic && m.Ray(e.u) != nil {
 		return nil, e.u
 	}
 	if doubtful && m.Constraints() > 0 && m.Farkas(e.Point()) != nil {

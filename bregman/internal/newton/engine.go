@@ -147,6 +147,15 @@ func (e *engine) factorize() error {
 	return cmp.Or(e.system.factorize(&e.scales), e.run.Err())
 }
 
+// trace returns the system's trace. A sum over samples can always have the thin one: it
+// has no slope along the null space of its Hessian, to make a step long.
+func (e *engine) trace(thin bool) float64 {
+	if thin || e.hessian.sampled() {
+		return thinTrace
+	}
+	return thickTrace
+}
+
 func (e *engine) takeHessian() {
 	for j := range e.hessian.sizes {
 		e.hessian.sizes[j] = math.Abs(e.u[j]) + max(e.scales.floor, warmFloor)*e.scales.typical[j]

@@ -79,6 +79,8 @@ func (h *hessian) needSizes() []float64 {
 	return h.sizes
 }
 
+func (h *hessian) sampled() bool { return h.samples < math.MaxFloat64 }
+
 func (h *hessian) lags() bool { return h.stored.Data != nil }
 
 func (h *hessian) apply(dst, x []float64) {

@@ -5,12 +5,8 @@ import "math"
 // activeSet minimises on the face, and corrects the working set, for as long as the
 // corrections get fewer. It reports whether the point is a solution, to all appearances.
 func (e *engine) activeSet() bool {
-	// Neither trace suits every face, so attempts take turns. A sum over samples has no
-	// slope along the null space of its Hessian, to make a step long.
-	e.hessian.precise, e.system.trace = true, thickTrace
-	if e.history.attempts%2 == 0 || e.model.Samples() != nil {
-		e.system.trace = thinTrace
-	}
+	// Neither trace suits every face, so attempts take turns.
+	e.hessian.precise, e.system.trace = true, e.trace(e.history.attempts%2 == 0)
 	patience, most := warmPatience, math.Inf(1)
 	if e.path.started {
 		patience, most = coldPatience, fewCorrections+hopeless*float64(len(e.interior.s))
@@ -77,23 +73,20 @@ func (e *engine) enterFace() {
 // minimize takes Newton steps on the face until the residual's norm is at most goal,
 // or stops falling. It reports whether the face has a minimiser, and u is near it.
 func (e *engine) minimize(goal float64) bool {
-	sys, last, extra := e.system, math.Inf(1), 0
-	for pass, idle := 0, 0; pass < mostFaceSteps && idle < idleSteps; pass++ {
-		if pass == 0 || last > coarseTolerance && (extra > 0 || !e.hessian.constant) {
+	sys, residual := e.system, math.Inf(1)
+	for steps, idle, extra := 0, 0, 0; steps < mostFaceSteps; steps++ {
+		last := residual
+		if steps == 0 || last > coarseTolerance && (extra > 0 || !e.hessian.constant) {
 			e.measure()
 			sys.weigh(&e.scales)
 		}
-		residual := e.faceResidual()
-		if residual <= goal {
-			return true
-		}
-		linear := e.hessian.constant || residual < coarseTolerance && !e.hessian.stale
-		if linear && extra > 0 && !(residual < last/2) {
-			sys.current = sys.current && residual <= coarseTolerance
-			return residual <= coarseTolerance
-		}
-		if idle++; residual < last/2 {
+		if residual = e.faceResidual(); residual < last/2 {
 			idle = 0
+		} else if extra > 0 {
+			idle++
+		}
+		if residual <= goal || idle >= e.idleLimit(residual) {
+			break
 		}
 		if residual > forcing*last {
 			extra = faceKrylovSteps
@@ -102,12 +95,24 @@ func (e *engine) minimize(goal float64) bool {
 			return false
 		}
 		sys.solve(max(goal, krylovNoise, residual*square(forcing)), extra)
-		if alpha, err := e.move(1); alpha == 0 {
-			return err == nil && residual <= coarseTolerance
+		if alpha, err := e.move(1); err != nil {
+			return false
+		} else if alpha == 0 {
+			break
 		}
-		last = residual
 	}
-	return false
+	sys.current = sys.current && residual <= coarseTolerance
+	return residual <= coarseTolerance
+}
+
+// idleLimit returns the number of steps in a row that may fail to halve the residual.
+// One settles the matter for a quadratic, except for least squares near its minimiser:
+// there a long step along a weak direction leaves as much rounding as it removed residual.
+func (e *engine) idleLimit(residual float64) int {
+	if h := e.hessian; h.constant && (residual > coarseTolerance || !h.sampled()) {
+		return 1
+	}
+	return idleSteps
 }
 
 // faceResidual sets the system's right-hand side, and returns its norm.

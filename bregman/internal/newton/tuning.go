@@ -68,7 +68,7 @@ const (
 	// interior point was not yet near.
 	fewCorrections, hopeless = 10, 0.02
 	// A face is given up after so many Newton steps, or so many in a row that gain little.
-	mostFaceSteps, idleSteps = 30, 4
+	mostFaceSteps, idleSteps = 30, 3
 	// coarseTolerance is the accuracy of the rounds that still correct the working set,
 	// and rounding that of the last.
 	coarseTolerance, rounding = 1e-6, 2e-15
