@@ -11,7 +11,7 @@ import (
 )
 
 // splineRounding is how far an entry of u may be from the exact spline that it stands
-// for, relative to the spline, the sample and the samples' mean size.
+// for, relative to the spline, the sample and a typical sample.
 const splineRounding = 0x1p-49
 
 // trend is a Model as a trend filter: a separable f, higher differences in D, and

@@ -33,7 +33,7 @@ type Certificate struct {
 	// Clipped says that the multipliers break their limits by so little that rounding in
 	// the samples explains it. Gap may then be that of the clipped ones.
 	Clipped bool
-	// Size is the root mean square of the samples.
+	// Size is that of a typical sample.
 	Size float64
 }
 
@@ -57,7 +57,7 @@ func (f *Face) Certify(tolerance float64) Certificate {
 func (f *Face) Certified() *Certificate { return f.certificate }
 
 func (f *Face) certify(tolerance float64) Certificate {
-	c := Certificate{Rounding: dataRounding * dataRounding * f.squares / 2, Size: math.Sqrt(f.squares / f.total)}
+	c := Certificate{Rounding: dataRounding * dataRounding * f.squares() / 2, Size: f.size}
 	f.subtractExactly()
 	f.integrate(f.z, f.residual, false)
 	var violation float64
@@ -134,7 +134,7 @@ func (f *Face) Faint(p int) bool {
 			after++
 		}
 	}
-	return effect <= faintRounding*math.Sqrt(f.squares/f.total)
+	return effect <= faintRounding*f.size
 }
 
 // RefineJumps is as much of Certify as settles the signs of the jumps.

@@ -49,6 +49,9 @@ func (f *Face) Add(row int, sign int8, current float64) {
 	f.Segments = append(f.Segments, Segment{Start: int32(row + 1), Sign: sign, Current: current})
 }
 
+// Truncate keeps the first n segments, which the caller may have changed.
+func (f *Face) Truncate(n int) { f.Segments, f.certificate = f.Segments[:n], nil }
+
 // Sign returns that of x, with 1 for zero.
 func Sign(x float64) int8 {
 	if x < 0 {

@@ -11,6 +11,9 @@ const (
 	// of the lightest other one. It makes every face strictly convex, and is far above
 	// the ε² that rounding leaves there. The multipliers take the true weights.
 	missingWeight = 0x1p-80
+	// spreadOfSizes is the most that the typical size may exceed the samples' geometric mean,
+	// so that the rounding of one vast sample excuses no error in the others.
+	spreadOfSizes = 16
 	// leafBits sets the smallest block of samples whose triangle is kept. Halving
 	// the blocks doubles their memory, and shortens the ragged ends of a segment.
 	leafBits = 5
@@ -30,7 +33,7 @@ type Series struct {
 	Y, W []float64
 
 	missing float64 // the weight that stands for zero
-	squares float64 // Σ wᵢyᵢ²
+	size    float64 // of a typical sample
 	total   float64 // Σ wᵢ
 
 	blocks [][]triangle // level l has one for each aligned run of 2^(l+leafBits) samples
@@ -54,13 +57,17 @@ func NewSeries(d *Differences, y, w []float64) *Series {
 	s := &Series{Differences: d, Y: y, W: w, missing: math.Inf(1)}
 	s.Limit, s.residual = make([]float64, n-d.Order), make([]float64, n)
 	s.z, s.spare = make([]float64, n), make([]float64, n)
+	var squares, exponents, nonzero float64
 	for i, weight := range w {
 		if weight > 0 {
 			s.missing = min(s.missing, missingWeight*weight)
-			s.squares += weight * y[i] * y[i]
-			s.total += weight
+			s.total, squares = s.total+weight, squares+weight*y[i]*y[i]
+		}
+		if _, exponent := math.Frexp(y[i]); weight > 0 && y[i] != 0 {
+			exponents, nonzero = exponents+float64(exponent), nonzero+1
 		}
 	}
+	s.size = min(math.Sqrt(squares/s.total), spreadOfSizes*math.Exp2(exponents/max(nonzero, 1)))
 	if slices.Contains(w, 0) {
 		s.fillMissing()
 	}
@@ -110,10 +117,13 @@ func (s *Series) Part(from, to int) *Series {
 // Spare returns workspace with an entry per sample, which holds until the next Certify.
 func (s *Series) Spare() []float64 { return s.spare }
 
+// squares returns Σ wᵢyᵢ², but for outliers.
+func (s *Series) squares() float64 { return s.total * s.size * s.size }
+
 // Underflows reports whether the samples are so small that a gap of zero would prove nothing.
 func (s *Series) Underflows() bool {
 	const least = 0x1p-1022 / (epsilon * epsilon)
-	return s.squares < least && slices.ContainsFunc(s.Y, func(y float64) bool { return y != 0 })
+	return s.squares() < least && slices.ContainsFunc(s.Y, func(y float64) bool { return y != 0 })
 }
 
 // SetPenalty sets the limits from the weight of each row of D.

@@ -64,6 +64,9 @@ func (a *activeSet) iterate(run *model.Run) (solved bool, err error) {
 		a.idle, a.careful = a.idle+patience, now.wrongSigns || a.careful
 		return false, nil
 	}
+	if now.wrongSigns && !now.solved {
+		a.set.advance(a.face, a.reach())
+	}
 	a.set.keep(a.face)
 	a.observe(now)
 	return now.solved, nil
@@ -122,9 +125,11 @@ func (a *activeSet) price() progress {
 	}
 	c := f.Certify(tol)
 	violation = a.set.findViolators(f, enteringShare*tol)
+	// A small gap alone would leave knots misplaced, so it suffices only where rounding rules.
+	exact := violation <= finalShare*tol || c.Clipped || c.Gap <= c.Rounding || a.idle >= 2*patience
 	return progress{
 		objective: c.Fit + c.Penalty, violation: violation, wrongSigns: c.WrongSigns > enteringShare*tol*c.Penalty,
-		solved: (violation <= finalShare*tol || c.Clipped) && a.excess(c) <= 1,
+		solved: exact && a.excess(c) <= 1,
 	}
 }
 

@@ -311,3 +311,21 @@ func TestInteriorPointsGuessCrowdedKnots(t *testing.T) {
 		}
 	}
 }
+
+// A vast sample, such as a code for no value, leaves the objective blind to all the others.
+func TestAnOutlierExcusesNoErrorElsewhere(t *testing.T) {
+	for order := 2; order <= 4; order++ {
+		p := even(0, 600, order, 0.1, 30)
+		p.y[300] = 1e6 // already beyond what the penalty can pull down
+		want := solve(t, "a large outlier", p.problem())
+		for _, p.y[300] = range []float64{1e12, 1e20, 1e37} {
+			got, err := bregman.Solve(t.Context(), p.problem(), nil)
+			if errors.Is(err, bregman.ErrStalled) && p.y[300] > 1e32 {
+				continue // beyond double-double
+			}
+			if err != nil || want == nil || !floats.EqualApprox(got.U[:290], want.U[:290], 1e-9) {
+				t.Errorf("order %d, outlier %g: %v, and u is off by %g", order, p.y[300], err, floats.Distance(got.U[:290], want.U[:290], math.Inf(1)))
+			}
+		}
+	}
+}

@@ -118,6 +118,7 @@ func (k *workingSet) advance(f *spline.Face, reach int) (arrived bool) {
 		segments[kept].Current = current
 		kept++
 	}
-	f.Segments, k.steps = segments[:kept], steps
+	f.Truncate(kept)
+	k.steps = steps
 	return kept == len(segments)
 }
