@@ -28,7 +28,8 @@ type progress struct {
 	objective  float64
 	rounding   float64 // the share of it that may be rounding
 	violation  float64 // the most by which a multiplier exceeds its limit, as a share
-	wrongSigns bool    // refinement has turned some jumps round
+	violators  int
+	wrongSigns bool // refinement has turned some jumps round
 	solved     bool
 }
 
@@ -121,28 +122,32 @@ func (a *activeSet) price() progress {
 	objective, miss := f.Price()
 	violation := a.set.findViolators(f, enteringShare*tol)
 	if violation > finalShare*tol && miss <= trustedMiss*violation && !a.careful {
-		return progress{objective: objective, rounding: min(miss, mostRounding), violation: violation}
+		return progress{objective: objective, rounding: min(miss, mostRounding), violation: violation, violators: len(a.set.violators)}
 	}
 	c := f.Certify(tol)
 	violation = a.set.findViolators(f, enteringShare*tol)
 	// A small gap alone would leave knots misplaced, so it suffices only where rounding rules.
 	exact := violation <= finalShare*tol || c.Clipped || c.Gap <= c.Rounding || a.idle >= 2*patience
 	return progress{
-		objective: c.Fit + c.Penalty, violation: violation, wrongSigns: c.WrongSigns > enteringShare*tol*c.Penalty,
-		solved: exact && a.excess(c) <= 1,
+		objective: c.Fit + c.Penalty, violation: violation, violators: len(a.set.violators),
+		wrongSigns: c.WrongSigns > enteringShare*tol*c.Penalty,
+		solved:     exact && a.excess(c) <= 1,
 	}
 }
 
 // observe counts the iterations that gain nothing. Near the solution the gain in the
-// objective is below its rounding, and only the violation shows it.
+// objective is below its rounding, and only the violations show it.
 func (a *activeSet) observe(now progress) {
-	a.idle++
-	if now.objective < (1-visibleGain)*a.leastObjective || now.violation < a.leastViolation {
+	fell := now.objective < (1-visibleGain)*a.leastObjective
+	switch {
+	case fell || now.violation < a.leastViolation:
 		a.idle = 0
+	case now.violators >= a.last.violators:
+		a.idle++
 	}
 	// The same objective means that every row that entered has been dropped, which
 	// exact arithmetic never does.
-	a.careful = a.idle >= patience || now.wrongSigns || now.objective == a.last.objective
+	a.careful = a.careful && !fell || a.idle >= patience || now.wrongSigns || now.objective == a.last.objective
 	a.last = now
 	a.leastObjective, a.leastViolation = min(a.leastObjective, now.objective), min(a.leastViolation, now.violation)
 }
