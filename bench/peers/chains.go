@@ -147,18 +147,24 @@ func (m chainMethod) on(s *signal) run {
 }
 
 // chainPeers enters the peers' methods. They cannot be interrupted, so those that
-// are far behind on the short signal are left out: they are quadratic on it, and
-// would take hours.
+// are far behind on the short signal, with tau as it is or shrunk in proportion, are
+// left out: they are quadratic on it, and would take hours.
 func chainPeers(s, short *signal) []*entrant {
 	const farBehind = 8
-	times := make([]time.Duration, len(chainMethods))
-	for i, m := range chainMethods {
-		solve := m.on(short)
-		times[i] = min(timeRun(solve, 0, processTime).time, timeRun(solve, 0, processTime).time)
+	hopeless := make([]bool, len(chainMethods))
+	for _, tau := range []float64{short.tau, short.tau * shortChain / longChain} {
+		times := make([]time.Duration, len(chainMethods))
+		for i, m := range chainMethods {
+			solve := m.on(&signal{short.y, short.shape, tau})
+			times[i] = min(timeRun(solve, 0, processTime).time, timeRun(solve, 0, processTime).time)
+		}
+		for i, t := range times {
+			hopeless[i] = hopeless[i] || t > farBehind*slices.Min(times)
+		}
 	}
 	var peers []*entrant
 	for i, m := range chainMethods {
-		if times[i] > farBehind*slices.Min(times) {
+		if hopeless[i] {
 			continue
 		}
 		if len(peers) == 0 || peers[len(peers)-1].name != m.peer {
