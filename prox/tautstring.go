@@ -150,7 +150,8 @@ func longRun(dst, y []float64, c *cursor, tau float64) (hull bool) {
 	i, sum, width := start, c.gap, block
 	var negLow, high float64
 	for i < last {
-		next, count := 0.0, float64(i-start)
+		var next float64
+		count := float64(i - start)
 		if i+block > last {
 			width = 1
 		}

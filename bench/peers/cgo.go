@@ -20,11 +20,5 @@ import "C"
 import "unsafe"
 
 // doubles and ints lend a slice, which may be empty, to C for one call.
-
-func doubles(x []float64) *C.double { //nolint:unused // the peers call it, under their build tags
-	return (*C.double)(unsafe.Pointer(unsafe.SliceData(x)))
-}
-
-func ints(x []int32) *C.int { //nolint:unused // likewise
-	return (*C.int)(unsafe.Pointer(unsafe.SliceData(x)))
-}
+func doubles(x []float64) *C.double { return (*C.double)(unsafe.Pointer(unsafe.SliceData(x))) }
+func ints(x []int32) *C.int         { return (*C.int)(unsafe.Pointer(unsafe.SliceData(x))) }

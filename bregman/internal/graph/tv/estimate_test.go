@@ -24,7 +24,7 @@ func TestConcurrentEstimateIsNearlyExact(t *testing.T) {
 		}
 		for e, i := range in.from {
 			if max(in.to[e]-i, i-in.to[e]) > width {
-				in.to[e] = max(i-3, 0) + int32(1-min(i, 1))
+				in.to[e] = max(i-3, 0) + 1 - min(i, 1)
 			}
 			if r.IntN(2) == 0 {
 				in.from[e], in.to[e] = in.to[e], i
