@@ -7,6 +7,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/inspect"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -62,7 +63,7 @@ func (p *Problem) setTau(m *model.Model, tau1, tau2 float64) error {
 
 func weigh(dst []float64, tau float64, weights []float64) {
 	if copy(dst, weights) > 0 {
-		simd.Scale(tau, dst)
+		cblas.Scale(tau, dst)
 		return
 	}
 	for i := range dst {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/internal/cblas"
 )
 
 // BlockBidiagonal is a matrix of m+1 rows that acts on m consecutive blocks
@@ -44,8 +44,8 @@ func (b *BlockBidiagonal) Apply(dst, x []float64) {
 	dst[0] = 0
 	for j, hi := range b.start[1:] {
 		lo := b.start[j]
-		dst[j] += simd.Dot(b.diag[lo:hi], x[lo:hi])
-		dst[j+1] = simd.Dot(b.sub[lo:hi], x[lo:hi])
+		dst[j] += cblas.Dot(b.diag[lo:hi], x[lo:hi])
+		dst[j+1] = cblas.Dot(b.sub[lo:hi], x[lo:hi])
 	}
 }
 
@@ -55,8 +55,8 @@ func (b *BlockBidiagonal) ApplyT(dst, x []float64) {
 	clear(dst)
 	for j, hi := range b.start[1:] {
 		lo := b.start[j]
-		simd.Axpy(x[j], b.diag[lo:hi], dst[lo:hi])
-		simd.Axpy(x[j+1], b.sub[lo:hi], dst[lo:hi])
+		cblas.Axpy(x[j], b.diag[lo:hi], dst[lo:hi])
+		cblas.Axpy(x[j+1], b.sub[lo:hi], dst[lo:hi])
 	}
 }
 

@@ -96,6 +96,6 @@ func normalize(r []float64) (unit float64, err error) {
 	}
 	_, exponent := math.Frexp(size)
 	unit = math.Ldexp(1, min(max(exponent, -1000), 1000))
-	simd.Scale(1/unit, r)
+	cblas.Scale(1/unit, r)
 	return unit, nil
 }

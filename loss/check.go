@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -116,7 +117,7 @@ func checkHessian(e *Evaluator, u []float64) error {
 		e.Gradient(above, floats.AddScaledTo(x, u, h, v))
 		e.Gradient(below, floats.AddScaledTo(x, u, -h, v))
 		allowed := checkTol*simd.MaxAbs(product) + 0x1p-50*simd.MaxAbs(above)/h
-		floats.Scale(1/(2*h), floats.SubTo(x, above, below))
+		cblas.Scale(1/(2*h), floats.SubTo(x, above, below))
 		i := 0
 		for i < n && simd.IsFinite(product[i]) && simd.IsFinite(x[i]) && math.Abs(x[i]-product[i]) <= allowed {
 			i++

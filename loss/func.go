@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -84,5 +85,5 @@ func (c *custom) hessVec(dst, v []float64) {
 	floats.AddScaledTo(c.moved, c.point, h, v)
 	c.Gradient(dst, c.moved)
 	floats.Sub(dst, c.grad)
-	floats.Scale(1/h, dst)
+	cblas.Scale(1/h, dst)
 }

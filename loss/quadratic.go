@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/nilptr"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -66,6 +64,6 @@ func (q *quadratic) hessVec(dst, v []float64) {
 	// Q is symmetric, and its transposed product can skip the zeros of v.
 	q.q.ApplyT(dst, v)
 	if q.scale != 1 {
-		floats.Scale(q.scale, dst)
+		cblas.Scale(q.scale, dst)
 	}
 }

@@ -25,6 +25,7 @@ func SetThreads(int) {}
 func dot(x, y []float64) float64                    { return simd.Dot(x, y) }
 func axpy(alpha float64, x, y []float64)            { simd.Axpy(alpha, x, y) }
 func scal(alpha float64, x []float64)               { simd.Scale(alpha, x) }
+func rot(x, y []float64, c, s float64)              { simd.Rotate(x, y, c, s) }
 func eliminate(n, k int, a []float64, lda int) bool { return nativeEliminate(n, k, a, lda) }
 func invert(n int, u []float64, ldu int)            { nativeInvert(n, u, ldu) }
 

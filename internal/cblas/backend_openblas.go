@@ -43,6 +43,14 @@ func scal(alpha float64, x []float64) {
 	}
 }
 
+func rot(x, y []float64, c, s float64) {
+	if len(x) == len(y) && offload(float64(len(x)), least.vector, len(x)) {
+		libraryRot(x, y, c, s)
+	} else {
+		simd.Rotate(x, y, c, s)
+	}
+}
+
 func gemv(t blas.Transpose, alpha float64, a []float64, lda int, x []float64, beta float64, y []float64) {
 	if offload(cube(len(x), len(y), 1), least.gemv, max(len(a), lda)) && (t == blas.NoTrans || least.sparse || !mostlyZero(x)) {
 		libraryGemv(t, alpha, a, lda, x, beta, y)

@@ -21,6 +21,9 @@ func Axpy(alpha float64, x, y []float64) { axpy(alpha, x, y) }
 // Scale sets x *= alpha.
 func Scale(alpha float64, x []float64) { scal(alpha, x) }
 
+// Rotate applies a plane rotation: x, y = c·x + s·y, c·y - s·x.
+func Rotate(x, y []float64, c, s float64) { rot(x, y, c, s) }
+
 // Norm returns ‖x‖₂, without overflow or underflow on the way.
 func Norm(x []float64) float64 {
 	// Above this, whatever underflowed was below the sum's rounding error.

@@ -224,5 +224,10 @@ func TestConformanceVectors(t *testing.T) {
 		reference.Dscal(n, 1.7, want.Data, 1)
 		Scale(1.7, y.Data)
 		simdtest.Check(t, "Scale", simdtest.Whole, y, want, 0)
+		turned := x.Clone()
+		reference.Drot(n, turned.Data, 1, want.Data, 1, 0.6, 0.8)
+		Rotate(x.Data, y.Data, 0.6, 0.8)
+		simdtest.Check(t, "Rotate", simdtest.Whole, x, turned, tolerance(1))
+		simdtest.Check(t, "Rotate", simdtest.Whole, y, want, tolerance(1))
 	}
 }

@@ -34,6 +34,11 @@ func libraryScal(alpha float64, x []float64) {
 	library.Dscal(len(x), alpha, x, 1)
 }
 
+func libraryRot(x, y []float64, c, s float64) {
+	defer leave(enter())
+	library.Drot(len(x), x, 1, y, 1, c, s)
+}
+
 func libraryGemv(t blas.Transpose, alpha float64, a []float64, lda int, x []float64, beta float64, y []float64) {
 	defer leave(enter())
 	m, n := opDims(t, len(y), len(x))

@@ -87,6 +87,7 @@ func TestRoutingAtTheSmallestSize(t *testing.T) {
 		"Norm":     func() { Norm(one().Data) },
 		"Axpy":     func() { Axpy(2, one().Data, one().Data) },
 		"Scale":    func() { Scale(2, one().Data) },
+		"Rotate":   func() { Rotate(one().Data, one().Data, 0.6, 0.8) },
 		"Gemv":     func() { Gemv(blas.Trans, 1, one(), []float64{0}, 0, one().Data) },
 		"Gemm":     func() { Gemm(blas.NoTrans, blas.NoTrans, 1, one(), one(), 0, one()) },
 		"Syrk":     func() { Syrk(blas.NoTrans, 1, one(), 0, one()) },

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -140,7 +141,7 @@ func (f *fitter) setback(value, residual float64, feasible bool) bool {
 	if !feasible {
 		return f.constraints.penalty == lastPenalty
 	}
-	objective := value + f.part.level.penalty() + simd.Dot(f.m.Linear, f.p.U)
+	objective := value + f.part.level.penalty() + cblas.Dot(f.m.Linear, f.p.U)
 	gained := objective < f.objective-f.m.Tol*math.Abs(objective) || residual < f.residual/2
 	f.objective, f.residual = min(f.objective, objective), min(f.residual, residual)
 	return !gained
@@ -152,10 +153,10 @@ func (f *fitter) differentiate(y []float64) (float64, error) {
 	value := f.smooth.evaluate(f.p.U)
 	if copy(gradient, f.smooth.gradient); len(y) > 0 {
 		f.constraints.a.ApplyT(gradient, y)
-		simd.Axpy(1, f.smooth.gradient, gradient)
+		cblas.Axpy(1, f.smooth.gradient, gradient)
 	}
 	if !f.m.ZeroLinear {
-		simd.Axpy(1, f.m.Linear, gradient)
+		cblas.Axpy(1, f.m.Linear, gradient)
 	}
 	if !simd.Finite(gradient) {
 		return 0, errNotFinite
@@ -196,7 +197,7 @@ func (f *fitter) restrict(run *model.Run) (tolerance float64, err error) {
 	}
 	// Without constraints, whose multipliers have moved, the gradient is at hand.
 	r.differentiated, f.resumed = len(f.m.B) == 0, false
-	if simd.Axpy(1, r.linear, r.level.gradient); f.smooth.gram != nil {
+	if cblas.Axpy(1, r.linear, r.level.gradient); f.smooth.gram != nil {
 		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
 		clear(t[:r.h.Samples])
 		copy(r.linear, r.level.gradient)

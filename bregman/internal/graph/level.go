@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -78,7 +79,7 @@ func (l *level) multipliers() {
 	}
 	// Each entry is left its own share of the residual, which the check judges it by.
 	simd.Mul(l.target, l.terms.Rho, l.d)
-	simd.Axpy(1, l.gradient, l.target)
+	cblas.Axpy(1, l.gradient, l.target)
 	c := &l.chains
 	c.Stride, c.L1, c.L2, c.Lower, c.Upper = 1, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper
 	c.Multipliers(l.flows, l.u, l.target)

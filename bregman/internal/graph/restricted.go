@@ -5,7 +5,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -64,7 +64,7 @@ func (r *restricted) solve(run *model.Run, tolerance float64) error {
 func (r *restricted) differentiate() {
 	if !r.differentiated {
 		r.columns.ApplyT(r.level.gradient, r.sub.at.Slope)
-		simd.Axpy(1, r.linear, r.level.gradient)
+		cblas.Axpy(1, r.linear, r.level.gradient)
 	}
 	r.differentiated = true
 }
@@ -145,7 +145,7 @@ func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved b
 			return moved, err
 		}
 		if inside {
-			simd.Axpy(1, s.step, f.x)
+			cblas.Axpy(1, s.step, f.x)
 			f.project(f.x, f.lower, f.upper, f.orders, nil) // against rounding
 			r.accept()
 			r.complete()

@@ -63,7 +63,7 @@ func (s *smooth) sumSquares(x linalg.Operator, weights []float64) (entries int) 
 		for i, w := range weights {
 			row := cblas.Row(x.RawMatrix(), i)
 			simd.Mul(squares, row, row)
-			simd.Axpy(w, squares, s.metric)
+			cblas.Axpy(w, squares, s.metric)
 		}
 		entries = len(weights) * len(squares)
 	case *linalg.CSR:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/graph/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -77,15 +78,15 @@ func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err erro
 		if err := s.inverse.apply(run, s, at); err != nil {
 			return false, err
 		}
-		decrement := simd.Dot(s.g, s.z)
+		decrement := cblas.Dot(s.g, s.z)
 		if k == 0 {
 			first = decrement
 		} else {
 			s.inverse.observe(s, decrement/last)
 			// Polak and Ribière's rule, which restarts by itself when the curvature changes.
-			simd.Scale(max(decrement-simd.Dot(s.previous, s.z), 0)/last, s.p)
+			cblas.Scale(max(decrement-cblas.Dot(s.previous, s.z), 0)/last, s.p)
 		}
-		simd.Axpy(-1, s.z, s.p)
+		cblas.Axpy(-1, s.z, s.p)
 		if err := s.lineSearch(at, goal); err != nil {
 			return false, err
 		}
@@ -122,9 +123,9 @@ func (s *subspace) predict(image []float64) {
 // It turns p round if that is the way down.
 func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 	s.columns.Apply(s.q, s.p)
-	slope := simd.Dot(s.g, s.p)
+	slope := cblas.Dot(s.g, s.p)
 	simd.Mul(s.projected, s.face.mass, s.p)
-	square, least := simd.Dot(s.projected, s.p), leastCurvature
+	square, least := cblas.Dot(s.projected, s.p), leastCurvature
 	if slope*slope <= goal*goal*square {
 		least = noiseCurvature
 	}
@@ -137,8 +138,8 @@ func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 	if !simd.IsFinite(alpha) {
 		return errNoDescent
 	}
-	simd.Axpy(alpha, s.p, s.step)
-	simd.Axpy(alpha, s.q, s.image)
+	cblas.Axpy(alpha, s.p, s.step)
+	cblas.Axpy(alpha, s.q, s.image)
 	return nil
 }
 
@@ -181,6 +182,6 @@ func (s *subspace) descends(alpha float64) bool {
 	}
 	// The projection changes few parts, and a product skips the others.
 	s.columns.Apply(s.q, s.p)
-	simd.Axpy(alpha, s.image, s.q)
+	cblas.Axpy(alpha, s.image, s.q)
 	return slope < 0 && s.h.Remainder(s.at, s.q, 1) <= (projectedArmijo-1)*slope
 }

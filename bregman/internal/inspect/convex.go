@@ -234,7 +234,7 @@ func (c *checker) matrixFree(q linalg.Operator) error {
 	qx, qy := make([]float64, n), make([]float64, n)
 	q.Apply(qx, x)
 	q.Apply(qy, y)
-	if a, b := floats.Dot(y, qx), floats.Dot(qy, x); !agree(a, b, qx, qy) {
+	if a, b := cblas.Dot(y, qx), cblas.Dot(qy, x); !agree(a, b, qx, qy) {
 		return fmt.Errorf("it is not symmetric: yᵀQx = %g but xᵀQy = %g for random x and y", a, b)
 	}
 	shift := ownShift * floats.Norm(qx, 2) / floats.Norm(x, 2)

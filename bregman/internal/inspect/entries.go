@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/nilptr"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -135,7 +136,7 @@ func products(op linalg.Operator) error {
 	if i := FirstNotFinite(mty); i >= 0 {
 		return fmt.Errorf("ApplyT leaves %v in entry %d; it must overwrite all of dst with finite numbers", mty[i], i)
 	}
-	if a, b := floats.Dot(y, mx), floats.Dot(mty, x); !agree(a, b, mx, mty) {
+	if a, b := cblas.Dot(y, mx), cblas.Dot(mty, x); !agree(a, b, mx, mty) {
 		return fmt.Errorf("ApplyT is not the transpose of Apply: yᵀ(Mx) = %g but (Mᵀy)ᵀx = %g for random x and y", a, b)
 	}
 	return nil

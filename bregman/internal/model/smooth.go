@@ -142,7 +142,7 @@ func (s *smooth) rounding(dst, u, errors, terms []float64, noise float64) float6
 		return s.sampleRounding(dst, u, errors, noise)
 	case s.quadratic != nil:
 		s.magnitude().ApplyT(dst, errors)
-		simd.Scale(cmp.Or(s.quadratic.Scale, 1), dst)
+		cblas.Scale(cmp.Or(s.quadratic.Scale, 1), dst)
 	default:
 		s.probe.Norms(dst, s.m.F.Hessian(u).Apply, errors, len(u))
 		for j, curved := range dst {

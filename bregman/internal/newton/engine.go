@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
@@ -131,7 +129,7 @@ func (e *engine) stationarity() float64 {
 	copy(r, e.gradient)
 	cblas.Axpy(1, e.model.Linear, r)
 	e.k.addT(r, e.y)
-	floats.Scale(-1, r)
+	cblas.Scale(-1, r)
 	return e.system.norm(r)
 }
 

@@ -285,5 +285,5 @@ func (d *differences) apply(dst, x []float64) {
 	}
 	d.f.Gradient(dst, floats.AddScaledTo(d.moved, d.at, differenceStep/largest, x))
 	floats.Sub(dst, d.gradient)
-	floats.Scale(largest/differenceStep, dst)
+	cblas.Scale(largest/differenceStep, dst)
 }

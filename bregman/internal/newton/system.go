@@ -139,8 +139,8 @@ func (s *system) solve(goal float64, extra int) float64 {
 		if !simd.IsFinite(unit) {
 			break
 		}
-		floats.Scale(unit, image)
-		floats.Scale(unit, step)
+		cblas.Scale(unit, image)
+		cblas.Scale(unit, step)
 		length := cblas.Dot(r, image)
 		cblas.Axpy(length, step, s.x)
 		cblas.Axpy(-length, image, r)

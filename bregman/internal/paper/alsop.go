@@ -5,7 +5,6 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -103,7 +102,7 @@ func (e *alsop) alternate(run *model.Run) error {
 	copy(e.direction, e.y)
 	cblas.Axpy(-1, newton, e.y[:n])
 	e.shrinkD(e.y)
-	simd.Scale(-1, e.direction)
+	cblas.Scale(-1, e.direction)
 	cblas.Axpy(1, e.y, e.direction)
 	return run.Err()
 }

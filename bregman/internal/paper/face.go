@@ -5,6 +5,7 @@ import (
 
 	"github.com/sbsa/sbsa/accel"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -69,7 +70,7 @@ func (f *faceStep) minimize(run *model.Run, x []float64) (err error) {
 	free := f.face.Free()
 	rhs, newton := f.rhs[:len(free)], f.newton[:len(free)]
 	f.face.Gradient(rhs, f.grad)
-	simd.Scale(-1, rhs)
+	cblas.Scale(-1, rhs)
 	f.hessian.restrict(x, free)
 	if f.blocks != nil {
 		if f.cg.Preconditioner, err = f.blocks.factorize(run, free); err != nil {

@@ -102,7 +102,7 @@ func (f *fista) estimateLipschitz() {
 func (f *fista) setLipschitz(l float64) {
 	f.lipschitz = l
 	copy(f.thresholds, f.penalty.Weights)
-	simd.Scale(1/l, f.thresholds)
+	cblas.Scale(1/l, f.thresholds)
 }
 
 // proximalStep moves z to prev, and sets z = prox(y - ∇G(y)/L). It doubles L until

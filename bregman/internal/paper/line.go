@@ -34,7 +34,7 @@ func (l *kinkedLine) minimize(y, p []float64, slope, curvature float64) {
 	smooth, corner := l.slopes(y, p)
 	if slope += smooth; slope > 0 {
 		slope = -slope
-		simd.Scale(-1, p)
+		cblas.Scale(-1, p)
 	}
 	if slope += corner; !(slope < 0) {
 		return

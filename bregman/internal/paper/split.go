@@ -154,7 +154,7 @@ func (s *split) setMultipliers(p *model.Point) {
 // export sets p to the u of x and the multipliers μ = λ(Mx - sᵏ).
 func (s *split) export(p *model.Point, x []float64) *model.Point {
 	mu := s.residual(x)
-	simd.Scale(s.lambda, mu)
+	cblas.Scale(s.lambda, mu)
 	copy(p.U, x)
 	copy(p.Y, mu)
 	copy(p.Z, mu[len(mu)-len(p.V)-len(p.Z):])
@@ -182,7 +182,7 @@ func (s *split) shrinkD(x []float64) {
 	cblas.Axpy(-1, s.sk[len(s.m.B):], d)
 	threshold := s.r[len(s.m.B):]
 	copy(threshold, s.penalty.Weights[s.m.N:])
-	simd.Scale(1/s.lambda, threshold)
+	cblas.Scale(1/s.lambda, threshold)
 	simd.SoftThresholdEach(d, d, threshold)
 	s.clip(x)
 }

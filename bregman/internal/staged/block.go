@@ -198,7 +198,7 @@ func (b *lowRank) loadings(dst blas64.General, chains []int32, work *workspace) 
 			clear(cblas.Row(columns, p))
 		}
 	}
-	simd.Scale(root, columns.Data)
+	cblas.Scale(root, columns.Data)
 	simd.Transpose(len(chains), k, columns.Data, k, dst.Data, dst.Stride)
 }
 

@@ -3,7 +3,6 @@ package staged
 import (
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // A closing is an edge that has joined the working set since its system was
@@ -54,7 +53,7 @@ func (s *closings) add(e edge, w *workingSet, sys *system) bool {
 	whole := c.of(c.image)
 	earlier.project(c.image)
 	left := c.of(c.image) + give
-	simd.Scale(1/left, c.image)
+	cblas.Scale(1/left, c.image)
 	return left > dependent*whole
 }
 

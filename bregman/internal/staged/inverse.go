@@ -57,7 +57,7 @@ func (b *dense) expand(dst blas64.General) {
 	for i := range dst.Rows {
 		copy(cblas.Row(dst, i), cblas.Row(b.q, i))
 	}
-	simd.Scale(b.scale, dst.Data)
+	cblas.Scale(b.scale, dst.Data)
 }
 
 func (b *lowRank) expand(dst blas64.General) {

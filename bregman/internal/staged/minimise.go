@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // minimise moves to the minimiser over the working set, or over a larger one.
@@ -110,7 +110,7 @@ func (d *descent) follow(e edge) bool {
 		if !d.set.close(e) || !accurate {
 			return false
 		}
-		simd.Scale(1-e.t, d.step)
+		cblas.Scale(1-e.t, d.step)
 		d.closed[len(d.closed)-1:].project(d.step)
 		d.system.setRates(&d.set, d.step)
 	}

@@ -167,7 +167,7 @@ func (w *sweeper) minimise(worker, j int) {
 	p := w.p
 	rhs, z, v, c := p.workspaces[worker].matrix(0, 1, p.width).Data, p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
 	simd.Extrapolate(rhs, z, v, 1)
-	simd.Scale(w.rho[j], rhs)
+	cblas.Scale(w.rho[j], rhs)
 	cblas.Axpy(-1, c, rhs)
 	w.applyInverse(p.at(w.u, j), rhs, j)
 }

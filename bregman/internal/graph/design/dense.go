@@ -1,6 +1,7 @@
 package design
 
 import (
+	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -140,7 +141,7 @@ func (d *Dense) sumColumns(p *Partition) {
 		members, column := p.Members(int(k)), d.column(k)
 		copy(column, d.parent.column(members[0]))
 		for _, j := range members[1:] {
-			simd.Axpy(1, d.parent.column(j), column)
+			cblas.Axpy(1, d.parent.column(j), column)
 		}
 	}
 }
@@ -152,8 +153,7 @@ func (d *Dense) Apply(t, x []float64) {
 	for k, slot := range d.slots {
 		s.x[slot] = x[k]
 	}
-	clear(t)
-	simd.MulVecT(1, s.data, s.length, s.x, t)
+	cblas.Gemv(blas.Trans, 1, blas64.General{Rows: len(s.x), Cols: len(t), Stride: s.length, Data: s.data}, s.x, 0, t)
 }
 
 // ApplyT implements [Columns].
@@ -178,7 +178,7 @@ func (d *Dense) ApplyT(g, s []float64) {
 }
 
 // Dot implements [Stored].
-func (d *Dense) Dot(k int, s []float64) float64 { return simd.Dot(d.column(int32(k)), s) }
+func (d *Dense) Dot(k int, s []float64) float64 { return cblas.Dot(d.column(int32(k)), s) }
 
 // Cost implements [Columns].
 func (d *Dense) Cost() int { return len(d.slots) * d.store.length }

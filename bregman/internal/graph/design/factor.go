@@ -132,7 +132,7 @@ func (f *Factor) compact(dst []float64, i, at int) {
 // rotate applies the Givens rotation that makes y[0] zero.
 func rotate(x, y []float64) {
 	r := math.Sqrt(x[0]*x[0] + y[0]*y[0])
-	simd.Rotate(x, y, x[0]/r, y[0]/r)
+	cblas.Rotate(x, y, x[0]/r, y[0]/r)
 }
 
 // extend adds the columns of order[old:].

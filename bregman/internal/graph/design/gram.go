@@ -64,7 +64,7 @@ func (g *Gram) add(x linalg.Operator, weights []float64, first int, work []float
 			scaled := shape(work, s.Rows, s.Cols)
 			for i, w := range weights {
 				copy(cblas.Row(scaled, i), cblas.Row(s, i))
-				simd.Scale(math.Sqrt(w), cblas.Row(scaled, i))
+				cblas.Scale(math.Sqrt(w), cblas.Row(scaled, i))
 			}
 			s, work = scaled, scaled.Data
 		}

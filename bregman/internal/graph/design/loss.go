@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -82,8 +83,8 @@ func (h *Loss) NewPredictions() *Predictions {
 
 // Shift turns Ju into t.
 func (h *Loss) Shift(t, b []float64) {
-	simd.Axpy(-1, h.targets, t[:len(h.targets)])
-	simd.Axpy(-1, b, t[h.Samples:])
+	cblas.Axpy(-1, h.targets, t[:len(h.targets)])
+	cblas.Axpy(-1, b, t[h.Samples:])
 }
 
 // Evaluate sets the derivatives of p from its T.
@@ -114,7 +115,7 @@ func weightedSquares(w, q []float64) (sum float64) {
 	for from := 0; from < len(q); from += len(buffer) {
 		some := q[from:min(from+len(buffer), len(q))]
 		simd.Mul(buffer[:len(some)], w[from:][:len(some)], some)
-		sum += simd.Dot(buffer[:len(some)], some)
+		sum += cblas.Dot(buffer[:len(some)], some)
 	}
 	return sum
 }
@@ -173,17 +174,17 @@ func (g *general) evaluate(p *Predictions, n int) { p.value = g.f.Gradient(p.Slo
 
 func (g *general) curvature(p *Predictions, q []float64) float64 {
 	g.f.Hessian(p.T[:len(q)]).Apply(g.slope, q)
-	return simd.Dot(g.slope, q)
+	return cblas.Dot(g.slope, q)
 }
 
 // The trapezoidal rule takes over where the values agree in half their digits.
 func (g *general) remainder(p *Predictions, q []float64, alpha float64) float64 {
 	copy(g.t, p.T)
-	simd.Axpy(alpha, q, g.t)
+	cblas.Axpy(alpha, q, g.t)
 	slope := p.Slope[:len(q)]
-	if r := g.f.Gradient(g.slope, g.t) - p.value - alpha*simd.Dot(slope, q); !(math.Abs(r) <= 0x1p-26*math.Abs(p.value)) {
+	if r := g.f.Gradient(g.slope, g.t) - p.value - alpha*cblas.Dot(slope, q); !(math.Abs(r) <= 0x1p-26*math.Abs(p.value)) {
 		return r
 	}
-	simd.Axpy(-1, slope, g.slope)
-	return alpha * simd.Dot(g.slope, q) / 2
+	cblas.Axpy(-1, slope, g.slope)
+	return alpha * cblas.Dot(g.slope, q) / 2
 }

@@ -1,8 +1,8 @@
 package design
 
 import (
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
-	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -68,7 +68,7 @@ func (j *stacked) ApplyT(g, s []float64) {
 	}
 	if len(s) > j.samples {
 		j.a.ApplyT(j.spare, s[j.samples:])
-		simd.Axpy(1, j.spare, g)
+		cblas.Axpy(1, j.spare, g)
 	}
 }
 
