@@ -39,6 +39,7 @@ func Designs() (main, others []Design) {
 		{Name: "square", Rows: 1000, Cols: 1000, Common: 0.2, Runs: 10, RunLength: 5},
 		{Name: "wide-serial", Rows: 100, Cols: 20000, Serial: 0.9, Runs: 3, RunLength: 10},
 		{Name: "wide-large", Rows: 1000, Cols: 5000, Runs: 50, RunLength: 1},
+		{Name: "sparse-few", Rows: 10000, Cols: 50000, PerColumn: 10, Runs: 20, RunLength: 1},
 		{Name: "sparse-serial", Rows: 5000, Cols: 20000, PerColumn: 20, Serial: 0.5, Runs: 10, RunLength: 5},
 		{Name: "sparse-tall", Rows: 20000, Cols: 2000, PerColumn: 50, Runs: 20, RunLength: 5},
 	}
