@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -92,6 +92,9 @@ func (f *fitter) setUp() {
 // setDesign has the restricted problems use the present form of f.
 func (f *fitter) setDesign() {
 	h, x := design.NewLoss(f.smooth.form(), len(f.m.B))
+	if columns := f.m.Columns(); columns != nil && f.smooth.gram == nil && len(f.m.B) == 0 {
+		x = columns
+	}
 	f.part, f.left = newRestricted(h, x, f.constraints.a), nil
 }
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
@@ -20,8 +20,8 @@ func (l *level) partition(p *design.Partition, onlyZeros bool) {
 	}
 }
 
-// shrunk reports whether the first penalty keeps entry i at zero, the commonest kink by far.
-func (l *level) shrunk(i int) bool { return l.u[i] == 0 && l.d[i] == 0 && l.terms.L1[i] > 0 }
+// shrunk reports whether the first penalty keeps an entry at zero, the commonest kink by far.
+func shrunk(u, d, weight float64) bool { return u == 0 && d == 0 && weight > 0 }
 
 // bounded reports whether a bound keeps entry i where it is.
 func (l *level) bounded(i int, onlyZeros bool) bool {
@@ -35,8 +35,10 @@ func (l *level) tied(i, j int, weight float64) bool {
 // findRuns is partition on a chain. It returns the number of sets.
 func (l *level) findRuns(p *design.Partition, onlyZeros bool) (sets int) {
 	from, fixed := 0, false
-	for i := range p.Set {
-		p.Set[i], fixed = design.None, fixed || l.shrunk(i) || l.bounded(i, onlyZeros)
+	set := p.Set
+	u, d, l1 := l.u[:len(set)], l.d[:len(set)], l.terms.L1[:len(set)]
+	for i := range set {
+		set[i], fixed = design.None, fixed || shrunk(u[i], d[i], l1[i]) || l.bounded(i, onlyZeros)
 		if i < len(l.terms.L2) && l.tied(i, i+1, l.terms.L2[i]) {
 			continue
 		}
@@ -56,7 +58,7 @@ func (l *level) findComponents(p *design.Partition, onlyZeros bool) (sets int) {
 	// Node 0 stands for all kinks, and node i+1 for entry i.
 	l.ties.Reset(len(p.Set) + 1)
 	for i := range p.Set {
-		if l.shrunk(i) || l.bounded(i, onlyZeros) {
+		if shrunk(l.u[i], l.d[i], l.terms.L1[i]) || l.bounded(i, onlyZeros) {
 			l.ties.Join(0, int32(i+1))
 		}
 	}

@@ -3,7 +3,7 @@ package graph
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/graph/design"
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -20,9 +21,6 @@ const (
 	leastBlock   = 32
 	// gatherCost is what reading one entry of a row costs, in entries of a whole row.
 	gatherCost = 12
-	// transposeAfter is the number of products with a sparse X that cost as much as
-	// storing it by columns.
-	transposeAfter = 4
 )
 
 // gradients evaluates a loss of samples on the caller's X, and remembers the results.
@@ -36,8 +34,7 @@ type gradients struct {
 	predictions       []float64
 	byEntries, images blas64.General // the transposes of points and of a block's predictions
 	support           []int32
-	byColumns         *linalg.CSR
-	products          int
+	byColumns         *design.Sparse
 }
 
 // Gradient returns f(u) and ∇f(u). The gradient belongs to m, and holds until the next
@@ -57,6 +54,15 @@ func (m *Model) Prefetch(points [][]float64) {
 	if x, _ := m.design(); len(points) > 1 && x != nil {
 		m.gradients.evaluate(m, points...)
 	}
+}
+
+// Columns returns a sparse X by columns, or nil if f has no such X. That way a product
+// skips the zeros of u.
+func (m *Model) Columns() *design.Sparse {
+	if _, x := m.design(); x != nil && m.gradients.byColumns == nil {
+		m.gradients.byColumns = design.NewSparse(x, nil)
+	}
+	return m.gradients.byColumns
 }
 
 // design returns the X of a loss of samples, if it is dense or sparse.
@@ -90,7 +96,7 @@ func (g *gradients) evaluate(m *Model, points ...[]float64) []float64 {
 	if dense != nil {
 		g.evaluateDense(m, dense.RawMatrix())
 	} else {
-		g.evaluateSparse(m, sparse)
+		g.evaluateSparse(m, m.Columns())
 	}
 	return values
 }
@@ -178,24 +184,12 @@ func (g *gradients) predict(t, x blas64.General) {
 	}
 }
 
-func (g *gradients) evaluateSparse(m *Model, x *linalg.CSR) {
+func (g *gradients) evaluateSparse(m *Model, x *design.Sparse) {
 	samples, _ := x.Dims()
 	g.split(m, samples)
-	if g.products++; g.products == transposeAfter {
-		g.byColumns = x.Transpose()
-	}
-	t := scratch.Zeroed(g.predictions, samples)
-	if g.predictions = t; g.byColumns == nil {
-		x.Apply(t, g.points.Data)
-	} else {
-		g.findSupport()
-		for _, j := range g.support {
-			rows, values := g.byColumns.Row(int(j))
-			for k, i := range rows {
-				t[i] += values[k] * g.points.Data[j]
-			}
-		}
-	}
+	t := scratch.Resize(g.predictions, samples)
+	g.predictions = t
+	x.Apply(t, g.points.Data)
 	for _, h := range g.blocks {
 		g.values[0] = h.Gradient(t, t)
 	}

@@ -18,17 +18,21 @@ func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(
 func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
 	m, r, terms := c.m, c.dual, c.terms
 	f, gradient := m.Gradient(p.U)
-	copy(r, gradient)
 	m.D.ApplyT(terms, p.Z)
-	for j, dz := range terms {
-		terms[j] = math.Abs(r[j]) + math.Abs(m.Linear[j]) + math.Abs(dz)
-		r[j] += m.Linear[j] + dz
+	r, terms, gradient = r[:len(m.Linear)], terms[:len(m.Linear)], gradient[:len(m.Linear)]
+	for j, cost := range m.Linear {
+		g, dz := gradient[j], terms[j]
+		r[j], terms[j] = g+(cost+dz), math.Abs(g)+math.Abs(cost)+math.Abs(dz)
 	}
 	if m.Constraints() > 0 {
 		c.addConstraints()
 	}
 	l1, own, cost := c.l1[:len(r)], m.L1[:len(r)], m.Linear[:len(r)]
 	for j, u := range p.U[:len(r)] {
+		if size := math.Abs(r[j]); u == 0 && size <= own[j] { // Most entries of a sparse solution.
+			r[j], terms[j] = 0, terms[j]+size
+			continue
+		}
 		lower, upper := math.Inf(-1), math.Inf(1)
 		if j < len(m.Lower) {
 			lower, upper = m.Lower[j], m.Upper[j]

@@ -9,23 +9,27 @@ import (
 // entries one after another, so a row may occur in it more than once.
 type Sparse struct {
 	parent *Sparse
+	length int // of a column
 	start  []int
 	rows   []int32
 	values []float64
 }
 
-// newSparse returns J.
-func newSparse(x, a *linalg.CSR) *Sparse {
+// NewSparse returns the columns of x above a, which may be nil.
+func NewSparse(x, a *linalg.CSR) *Sparse {
 	samples, n := x.Dims()
-	constraints, _ := a.Dims()
+	constraints, entries := 0, x.NNZ()
+	if a != nil {
+		constraints, _ = a.Dims()
+		entries += a.NNZ()
+	}
 	row := func(i int) ([]int, []float64) {
 		if i < samples {
 			return x.Row(i)
 		}
 		return a.Row(i - samples)
 	}
-	entries := x.NNZ() + a.NNZ()
-	s := &Sparse{start: make([]int, n+1), rows: make([]int32, entries), values: make([]float64, entries)}
+	s := &Sparse{length: samples + constraints, start: make([]int, n+1), rows: make([]int32, entries), values: make([]float64, entries)}
 	for i := range samples + constraints {
 		cols, _ := row(i)
 		for _, j := range cols {
@@ -72,6 +76,9 @@ func (s *Sparse) Load(p *Partition) {
 		members = members[run:]
 	}
 }
+
+// Dims returns the size of a matrix from [NewSparse].
+func (s *Sparse) Dims() (r, c int) { return s.length, len(s.start) - 1 }
 
 // Apply implements [Columns]. One index runs through all the entries, as most
 // columns are too short to repay slicing.

@@ -22,13 +22,15 @@ type Columns interface {
 
 // Stack returns the columns of J at two levels: sums over the cells of a partition
 // of u, and sums of those over the parts of a partition of the cells. A nil x is
-// the identity.
+// the identity, and a *Sparse is J already.
 func Stack(x linalg.Operator, a *linalg.CSR) (cells, parts Columns) {
 	switch x := x.(type) {
 	case *linalg.Dense:
 		return newDense(x.RawMatrix(), a)
 	case *linalg.CSR:
-		cells := &Sparse{parent: newSparse(x, a)}
+		return Stack(NewSparse(x, a), nil)
+	case *Sparse:
+		cells := &Sparse{parent: x}
 		return cells, &Sparse{parent: cells}
 	}
 	cells = &operator{parent: newStacked(x, a)}
