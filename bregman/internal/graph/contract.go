@@ -36,7 +36,9 @@ func (c *contraction) contract(coarse, fine *level, cells *design.Partition) {
 	for _, i := range cells.Items {
 		coarse.u[cells.Set[i]] = fine.u[i]
 	}
-	if fine.terms.Lower != nil {
+	if fine.terms.Lower == nil {
+		t.Lower, t.Upper = nil, nil
+	} else {
 		t.Lower, t.Upper = scratch.Resize(t.Lower, n), scratch.Resize(t.Upper, n)
 		for k := range n {
 			t.Lower[k], t.Upper[k] = math.Inf(-1), math.Inf(1)

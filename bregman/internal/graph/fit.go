@@ -21,11 +21,11 @@ var (
 
 // fitter solves a problem with any smooth f on a sequence of working sets.
 type fitter struct {
-	m     *model.Model
-	p     *model.Point
-	whole level
-	part  *restricted
-	fold  *contraction
+	m           *model.Model
+	p           *model.Point
+	whole       level
+	part        *restricted
+	contraction *contraction
 
 	smooth      smooth
 	constraints constraints
@@ -42,7 +42,7 @@ type fitter struct {
 }
 
 func newFitter(m *model.Model, g *edges) *fitter {
-	f := &fitter{m: m, fold: newContraction(), tightened: 1}
+	f := &fitter{m: m, contraction: newContraction(), tightened: 1}
 	if f.whole.edges = g; !g.isChain() {
 		f.whole.cuts = newProximal(m.N, g)
 	}
@@ -107,35 +107,56 @@ func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
 	if f.smooth.abandonGram() {
 		f.setDesign()
 	}
-	tolerance, err := f.restrict(run)
+	postponed, err := f.restrict(run)
 	if err != nil {
 		return step, err
 	}
-	feasible, err := f.constraints.solve(run, f.part, f.p.Y, tolerance)
-	f.part.cells.Spread(f.p.U, f.part.level.u)
-	if f.left = f.left[:0]; err != nil {
-		return step, err
-	}
-	f.left = append(f.left, f.p.U...)
-	objective, err := f.differentiate(f.p.Y)
+	feasible, err := f.solveRestricted(run, postponed)
 	if err != nil {
 		return step, err
 	}
-	// Zeros take up the flows around them, so where most of u is zero the last flows still serve.
-	f.whole.near = 2*len(f.part.cells.Items) < f.m.N
-	residual, err := f.whole.steepest(run, 1)
+	value, err := f.differentiate(f.p.Y)
 	if err != nil {
 		return step, err
 	}
-	if f.directed = true; len(f.whole.flows) > 0 {
-		f.whole.multipliers()
-		f.whole.edges.multipliers(f.p.Z, f.whole.flows)
+	residual, err := f.measure(run)
+	if err != nil {
+		return step, err
 	}
-	if f.proposed = feasible && residual <= 2*f.tolerance(); f.proposed {
+	if f.proposed = feasible && residual <= 2*max(f.tolerance(), f.relaxedTolerance()); f.proposed {
 		step.Candidate = f.p
 	}
-	step.Setback = f.setback(objective, residual, feasible)
+	step.Setback = f.setback(value, residual, feasible)
 	return step, nil
+}
+
+// solveRestricted moves u to the solution on the working set, and reports whether that
+// meets the constraints. It need not be exact beside a residual that has been postponed.
+func (f *fitter) solveRestricted(run *model.Run, postponed float64) (feasible bool, err error) {
+	r, tolerance, relaxed := f.part, f.tolerance(), f.relaxedTolerance()
+	feasible, err = f.constraints.solve(run, r, f.p.Y, max(tolerance, relaxed, looseForcing*postponed))
+	if err == nil && relaxed > tolerance {
+		err = r.settleIntercept(run)
+	}
+	r.cells.Spread(f.p.U, r.level.u)
+	if f.left = f.left[:0]; err == nil {
+		f.left = append(f.left, f.p.U...)
+	}
+	return feasible, err
+}
+
+// measure finds the steepest direction of the whole problem, sets the multipliers of D,
+// and returns the residual.
+func (f *fitter) measure(run *model.Run) (float64, error) {
+	l := &f.whole
+	// Zeros take up the flows around them, so where most of u is zero the last flows still serve.
+	l.near, f.directed = 2*len(f.part.cells.Items) < f.m.N, true
+	residual, err := l.steepest(run, 1)
+	if err == nil && len(l.flows) > 0 {
+		l.multipliers()
+		l.edges.multipliers(f.p.Z, l.flows)
+	}
+	return residual, err
 }
 
 // setback reports whether an iteration has neither lowered the objective nor halved
@@ -165,75 +186,6 @@ func (f *fitter) differentiate(y []float64) (float64, error) {
 		return 0, errNotFinite
 	}
 	return value, nil
-}
-
-// tolerance returns the residual to reach. It is near rounding for a problem of this
-// size, since the last digits cost little, and an entry without a penalty needs them.
-func (f *fitter) tolerance() float64 {
-	var length, slope float64
-	for _, i := range f.part.cells.Items {
-		u, g, mass := f.p.U[i], f.whole.gradient[i], f.smooth.metric[i]
-		if length += mass * u * u; g*g > slope*mass {
-			slope = g * g / mass
-		}
-	}
-	return max(accuracy*f.m.Tol*f.tightened, leastAccuracy) * (f.smooth.size + math.Sqrt(length) + math.Sqrt(slope))
-}
-
-// restrict poses the problem on a new working set, and returns how exactly to solve it.
-func (f *fitter) restrict(run *model.Run) (tolerance float64, err error) {
-	r := f.part
-	postponed, err := f.chooseCells(run)
-	if err != nil {
-		return 0, err
-	}
-	f.fold.contract(&r.level, &f.whole, &r.cells)
-	r.columns.Load(&r.cells)
-	r.linear = scratch.Resize(r.linear, r.cells.Len())
-	r.cells.Sum(r.linear, f.m.Linear)
-
-	r.cells.Sum(r.level.gradient, f.smooth.gradient)
-	t := r.sub.at.T
-	if !f.resumed {
-		r.columns.Apply(t, r.level.u)
-		r.h.Shift(t, f.m.B)
-	}
-	// Without constraints, whose multipliers have moved, the gradient is at hand.
-	r.differentiated, f.resumed = len(f.m.B) == 0, false
-	if cblas.Axpy(1, r.linear, r.level.gradient); f.smooth.gram != nil {
-		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
-		clear(t[:r.h.Samples])
-		copy(r.linear, r.level.gradient)
-	}
-	return max(f.tolerance(), looseForcing*postponed), nil
-}
-
-// chooseCells makes the working set the entries that are not zero or are about to
-// leave it. On a chain each is a cell. On other graphs, where a proximal map costs far
-// more, the cells are the pieces of the steepest direction. If a dense working set would
-// grow too fast, chooseCells returns the largest residual that it has left for later.
-func (f *fitter) chooseCells(run *model.Run) (postponed float64, err error) {
-	l, cells := &f.whole, &f.part.cells
-	apart := l.edges.isChain() || len(l.terms.L2) == 0
-	if len(l.terms.L2) == 0 || !f.directed {
-		if _, err := l.steepest(run, lookahead); err != nil {
-			return 0, err
-		}
-	}
-	room := max(f.part.sub.face.parts.Len(), leastCells)
-	l.partition(cells, true)
-	if _, dense := f.part.columns.(*design.Dense); dense && f.smooth.gram == nil && cells.Len() > 2*room {
-		if postponed = l.keepBest(cells, 2*room); postponed > 0 {
-			l.partition(cells, true)
-		}
-	}
-	if apart && cells.Len() < len(cells.Items) {
-		for k, i := range cells.Items {
-			cells.Set[i] = int32(k)
-		}
-		cells.Index(len(cells.Items))
-	}
-	return postponed, nil
 }
 
 // Preview implements [model.Previewer]: it solves on the Gram matrix alone.

@@ -3,6 +3,8 @@ package graph
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
@@ -109,22 +111,27 @@ func (l *level) differentiate(share float64) {
 	n, t := len(l.u), &l.tangent
 	l.target, t.L1, t.L2 = scratch.Resize(l.target, n), scratch.Resize(t.L1, n), scratch.Resize(t.L2, len(l.terms.L2))
 	t.Rho = l.terms.Rho
-	for i, u := range l.u {
-		if t.L1[i], l.target[i] = share*l.terms.L1[i], l.gradient[i]; u != 0 {
-			t.L1[i], l.target[i] = 0, l.target[i]+math.Copysign(l.terms.L1[i], u)
+	copy(t.L1, l.terms.L1)
+	copy(t.L2, l.terms.L2)
+	cblas.Scale(share, t.L1)
+	cblas.Scale(share, t.L2)
+	u, target := l.u, l.target
+	floats.ScaleTo(target, -1, l.gradient)
+	for i, v := range u {
+		if v != 0 {
+			t.L1[i], target[i] = 0, target[i]-math.Copysign(l.terms.L1[i], v)
 		}
 	}
 	for e, w := range l.terms.L2 {
-		i, j := l.edges.ends(e)
-		if t.L2[e] = share * w; l.u[i] != l.u[j] {
-			flow := math.Copysign(w, l.u[j]-l.u[i])
-			t.L2[e], l.target[i], l.target[j] = 0, l.target[i]-flow, l.target[j]+flow
+		if i, j := l.edges.ends(e); u[i] != u[j] {
+			flow := math.Copysign(w, u[j]-u[i])
+			t.L2[e], target[i], target[j] = 0, target[i]+flow, target[j]-flow
 		}
 	}
-	for i, rho := range t.Rho {
-		l.target[i] /= -rho
-	}
-	if l.terms.Lower != nil {
+	floats.Div(target, t.Rho)
+	if l.terms.Lower == nil {
+		t.Lower, t.Upper = nil, nil
+	} else {
 		t.Lower, t.Upper = scratch.Resize(t.Lower, n), scratch.Resize(t.Upper, n)
 		for i, u := range l.u {
 			t.Lower[i], t.Upper[i] = cone(u, l.terms.Lower[i], l.terms.Upper[i])

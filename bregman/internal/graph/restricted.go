@@ -167,6 +167,28 @@ func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved b
 	return moved, nil
 }
 
+// settleIntercept takes one exact step in the parts that have no first penalty.
+func (r *restricted) settleIntercept(run *model.Run) error {
+	clear(r.level.d)
+	r.identify()
+	r.reduce()
+	s := r.sub
+	for _, i := range s.face.parts.Items {
+		if r.level.terms.L1[i] > 0 {
+			s.reduced[s.face.parts.Set[i]] = 0
+		}
+	}
+	if s.inverse.plain = s.norm(s.reduced) > 0; !s.inverse.plain {
+		return nil
+	}
+	inside, err := s.minimise(run, 0)
+	if inside {
+		cblas.Axpy(1, s.step, s.face.x)
+		r.accept()
+	}
+	return err
+}
+
 // accept moves u to the face's point, whose predictions are the trial's.
 func (r *restricted) accept() {
 	s := r.sub

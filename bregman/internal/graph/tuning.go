@@ -33,7 +33,10 @@ const (
 	// accuracy is the residual to reach, as a share of Tol times the size of the
 	// problem. The check grants an entry without a penalty about five times this.
 	accuracy = 2e-5
-	// leastAccuracy is the same share at the limit of double precision.
+	// relaxedAccuracy is the share of Tol times its weight for an entry with a penalty. The
+	// check grants it twice the whole.
+	relaxedAccuracy = 0.8
+	// leastAccuracy is that share of the size at the limit of double precision.
 	leastAccuracy = 0x1p-52
 	// tightening multiplies the accuracy after the check has refused a point.
 	tightening = 0.05

@@ -1,0 +1,99 @@
+package graph
+
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/bregman/internal/design"
+	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
+)
+
+// tolerance returns the residual to reach. It is near rounding for a problem of this
+// size, since the last digits cost little, and an entry without a penalty needs them.
+func (f *fitter) tolerance() float64 {
+	var length, slope float64
+	for _, i := range f.part.cells.Items {
+		u, g, mass := f.p.U[i], f.whole.gradient[i], f.smooth.metric[i]
+		if length += mass * u * u; g*g > slope*mass {
+			slope = g * g / mass
+		}
+	}
+	return max(accuracy*f.m.Tol*f.tightened, leastAccuracy) * (f.smooth.size + math.Sqrt(length) + math.Sqrt(slope))
+}
+
+// relaxedTolerance returns the residual that the first penalty's own terms allow, or zero.
+// It serves where each digit costs many steps, and all entries but an intercept have such terms.
+func (f *fitter) relaxedTolerance() float64 {
+	if f.part.sub.inverse.factored || len(f.m.B) > 0 {
+		return 0
+	}
+	least, free := math.Inf(1), 0
+	for _, i := range f.part.cells.Items {
+		if w := f.m.L1[i]; w == 0 {
+			free++
+		} else if w*w < least*f.smooth.metric[i] {
+			least = w * w / f.smooth.metric[i]
+		}
+	}
+	if free > 1 {
+		return 0
+	}
+	return relaxedAccuracy * f.m.Tol * f.tightened * math.Sqrt(simd.FiniteOrZero(least))
+}
+
+// restrict poses the problem on a new working set, and returns as chooseCells does.
+func (f *fitter) restrict(run *model.Run) (postponed float64, err error) {
+	r := f.part
+	if postponed, err = f.chooseCells(run); err != nil {
+		return 0, err
+	}
+	f.contraction.contract(&r.level, &f.whole, &r.cells)
+	r.columns.Load(&r.cells)
+	r.linear = scratch.Resize(r.linear, r.cells.Len())
+	r.cells.Sum(r.linear, f.m.Linear)
+
+	r.cells.Sum(r.level.gradient, f.smooth.gradient)
+	t := r.sub.at.T
+	if !f.resumed {
+		r.columns.Apply(t, r.level.u)
+		r.h.Shift(t, f.m.B)
+	}
+	// Without constraints, whose multipliers have moved, the gradient is at hand.
+	r.differentiated, f.resumed = len(f.m.B) == 0, false
+	if cblas.Axpy(1, r.linear, r.level.gradient); f.smooth.gram != nil {
+		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
+		clear(t[:r.h.Samples])
+		copy(r.linear, r.level.gradient)
+	}
+	return postponed, nil
+}
+
+// chooseCells makes the working set the entries that are not zero or are about to
+// leave it. On a chain each is a cell. On other graphs, where a proximal map costs far
+// more, the cells are the pieces of the steepest direction. If a dense working set would
+// grow too fast, chooseCells returns the largest residual that it has left for later.
+func (f *fitter) chooseCells(run *model.Run) (postponed float64, err error) {
+	l, cells := &f.whole, &f.part.cells
+	apart := l.edges.isChain() || len(l.terms.L2) == 0
+	if len(l.terms.L2) == 0 || !f.directed {
+		if _, err := l.steepest(run, lookahead); err != nil {
+			return 0, err
+		}
+	}
+	room := max(f.part.sub.face.parts.Len(), leastCells)
+	l.partition(cells, true)
+	if _, dense := f.part.columns.(*design.Dense); dense && f.smooth.gram == nil && cells.Len() > 2*room {
+		if postponed = l.keepBest(cells, 2*room); postponed > 0 {
+			l.partition(cells, true)
+		}
+	}
+	if apart && cells.Len() < len(cells.Items) {
+		for k, i := range cells.Items {
+			cells.Set[i] = int32(k)
+		}
+		cells.Index(len(cells.Items))
+	}
+	return postponed, nil
+}
