@@ -6,7 +6,6 @@ import (
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
-	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -169,7 +168,8 @@ func (d *Dense) ApplyT(g, s []float64) {
 		for ; to < len(store.used) && store.used[to]; to++ {
 			store.used[to] = false
 		}
-		simd.MulVec(1, store.data[from*store.length:], store.length, s, store.x[from:to])
+		columns := blas64.General{Rows: to - from, Cols: len(s), Stride: store.length, Data: store.data[from*store.length:]}
+		cblas.Gemv(blas.NoTrans, 1, columns, s, 1, store.x[from:to])
 		from = to
 	}
 	for k, slot := range d.slots {

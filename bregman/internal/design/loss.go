@@ -110,14 +110,18 @@ func (h *Loss) Remainder(p *Predictions, q []float64, alpha float64) float64 {
 	return h.link.remainder(p, q[:h.Samples], alpha) + alpha*alpha*weightedSquares(h.Penalties, q[h.Samples:])/2
 }
 
-func weightedSquares(w, q []float64) (sum float64) {
-	var buffer [256]float64
-	for from := 0; from < len(q); from += len(buffer) {
-		some := q[from:min(from+len(buffer), len(q))]
-		simd.Mul(buffer[:len(some)], w[from:][:len(some)], some)
-		sum += cblas.Dot(buffer[:len(some)], some)
+func weightedSquares(w, q []float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(q) >= 4 && len(w) >= 4; w, q = w[4:], q[4:] {
+		s0 += w[0] * q[0] * q[0]
+		s1 += w[1] * q[1] * q[1]
+		s2 += w[2] * q[2] * q[2]
+		s3 += w[3] * q[3] * q[3]
 	}
-	return sum
+	for i, v := range q {
+		s0 += w[i] * v * v
+	}
+	return (s0 + s1) + (s2 + s3)
 }
 
 type squared struct{ weights []float64 }
