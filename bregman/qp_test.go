@@ -62,7 +62,8 @@ func TestMarosMeszaros(t *testing.T) {
 	}
 }
 
-// besideLargeRows is x + y = b with x, y ≥ 0, beside so many rows x - y + sₖ = large.
+// besideLargeRows is x + y = b with x, y ≥ 0, beside so many rows x - y + sₖ = large
+// with sₖ ≥ large/2.
 func besideLargeRows(b, most, large float64, rows int) bregman.Problem {
 	n := 2 + rows
 	entries := make([]float64, (1+rows)*n)
@@ -72,8 +73,9 @@ func besideLargeRows(b, most, large float64, rows int) bregman.Problem {
 	}
 	upper := slices.Repeat([]float64{math.Inf(1)}, n)
 	upper[0], upper[1] = most, most
+	lower := append([]float64{0, 0}, slices.Repeat([]float64{large / 2}, rows)...)
 	return bregman.Problem{
-		F: diagonalQ(append([]float64{1, 1}, make([]float64, rows)...)...), Lower: make([]float64, n), Upper: upper,
+		F: diagonalQ(append([]float64{1, 1}, make([]float64, rows)...)...), Lower: lower, Upper: upper,
 		A: denseRows(n, entries...), B: append([]float64{b}, slices.Repeat([]float64{large}, rows)...),
 	}
 }
@@ -88,6 +90,7 @@ func TestOnlyARoundingErrorOfZeroCountsAsZero(t *testing.T) {
 		{-1e-16, inf, 1, 20, bregman.Optimal},
 		{-1e-10, inf, 1, 20, bregman.Infeasible},
 		{-1, inf, 1e18, 5, bregman.Infeasible},  // too few rows to tell
+		{-1, inf, 1e18, 50, bregman.Infeasible}, // too large to be rounding
 		{1, 0.4, 1e15, 10, bregman.Infeasible},  // the bounds give the size
 		{1, 0.4, 1e18, 100, bregman.Infeasible}, // however many rows there are
 		{1, 0.6, 1e15, 10, bregman.Optimal},

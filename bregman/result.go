@@ -65,7 +65,7 @@ func residualsOf(r model.Report) Residuals { return Residuals{r.Primal, r.Dual, 
 
 // Counts is the work of a solve.
 type Counts struct {
-	// Iterations counts the outer, Bregman iterations.
+	// Iterations counts the outer iterations: Bregman's, or the engine's own.
 	Iterations int
 	// InnerIterations counts the steps of FISTA, CG or Newton's method within them.
 	InnerIterations int

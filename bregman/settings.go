@@ -18,7 +18,8 @@ type Settings struct {
 	// depend on the units of the unknowns, the rows or the objective:
 	//
 	//	|aᵀu - b| ≤ Tol·(|a|ᵀ|u| + |b|)  for each row of A, and likewise for an inequality
-	//	                                 or a budget that is broken or has a multiplier;
+	//	                                 or a budget that is broken or has a multiplier,
+	//	                                 and at most |b|/1000 unless b is rounding beside the terms;
 	//	|rⱼ|      ≤ Tol·tⱼ               for each entry of the dual residual;
 	//	|dᵀu|     ≤ Tol·|d|ᵀ|u|          for each row of D whose multiplier is not, to Tol,
 	//	                                 its weight with the sign of dᵀu;
@@ -28,7 +29,8 @@ type Settings struct {
 	// and of the weighted sample when denoising. Terms that cancel are also granted
 	// rounding: 1e-13 of those inside f, and Tol/1000 of those inside Aᵀy and its
 	// like, as long as that leaves the objective certain to 1e-6. An equation whose
-	// terms all vanish has a floor, which docs/methods.md defines.
+	// terms all vanish has a floor, and an end that is a rounding error of zero counts
+	// as zero; docs/methods.md defines both.
 	//
 	// So U solves a problem whose data differ from the caller's by about Tol, entry by
 	// entry. How far it is from the exact solution depends on the conditioning, and the
@@ -36,7 +38,7 @@ type Settings struct {
 	// separable and strictly convex, and there are no constraints but bounds.
 	Tol float64
 
-	// MaxIterations limits the Bregman iterations. The default depends on the
+	// MaxIterations limits the outer iterations. The default depends on the
 	// method and on the problem's structure.
 	MaxIterations int
 

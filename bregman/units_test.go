@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
@@ -28,6 +29,21 @@ func lineThrough(first, step float64) bregman.Problem {
 		x, y = append(x, 1, first+step*float64(t)), append(y, 0.1*float64(t)+math.Sin(float64(t)))
 	}
 	return bregman.Problem{F: &loss.LeastSquares{X: denseRows(2, x...), Y: y}}
+}
+
+// manyBigM is ½(x₁² + x₂²) with x ≥ 0, x₁ + x₂ = 1 or the given first b, and x₁ - x₂ + sₖ = k·1e14.
+func manyBigM(first []float64) bregman.Problem {
+	const n = 32
+	a, b := mat.NewDense(n-1, n, nil), make([]float64, n-1)
+	for i := range b {
+		a.Set(i, 0, 1)
+		a.Set(i, 1, -1)
+		a.Set(i, i+1, 1)
+		b[i] = 1e14 * float64(i)
+	}
+	b[0] = 1
+	copy(b, first)
+	return bregman.Problem{F: diagonalQ(append([]float64{1, 1}, make([]float64, n-2)...)...), A: ok(linalg.NewDense(a)), B: b, Lower: make([]float64, n)}
 }
 
 // Each of these once ended with a false status. A method may give up, but not lie.
@@ -57,6 +73,8 @@ func TestStatusesAreTrueInAnyUnits(t *testing.T) {
 			F: diagonalQ(1, 1, 1, 0), A: denseRows(4, 1, 1, -1, 0, 1, -1, 0, 1), B: []float64{0, 1e15},
 			Lower: []float64{0, 0, 1, -inf}, Upper: []float64{0.4, 0.4, inf, inf},
 		}, status: bregman.Infeasible},
+		"thirty big-M rows":             {p: manyBigM(nil), u: []float64{0.5, 0.5}},
+		"thirty big-M rows, infeasible": {p: manyBigM([]float64{-1}), status: bregman.Infeasible},
 		"small column": {p: bregman.Problem{
 			F: diagonalQ(1, 1), A: denseRows(2, 1, 1e-10), B: []float64{2}, Lower: []float64{0, 0}, Upper: []float64{1, inf},
 		}, u: []float64{1, 1e10}},
@@ -82,6 +100,39 @@ func TestStatusesAreTrueInAnyUnits(t *testing.T) {
 				t.Errorf("%s, %v: %v at %v with the objective %v: %v", name, method, res.Status, res.U, res.Objective, err)
 			}
 		}
+	}
+}
+
+// The gradient at each of these starts is lost in its own rounding.
+func TestAMisleadingStartIsNotReturnedAsOptimal(t *testing.T) {
+	raised := lineThrough(1.7e9, 1)
+	floats.AddConst(1e6, raised.F.(*loss.LeastSquares).Y)
+	level := floats.Sum(raised.F.(*loss.LeastSquares).Y) / 50
+	for name, c := range map[string]struct {
+		p         bregman.Problem
+		start     bregman.Result
+		objective float64
+	}{
+		"a level line": {raised, bregman.Result{U: []float64{level, 0}}, 12.43892},
+		"huge multipliers": {
+			bregman.Problem{F: diagonalQ(1, 1), Linear: []float64{-1, -1}, A: denseRows(2, 1, -1, 1, -1), B: []float64{0, 0}},
+			bregman.Result{U: []float64{0, 0}, Y: []float64{1e12, -1e12}}, -1,
+		},
+		"far along a line of minimisers": {
+			bregman.Problem{F: &loss.LeastSquares{X: denseRows(2, 1, 1, 2, 2, 3, 3), Y: []float64{1, 2, 4}}},
+			bregman.Result{U: []float64{1e13, -1e13}}, 5.0 / 28,
+		},
+	} {
+		if res, _ := bregman.Solve(t.Context(), c.p, &bregman.Settings{Start: &c.start}); res.Status == bregman.Optimal && math.Abs(res.Objective-c.objective) > 1e-4 {
+			t.Errorf("%s: optimal at %v, not %v", name, res.Objective, c.objective)
+		}
+	}
+}
+
+func TestALineThatSeparatesIsFreeUnderSecondDifferences(t *testing.T) {
+	p := bregman.Problem{F: &loss.Logistic{Y: []float64{-1, -1, 1, 1}}, D: ok(linalg.NewHigherDifference(4, 2)), Tau2: 1}
+	if res, _ := bregman.Solve(t.Context(), p, nil); oracle.CheckCertificate(p, res) != nil {
+		t.Errorf("%v: %v", res.Status, oracle.CheckCertificate(p, res))
 	}
 }
 

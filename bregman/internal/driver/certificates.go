@@ -9,9 +9,9 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
-// doubtAfter is the number of iterations after which a method that assumes a
+// confirmAfter is the number of iterations after which a method that assumes a
 // solution, and has not stopped, is told whether there is one.
-const doubtAfter = 20
+const confirmAfter = 20
 
 // disprove returns ErrInfeasible or ErrUnbounded if the step proves it.
 func (s *solve) disprove(engine model.Engine, step model.Step, iterations int) error {
@@ -26,7 +26,7 @@ func (s *solve) disprove(engine model.Engine, step model.Step, iterations int) e
 			return s.proveUnbounded(ray)
 		}
 	}
-	if iterations == doubtAfter && engine.Traits().AssumesSolvable {
+	if iterations == confirmAfter && engine.Traits().AssumesSolvable {
 		return s.confirmSolvable()
 	}
 	return nil
@@ -52,12 +52,12 @@ func (s *solve) findFeasible() ([]float64, error) {
 	d, zeros := m.Data, make([]float64, m.N)
 	flat, _ := linalg.NewDiagonal(zeros) // Any length will do.
 	d.Loss, d.Linear, d.L1, d.L2 = &loss.Quadratic{Q: flat}, zeros, zeros, make([]float64, len(m.L2))
-	return s.settle(d, true)
+	return s.solveOrDisprove(d, true)
 }
 
-// settle solves a problem with the caller's constraints, and passes on its failure.
-func (s *solve) settle(d model.Data, feasibleOnly bool) ([]float64, error) {
-	u, outcome := s.solveAside(d, feasibleOnly)
+// solveOrDisprove solves a problem with the caller's constraints, and passes on its failure.
+func (s *solve) solveOrDisprove(d model.Data, feasibleOnly bool) ([]float64, error) {
+	u, outcome := s.subsolve(d, feasibleOnly)
 	switch {
 	case outcome.Certificate != nil:
 		return nil, s.prove(outcome.Err, outcome.Certificate, u)
@@ -67,8 +67,8 @@ func (s *solve) settle(d model.Data, feasibleOnly bool) ([]float64, error) {
 	return u, outcome.Err
 }
 
-// solveAside solves a subproblem, with no bearing on the counts or the progress.
-func (s *solve) solveAside(d model.Data, feasibleOnly bool) ([]float64, Outcome) {
+// subsolve solves a subproblem, with no bearing on the counts or the progress.
+func (s *solve) subsolve(d model.Data, feasibleOnly bool) ([]float64, Outcome) {
 	m, err := model.New(d)
 	if err != nil {
 		return nil, Outcome{Err: err}
@@ -77,12 +77,12 @@ func (s *solve) solveAside(d model.Data, feasibleOnly bool) ([]float64, Outcome)
 	if f := m.Samples(); f != nil && f.Logistic {
 		engines = engines[len(engines)-1:] // Only the general engine looks for separation by itself.
 	}
-	aside := Driver{
+	sub := Driver{
 		Engines: engines, NewEngines: s.driver.NewEngines,
 		Inseparable: true, feasibleOnly: feasibleOnly,
 	}
 	p := m.NewPoint()
-	outcome := aside.Solve(s.run.Sub(m), p)
+	outcome := sub.Solve(s.run.Sub(m), p)
 	return p.U, outcome
 }
 
@@ -91,7 +91,7 @@ func (s *solve) prove(err error, certificate, u []float64) error {
 	p := s.run.Model.NewPoint()
 	copy(p.U, u)
 	s.p.Set(p)
-	s.outcome.Certificate, s.outcome.Report, s.settled = certificate, s.run.Model.Measure(s.p), true
+	s.outcome.Certificate, s.outcome.Report, s.decided = certificate, s.run.Model.Measure(s.p), true
 	return err
 }
 
@@ -103,7 +103,7 @@ func (s *solve) confirmSolvable() (err error) {
 	if m := s.run.Model; !s.solvable && plainlyBounded(m) {
 		_, err = s.findFeasible()
 	} else if !s.solvable {
-		_, err = s.settle(m.Data, false)
+		_, err = s.solveOrDisprove(m.Data, false)
 	}
 	s.solvable = true
 	return err

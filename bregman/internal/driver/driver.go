@@ -51,7 +51,7 @@ type solve struct {
 	p       *model.Point // the start, and then the result
 	outcome Outcome
 
-	settled  bool         // p and the outcome's report are final
+	decided  bool         // p and the outcome's report are final
 	solvable bool         // the problem is known to have a solution
 	best     model.Report // on driver.best, unless its Excess is zero
 }
@@ -102,7 +102,7 @@ func (s *solve) iterate(engine model.Engine, last bool) error {
 			return s.stop(engine, err)
 		}
 		if s.accept(s.candidate(engine, step)) {
-			return s.ruleOutSeparation()
+			return s.ruleOutSeparation() // nil, unless f is logistic: the point is optimal
 		}
 		if step.Final {
 			return s.stop(engine, s.confirmSolvable())
@@ -136,7 +136,7 @@ func (s *solve) accept(p *model.Point) bool {
 	}
 	if report.Optimal() || s.driver.feasibleOnly && s.run.Model.Feasible(p.U) {
 		s.p.Set(p)
-		s.outcome.Report, s.settled = report, true
+		s.outcome.Report, s.decided = report, true
 		return true
 	}
 	s.run.Refused = report
@@ -153,9 +153,10 @@ func (s *solve) show(p *model.Point) {
 	s.driver.Progress(s.run.Counts, s.run.Model.Measure(&s.driver.shown))
 }
 
-// stop takes the engine's last point, and returns err unless that point is optimal.
+// stop takes the engine's last point, and returns err. If the engine has merely run out,
+// that point gets a check of its own, and stop returns nil should it pass.
 func (s *solve) stop(engine model.Engine, err error) error {
-	if s.settled {
+	if s.decided {
 		return err
 	}
 	s.p.Set(engine.Point())
@@ -188,7 +189,7 @@ func (s *solve) handOver(why error) {
 // replaces the last point by the best one seen, and says how near that came.
 func (s *solve) conclude(err error) {
 	s.outcome.Err = err
-	if s.settled {
+	if s.decided {
 		return
 	}
 	report := s.run.Check(s.p)

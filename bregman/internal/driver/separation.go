@@ -27,7 +27,7 @@ func (s *solve) ruleOutSeparation() error {
 	if !ok || s.driver.Inseparable {
 		return nil
 	}
-	basis := freeDirections(m)
+	basis, others := freeDirections(m)
 	var rays [][]float64
 	switch _, k := basis.Dims(); {
 	case k == 1: // an intercept, most likely
@@ -35,7 +35,7 @@ func (s *solve) ruleOutSeparation() error {
 	case k > 1 && !anySaturated(f, s.p.U):
 		return nil
 	case k > 1:
-		if _, outcome := s.solveAside(recession(m, f, basis), false); errors.Is(outcome.Err, model.ErrUnbounded) {
+		if _, outcome := s.subsolve(recession(m, f, basis, others), false); errors.Is(outcome.Err, model.ErrUnbounded) {
 			rays = [][]float64{outcome.Certificate}
 		}
 	}
@@ -86,8 +86,12 @@ func anySaturated(f *loss.Logistic, u []float64) bool {
 }
 
 // freeDirections returns a column of ones for each connected set of entries that
-// can move together without paying the first penalty, or for a plain difference.
-func freeDirections(m *model.Model) *linalg.CSR {
+// can move together without paying the first penalty, or for a plain difference. It also
+// returns the other weighted rows of D, along which a free direction must vanish.
+func freeDirections(m *model.Model) (basis, others *linalg.CSR) {
+	indptr := []int{0}
+	var indices []int
+	var data []float64
 	var groups face.Partition
 	groups.Reset(m.N)
 	charged := slices.Clone(m.L1)
@@ -98,6 +102,9 @@ func freeDirections(m *model.Model) *linalg.CSR {
 				charged[cols[0]] += w
 			} else if len(cols) == 2 && vals[0] == -vals[1] && w > 0 {
 				groups.Join(int32(cols[0]), int32(cols[1]))
+			} else if w > 0 {
+				indices, data = append(indices, cols...), append(data, vals...)
+				indptr = append(indptr, len(data))
 			}
 		}
 	}
@@ -114,18 +121,21 @@ func freeDirections(m *model.Model) *linalg.CSR {
 			rows, cols = append(rows, j), append(cols, column[root])
 		}
 	}
-	basis, _ := linalg.NewTriplets(m.N, len(column), rows, cols, slices.Repeat([]float64{1}, len(rows))) // in range by construction
-	return basis
+	others, _ = linalg.NewCSR(len(indptr)-1, m.N, indptr, indices, data)                                // valid by construction
+	basis, _ = linalg.NewTriplets(m.N, len(column), rows, cols, slices.Repeat([]float64{1}, len(rows))) // in range by construction
+	return basis, others
 }
 
 // recession returns the problem in the directions of basis, with every finite end
 // of a row or bound moved to zero. It has a minimiser if m has one.
-func recession(m *model.Model, f *loss.Logistic, basis *linalg.CSR) model.Data {
+func recession(m *model.Model, f *loss.Logistic, basis, others *linalg.CSR) model.Data {
+	flat, _ := others.Dims()
 	_, k := basis.Dims()
 	along := func(op linalg.Operator) linalg.Operator { return product{op, basis, make([]float64, m.N)} }
 	d := model.Data{
 		Linear: make([]float64, k), L1: make([]float64, k), Tol: m.Tol,
-		A: along(m.A), B: make([]float64, len(m.B)), G: along(m.G), GLower: model.Cone(m.GLower), GUpper: model.Cone(m.GUpper),
+		A: along(model.Stack(m.A, others)), B: make([]float64, len(m.B)+flat),
+		G: along(m.G), GLower: model.Cone(m.GLower), GUpper: model.Cone(m.GUpper),
 		Lower: slices.Repeat([]float64{math.Inf(-1)}, k), Upper: slices.Repeat([]float64{math.Inf(1)}, k),
 	}
 	var x linalg.Operator = basis

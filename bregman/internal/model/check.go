@@ -16,12 +16,25 @@ import (
 // of Oettli and Prager. So no change of units alters the verdict, and a large
 // unknown excuses no error in another. A residual may be Tol times its terms. A
 // point that fails that is also granted the rounding in those terms (rounding.go),
-// and then a floor for the equations whose terms all vanish (floor.go).
-// If it passes by that floor, its entries below it may become zeros.
-func (m *Model) Check(p *Point) Report { return m.check(p, nil) }
+// and then a floor for the equations whose terms all vanish (floor.go). Last, nearly
+// parallel columns get a sharper test than the gradient's (collinear.go).
+func (m *Model) Check(p *Point) Report {
+	if m.IsTrend() == nil {
+		return m.Measure(p) // Its rounding can exceed its objective, and would excuse anything.
+	}
+	report := m.checkRounded(p)
+	if !report.Optimal() && report.Finite() && !m.canceled() {
+		report = m.checkFloored(p, report)
+	}
+	if report.Optimal() && m.checker != nil {
+		m.checker.judgeCollinear(&report, p.U)
+	}
+	return report
+}
 
-// Measure is Check with nothing granted for rounding. It is the cheap way to
-// the objective and the residuals, and may overstate Excess.
+// Measure is the first pass of Check, which also moves p within its bounds. It is the
+// cheap way to the objective and the residuals, and may overstate Excess. One chain and
+// a trend each have a pass of their own.
 func (m *Model) Measure(p *Point) Report {
 	if report, ok := m.checkChain(p); ok {
 		return report
@@ -32,25 +45,18 @@ func (m *Model) Measure(p *Point) Report {
 	return m.workspace().measure(p)
 }
 
-func (m *Model) check(p *Point, done <-chan struct{}) Report {
-	if m.IsTrend() == nil {
-		return m.Measure(p) // Its rounding can exceed its objective, and would excuse anything.
-	}
-	m.done = done
-	defer func() { m.done = nil }()
-	report := m.checkRounded(p)
-	if report.Optimal() || !report.Finite() || m.canceled() {
-		return report
-	}
+// checkFloored judges a point that has just failed once more, with the floor. If it
+// passes, its entries below the floor become zeros, as long as it then passes without.
+func (m *Model) checkFloored(p *Point, failed Report) Report {
 	c := m.checker
 	floor := c.floor(p)
 	if floor == nil {
+		return failed
+	}
+	report := c.withRounding(p, failed, floor)
+	if !report.Optimal() {
 		return report
 	}
-	if report = c.withRounding(p, report, floor); !report.Optimal() {
-		return report
-	}
-	// What lies below the floor is most often meant to be zero.
 	c.snapped.Set(p)
 	floor.snap(&c.snapped)
 	if exact := m.checkRounded(&c.snapped); exact.Optimal() {
@@ -60,7 +66,7 @@ func (m *Model) check(p *Point, done <-chan struct{}) Report {
 	return report
 }
 
-// checkRounded is Check without the floor.
+// checkRounded is the first pass and, if that fails, the one that grants rounding.
 func (m *Model) checkRounded(p *Point) Report {
 	report := m.Measure(p)
 	if report.Optimal() || !report.Finite() || m.canceled() {
@@ -80,6 +86,7 @@ type checker struct {
 	scales *scales // nil until a floor is needed
 
 	resolution resolution
+	collinear  collinear
 
 	du     []float64
 	l1, l2 []float64 // the weights of the penalties in the Lagrangian
@@ -87,7 +94,8 @@ type checker struct {
 	// penalties, but not Aᵀy and its like, which can cancel the bounds' multipliers
 	// at any size.
 	dual, terms []float64
-	objective   float64 // the size of the terms of the objective
+	multiplied  []float64 // |Aᵀy| + |Gᵀv| + |Linearᵀλ|; nil without constraints
+	objective   float64   // the size of the terms of the objective
 	provenGap   bool
 	spare       [4][]float64
 
@@ -106,8 +114,8 @@ func (m *Model) workspace() *checker {
 	return m.checker
 }
 
-// vector returns spare vector k, with an entry per entry of u. It is made on first
-// use, as fresh memory is most of the cost of a first check.
+// vector returns spare vector k, with an entry per entry of u, which any other method
+// may overwrite. It is made on first use, as fresh memory is most of the cost of a first check.
 func (c *checker) vector(k int) []float64 {
 	c.spare[k] = scratch.Resize(c.spare[k], c.m.N)
 	return c.spare[k]

@@ -9,9 +9,14 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// witnesses is the number of constraints that must all force the unknowns to be
-// large, before the end of another counts as rounding. A few big-M rows do not.
-const witnesses = 8
+const (
+	// leastForcing is the number of constraints that must all force the unknowns to be
+	// large, before the end of another counts as rounding.
+	leastForcing = 8
+	// largestRounded is the largest end that may count so. Units alone cannot tell an end of
+	// 1e-16 among ones from an end of one among big-M rows, so this errs on the strict side.
+	largestRounded = 1e-7
+)
 
 // Resolution returns, for each row of A and then of G, the size up to which an end
 // of it is a rounding error of zero. It is nil if there is no telling.
@@ -21,7 +26,8 @@ const witnesses = 8
 // zero, and no certificate may rest on it. The size is maxNoise times the terms that
 // the row has when its unknowns are as large as the other constraints force the
 // unknowns to be, in a scaling that balances the rows, but no larger than their bounds
-// allow. Only ends and bounds that exclude zero force anything.
+// allow. Only ends and bounds that exclude zero force anything, and no row that has a
+// slack of its own.
 func (m *Model) Resolution() []float64 {
 	r := &m.workspace().resolution
 	if ends := [...][]float64{m.B, m.GLower, m.GUpper, m.Lower, m.Upper}; !slices.EqualFunc(ends[:], r.ends[:], slices.Equal) {
@@ -45,21 +51,42 @@ func (m *Model) resolve() []float64 {
 	for j := range m.Lower {
 		b.Anchor(j, simd.Clamp(0, m.Lower[j], m.Upper[j]))
 	}
-	for i := range lower {
-		b.Anchor(m.N+i, simd.Clamp(0, lower[i], upper[i]))
-	}
-	if b.Anchors() <= witnesses || !Explicit(m.A) || !Explicit(m.G) {
+	if !Explicit(m.A) || !Explicit(m.G) {
 		return nil
 	}
 	blocks, first := [...]*linalg.CSR{m.SparseA(), linalg.ToCSR(m.G)}, [...]int{0, len(m.B), len(lower)}
-	for k, block := range blocks {
-		for i := first[k]; i < first[k+1]; i++ {
-			cols, vals := block.Row(i - first[k])
-			b.Row(m.N+i, cols, vals)
+	row := func(i int) ([]int, []float64) {
+		if i < len(m.B) {
+			return blocks[0].Row(i)
+		}
+		return blocks[1].Row(i - len(m.B))
+	}
+	appearances := make([]int, m.N)
+	for i := range lower {
+		cols, _ := row(i)
+		for _, j := range cols {
+			appearances[j]++
 		}
 	}
+	for i := range lower {
+		end := simd.Clamp(0, lower[i], upper[i])
+		cols, vals := row(i)
+		for k, j := range cols {
+			if least, most := m.Bounds(j); appearances[j] == 1 && least <= end/vals[k] && end/vals[k] <= most {
+				end = 0
+			}
+		}
+		b.Anchor(m.N+i, end)
+	}
+	if b.Anchors() <= leastForcing {
+		return nil
+	}
+	for i := range lower {
+		cols, vals := row(i)
+		b.Row(m.N+i, cols, vals)
+	}
 	lengths, sizes := make([]float64, m.N), make([]float64, len(lower))
-	b.Sizes(lengths, max(witnesses-1, b.Anchors()/10), 0, func() bool { return false })
+	b.Sizes(lengths, max(leastForcing-1, b.Anchors()/10), 0, func() bool { return false })
 	for j := range lengths {
 		if lower, upper := m.Bounds(j); lower != 0 || upper != 0 {
 			lengths[j] = min(lengths[j], max(-lower, upper))
@@ -68,6 +95,9 @@ func (m *Model) resolve() []float64 {
 	}
 	for k := range blocks {
 		m.checker.rows[k].magnitude().Apply(sizes[first[k]:first[k+1]], lengths)
+	}
+	for i, size := range sizes {
+		sizes[i] = min(size, largestRounded)
 	}
 	return sizes
 }

@@ -115,7 +115,11 @@ func (r *Run) Err() error {
 
 // Check is Model.Check, but grants nothing for rounding once the solve is canceled,
 // as that costs more than all the rest.
-func (r *Run) Check(p *Point) Report { return r.Model.check(p, r.done) }
+func (r *Run) Check(p *Point) Report {
+	r.Model.done = r.done
+	defer func() { r.Model.done = nil }()
+	return r.Model.Check(p)
+}
 
 func closed(done <-chan struct{}) bool {
 	select {

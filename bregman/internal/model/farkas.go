@@ -11,7 +11,7 @@ import (
 const (
 	// certificateTol is the size, beside its own terms, below which a product that
 	// a certificate needs to be zero counts as zero.
-	certificateTol = 1e-12
+	certificateTol = maxNoise
 	// certificateMargin is the size, beside its terms, that its strict inequality needs.
 	certificateMargin = 1e-8
 	// trimRounds limits the rounds that rid a certificate of entries which are only

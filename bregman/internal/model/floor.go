@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// spreadRounds is the most rows by which an unknown without curvature may be
+	// scalingRounds is the most rows by which an unknown without curvature may be
 	// removed from one that has some, and still get a scale.
-	spreadRounds = 8
+	scalingRounds = 8
 	// maxProbed is the largest matrix-free Q whose diagonal is found by products.
 	maxProbed = 512
 )
@@ -21,16 +21,16 @@ const (
 //
 // Where a solution dies away to nothing, the terms of an equation are themselves
 // rounding, and no residual is small beside them (Arioli, Demmel and Duff, 1989).
-// Such an equation needs another yardstick, which must neither depend on the units
+// Such an equation needs another scale, which must neither depend on the units
 // nor grow with one large unknown. So the problem is scaled to unit curvature, and
-// the yardstick is the smallest of the equations that have a constant term.
+// that scale is the smallest of the equations that have a constant term.
 //
 // A problem without curvature has no floor. Its solutions are vertices, whose zeros
 // an engine can make exact.
 type floor struct {
 	u           []float64
 	multipliers [4][]float64 // by Condition
-	objective   float64      // the size of the yardstick's term in the objective
+	objective   float64      // the size of that equation's term in the objective
 }
 
 var noFloor floor
@@ -63,12 +63,12 @@ func (c *checker) floor(p *Point) *floor {
 	if c.scales == nil {
 		c.scales = c.newScales()
 	}
-	s, yardstick := c.scales, c.yardstick(p.U)
-	if math.IsInf(yardstick, 1) {
+	s, smallest := c.scales, c.smallestEquation(p.U)
+	if math.IsInf(smallest, 1) {
 		return nil
 	}
-	level := c.multiplierNoise() * yardstick
-	s.floor.objective = yardstick * yardstick
+	level := c.multiplierNoise() * smallest
+	s.floor.objective = smallest * smallest
 	for j, length := range s.u {
 		s.floor.u[j] = level * length
 	}
@@ -82,10 +82,10 @@ func (c *checker) floor(p *Point) *floor {
 	return &s.floor
 }
 
-// yardstick returns the least scaled size of the equations with a constant term:
+// smallestEquation returns the least scaled size of the equations with a constant term:
 // the active rows and bounds whose end is not zero, and the entries of the gradient
 // that have a cost.
-func (c *checker) yardstick(u []float64) float64 {
+func (c *checker) smallestEquation(u []float64) float64 {
 	m, s, least := c.m, c.scales, math.Inf(1)
 	consider := func(size float64) {
 		if size > 0 && size < least {
@@ -125,9 +125,10 @@ func (c *checker) newScales() *scales {
 		}
 	}
 	s.floor.u = make([]float64, len(s.u))
-	for round := 0; c.spread(s) && round < spreadRounds; round++ {
+	weights := c.vector(1)
+	for round := 0; c.sizeRows(s, weights) && round < scalingRounds; round++ {
 		// An unknown without a length takes the one at which it matches its rows.
-		for j, weight := range c.vector(1) {
+		for j, weight := range weights {
 			if s.u[j] == 0 && weight > 0 {
 				s.u[j] = 1 / weight
 			}
@@ -139,17 +140,16 @@ func (c *checker) newScales() *scales {
 	return s
 }
 
-// spread sets the sizes of the rows, and leaves Σᵢ |kᵢⱼ|/sizeᵢ in spare vector 1. It
+// sizeRows sets the sizes of the rows, and weights to Σᵢ |kᵢⱼ|/sizeᵢ. It
 // reports whether that reaches an unknown which has no length yet.
-func (c *checker) spread(s *scales) bool {
-	weights := c.vector(1)
+func (c *checker) sizeRows(s *scales, weights []float64) bool {
 	clear(weights)
 	for k := range c.rows {
 		r := &c.rows[k]
 		if len(r.multiplier) == 0 {
 			continue
 		}
-		inverse := c.reach(Condition(k), s.u)
+		inverse := c.rowErrors(Condition(k), s.u)
 		s.rows[k] = append(s.rows[k][:0], inverse...)
 		for i, size := range inverse {
 			if size > 0 {

@@ -112,17 +112,7 @@ func (g *gradients) split(m *Model, height int) {
 	}
 	f := m.Samples()
 	for from := 0; from < len(f.Y); from += height {
-		to := min(from+height, len(f.Y))
-		var weights []float64
-		if f.Weights != nil {
-			weights = f.Weights[from:to]
-		}
-		var block loss.Function = &loss.LeastSquares{Y: f.Y[from:to], Weights: weights}
-		if f.Logistic {
-			block = &loss.Logistic{Y: f.Y[from:to], Weights: weights}
-		}
-		e, _ := loss.NewEvaluator(block) // The whole was valid.
-		g.blocks = append(g.blocks, e)
+		g.blocks = append(g.blocks, f.ofPredictions(from, min(from+height, len(f.Y))))
 	}
 }
 

@@ -51,7 +51,7 @@ func (c *checker) descends(d []float64) bool {
 	if !(slope.sum <= certificateTol*slope.terms) {
 		return false
 	}
-	for k, terms := range c.reach(Difference, abs(c.vector(0), d)) {
+	for k, terms := range c.rowErrors(Difference, abs(c.vector(0), d)) {
 		if size := math.Abs(c.du[k]); size > certificateTol*terms {
 			slope.add(m.L2[k] * size)
 		}
@@ -109,7 +109,7 @@ func (c *checker) blocked(d []float64) (marks []float64) {
 		if len(r.residual) == 0 {
 			continue
 		}
-		terms := c.reach(Condition(k), abs(c.vector(0), d))
+		terms := c.rowErrors(Condition(k), abs(c.vector(0), d))
 		for i, rate := range r.residual {
 			endless := math.IsInf(r.nearestEnd(i, 0, rate), 0)
 			r.residual[i] = indicator(!endless && !(math.Abs(rate) <= certificateTol*terms[i]))

@@ -13,13 +13,15 @@ const (
 	// smallShare is the part of Tol that multipliers are granted where they cancel
 	// each other. With all of it, large ones would drown the objective's own terms.
 	smallShare = 1e-3
+	// endShare is the most of its end that a row may miss, however large its terms.
+	endShare = 1e-3
 	// roundedTie is the relative size of a difference that is all rounding, as a
 	// second difference of a straight line is. It adds nothing to the gap.
 	roundedTie = 0x1p-49
-	// maxDoubt limits all that rounding may excuse in the objective, as a share of its
+	// maxUncertainty limits all that rounding may excuse in the objective, as a share of its
 	// terms. Beyond it a point cannot be certified in double precision. Without it,
 	// iterates that run off to infinity would earn an allowance large enough to pass.
-	maxDoubt = 1e-6
+	maxUncertainty = 1e-6
 )
 
 // noise is the relative error granted to the entries of u and the terms of ∇f.
@@ -28,8 +30,8 @@ func (c *checker) noise() float64 { return min(maxNoise, c.m.Tol) }
 // multiplierNoise is the relative error granted to a multiplier.
 func (c *checker) multiplierNoise() float64 { return max(c.noise(), smallShare*c.m.Tol) }
 
-// doubt is the share of the objective that rounding may excuse.
-func (c *checker) doubt() float64 { return max(maxDoubt, c.m.Tol) }
+// uncertainty is the share of the objective that rounding may excuse.
+func (c *checker) uncertainty() float64 { return max(maxUncertainty, c.m.Tol) }
 
 // errorsIn sets dst to the errors granted to the entries of x: a share of each,
 // and the whole of it up to its floor, if there are floors.
@@ -62,7 +64,7 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 	for j, residual := range c.dual {
 		own, size := m.Tol*c.terms[j]+inGradient[j], math.Abs(p.U[j])
 		report.judge(Stationarity, j, residual, own+inMultipliers[j])
-		excused += size * max(math.Abs(residual)-own, 0)
+		excused += c.inObjective(j, max(math.Abs(residual)-own, 0), size)
 		gap += size * inMultipliers[j]
 	}
 	if f, _ := m.Separable(); c.provenGap { // Its squares of residuals do not vanish with u.
@@ -73,28 +75,37 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		}
 	}
 
-	doubt := c.doubt() * (c.objective + c.smooth.valueAtOrigin(p.U) + floor.objective)
+	excusable := c.uncertainty() * (c.objective + c.smooth.valueAtOrigin(p.U) + floor.objective)
 	switch {
-	case doubt == 0: // No term of the objective is there to be drowned.
-		doubt = math.Inf(1)
+	case excusable == 0: // No term of the objective is there to be drowned.
+		excusable = math.MaxFloat64
 	case c.smooth.isHomogeneous(): // f may well vanish, and no slope is there to be drowned.
-		doubt += smoothGap
+		excusable += smoothGap
 	}
 	if !c.provenGap {
-		report.judge(Gap, 0, excused, doubt)
+		report.judge(Gap, 0, excused, excusable)
 	}
-	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, doubt)+c.roundedTies(p.U, floor))
+	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor))
 	c.judgeCancellation(&report)
 	return report
+}
+
+// inObjective returns what a dual residual in entry j, which is at u, can cost. Where the
+// objective has no terms at all there is nothing to measure that by, and none is excused.
+func (c *checker) inObjective(j int, residual, u float64) float64 {
+	if c.objective == 0 && residual > c.uncertainty()*c.terms[j] && c.m.Linear[j] != 0 {
+		return math.Inf(1)
+	}
+	return residual * math.Abs(u)
 }
 
 // judgeCancellation refuses a point so far out that a loss of samples is lost in the
 // rounding of the other terms, which cancel. Along a line of minimisers that can be.
 func (c *checker) judgeCancellation(r *Report) {
 	lost := 0x1p-52 * c.objective
-	if c.smooth.samples != nil && lost > c.doubt()*math.Abs(r.Objective) {
+	if c.smooth.samples != nil && lost > c.uncertainty()*math.Abs(r.Objective) {
 		if loss := c.smooth.valueAtOrigin(nil); loss > 0 {
-			r.judge(Gap, 0, lost, c.doubt()*(loss+math.Abs(r.Objective)))
+			r.judge(Gap, 0, lost, c.uncertainty()*(loss+math.Abs(r.Objective)))
 		}
 	}
 }
@@ -126,7 +137,7 @@ func (c *checker) roundedTies(u []float64, floor *floor) (gap float64) {
 	if len(ties) == 0 {
 		return 0
 	}
-	for k, rounding := range c.reach(Difference, c.errorsIn(c.vector(0), u, roundedTie, floor.u)) {
+	for k, rounding := range c.rowErrors(Difference, c.errorsIn(c.vector(0), u, roundedTie, floor.u)) {
 		gap += 2 * c.l2[k] * min(ties[k], rounding)
 	}
 	return gap

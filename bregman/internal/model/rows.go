@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -99,7 +100,7 @@ func (c *checker) weigh(p *Point) {
 }
 
 // evaluate sets the residual of each constraint to its value at u, and its terms
-// to theirs. It reads Du in c.du, and leaves |u| in spare vector 0.
+// to theirs. It reads Du in c.du.
 func (c *checker) evaluate(u []float64) {
 	size := abs(c.vector(0), u)
 	for k := range c.rows[:Difference] {
@@ -183,10 +184,13 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 		r, kind := &c.rows[k], Condition(k)
 		var caused []float64
 		if errors != nil && len(r.residual) > 0 {
-			caused = c.reach(kind, errors)
+			caused = c.rowErrors(kind, errors)
 		}
 		for i, residual := range r.residual {
 			allowed := c.m.Tol * r.terms[i]
+			if kind != Difference && residual != 0 {
+				allowed = min(allowed, c.endAllowance(r, i))
+			}
 			if caused != nil {
 				caused[i] += c.missedEnd(kind, i, allowed+caused[i])
 				allowed += caused[i]
@@ -198,13 +202,23 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 	return gap
 }
 
-// reach returns the most that each row of one kind can change when the entries of
+// endAllowance keeps large terms from excusing a row that plainly misses its end, as
+// t₂ - t₁ ≥ 1 does between equal timestamps. It is +Inf for an end that they drown.
+func (c *checker) endAllowance(r *rows, i int) float64 {
+	side := cmp.Or(r.multiplier[i], r.residual[i])
+	if end, rounding := math.Abs(r.nearestEnd(i, 0, side)), c.noise()*r.terms[i]; end > rounding {
+		return max(endShare, c.m.Tol)*end + rounding
+	}
+	return math.Inf(1)
+}
+
+// rowErrors returns the most that each row of one kind can change when the entries of
 // u change by at most x.
-func (c *checker) reach(kind Condition, x []float64) []float64 {
+func (c *checker) rowErrors(kind Condition, x []float64) []float64 {
 	r := &c.rows[kind]
 	r.magnitude().Apply(r.vector(), x)
 	if kind == Budget {
-		c.addNorms(r.spare, x, c.reach(Difference, x))
+		c.addNorms(r.spare, x, c.rowErrors(Difference, x))
 	}
 	return r.spare
 }

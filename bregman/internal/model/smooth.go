@@ -27,7 +27,8 @@ type smooth struct {
 
 	abs      linalg.Operator // of Q or X, once it is needed
 	constant []float64       // the terms of ∇f at the origin, once they are needed
-	atOrigin float64         // f there
+	value    float64         // f at the point that is being checked
+	atOrigin float64         // f at the origin, roughly
 	spare    [2][]float64
 	probe    Probe
 }
@@ -56,6 +57,20 @@ func (s *Samples) Weight(i int) float64 {
 		return 1
 	}
 	return s.Weights[i]
+}
+
+// ofPredictions returns the loss of some of the samples, as a function of their xᵢᵀu.
+func (s *Samples) ofPredictions(from, to int) *loss.Evaluator {
+	var weights []float64
+	if s.Weights != nil {
+		weights = s.Weights[from:to]
+	}
+	var f loss.Function = &loss.LeastSquares{Y: s.Y[from:to], Weights: weights}
+	if s.Logistic {
+		f = &loss.Logistic{Y: s.Y[from:to], Weights: weights}
+	}
+	e, _ := loss.NewEvaluator(f) // The whole was valid.
+	return e
 }
 
 // slopeAtZero returns |wᵢℓ′(0, yᵢ)|.
@@ -133,6 +148,15 @@ func (s *smooth) constants() []float64 {
 	return s.constant
 }
 
+// unsaturated returns the share of the constants that is left at the point. The slopes of
+// a logistic loss fade along with its value.
+func (s *smooth) unsaturated() float64 {
+	if s.samples.Logistic && s.value < s.atOrigin {
+		return s.value / s.atOrigin
+	}
+	return 1
+}
+
 // rounding sets dst to the most that the given errors in u, and relative ones of
 // noise in its own terms, can change ∇f. It returns the same for ∇fᵀu.
 func (s *smooth) rounding(dst, u, errors, terms []float64, noise float64) float64 {
@@ -163,6 +187,7 @@ func (s *smooth) sampleRounding(dst, u, errors []float64, noise float64) float64
 	s.magnitude().Apply(slopes, errors)
 	floats.Mul(slopes, s.m.F.Curvatures())
 	s.magnitude().ApplyT(dst, slopes)
+	noise *= s.unsaturated()
 	cblas.Axpy(noise, s.constant, dst)
 
 	s.samples.design().Apply(predictions, u)

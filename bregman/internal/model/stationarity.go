@@ -5,6 +5,7 @@ import (
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -18,6 +19,7 @@ func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(
 func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
 	m, r, terms := c.m, c.dual, c.terms
 	f, gradient := m.Gradient(p.U)
+	c.smooth.value = f
 	m.D.ApplyT(terms, p.Z)
 	r, terms, gradient = r[:len(m.Linear)], terms[:len(m.Linear)], gradient[:len(m.Linear)]
 	for j, cost := range m.Linear {
@@ -55,11 +57,10 @@ func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64
 	return f, linear, penalty
 }
 
-// addConstraints adds Aᵀy and its like to the dual residual, and leaves the sum of
-// their sizes in spare vector 3.
+// addConstraints adds Aᵀy and its like to the dual residual, and their sizes to multiplied.
 func (c *checker) addConstraints() {
-	part, sizes := c.vector(0), c.vector(3)
-	clear(sizes)
+	c.multiplied = scratch.Zeroed(c.multiplied, c.m.N)
+	part, sizes := c.vector(0), c.multiplied
 	for k := range c.rows[:Difference] {
 		if rows := &c.rows[k]; simd.MaxAbs(rows.multiplier) != 0 {
 			rows.op.ApplyT(part, rows.multiplier)
@@ -95,12 +96,11 @@ func (c *checker) dualGap(u []float64) (gap float64) {
 // their rounding that cost no product: that of a stored X's constant terms, and that of
 // the multipliers' sums. Both are within what withRounding would find.
 func (c *checker) judgeStationarity(r *Report, u []float64) {
-	var constants, multiplied []float64
+	var constants []float64
+	var share float64
 	if dense, sparse := c.m.design(); dense != nil || sparse != nil {
 		constants = c.smooth.constants()
-	}
-	if c.m.Constraints() > 0 {
-		multiplied = c.vector(3)
+		share = c.noise() * c.smooth.unsaturated()
 	}
 	var excused float64 // by the multipliers alone, in the objective
 	for j, residual := range c.dual {
@@ -109,15 +109,15 @@ func (c *checker) judgeStationarity(r *Report, u []float64) {
 		}
 		allowed := c.m.Tol * c.terms[j]
 		if constants != nil {
-			allowed += c.noise() * constants[j]
+			allowed += share * constants[j]
 		}
-		if over := math.Abs(residual) - allowed; over > 0 && multiplied != nil {
-			excused += over * math.Abs(u[j])
-			allowed += c.multiplierNoise() * multiplied[j]
+		if over := math.Abs(residual) - allowed; over > 0 && c.multiplied != nil {
+			excused += c.inObjective(j, over, u[j])
+			allowed += c.multiplierNoise() * c.multiplied[j]
 		}
 		if math.Abs(residual) > r.Excess*allowed {
 			r.judge(Stationarity, j, residual, allowed)
 		}
 	}
-	r.judge(Gap, 0, excused, c.doubt()*c.objective)
+	r.judge(Gap, 0, excused, c.uncertainty()*c.objective)
 }

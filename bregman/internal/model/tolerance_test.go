@@ -58,6 +58,13 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 			budgets := model.Budgets{Abs: linalg.ToCSR(dense(1, 1)), AbsD: ok(linalg.NewTriplets(1, 0, nil, nil, nil)), Linear: linalg.ToCSR(dense(1, 0)), Limit: vec{1}}
 			return passes(model.Data{Loss: diagonal(0), Budgets: budgets}, model.Point{U: vec{-1 - e}, Lambda: vec{0}})
 		}},
+		"an end beside large terms": {1e-3, func(e float64) bool {
+			return passes(model.Data{Loss: diagonal(0, 0), A: dense(2, 1, -1), B: vec{1}}, model.Point{U: vec{1e8 + 1 + e, 1e8}, Y: vec{0}})
+		}},
+		"a saturated logistic loss": {1e-9, func(e float64) bool {
+			f := &loss.Logistic{X: dense(1, 1), Y: vec{1}}
+			return passes(model.Data{Loss: f, Linear: vec{math.Exp(-30)}}, model.Point{U: vec{30 + e}})
+		}},
 		"a tie": {2e-9, func(e float64) bool {
 			return passes(model.Data{Loss: diagonal(0, 0, 1), Linear: vec{0, 0, -1e6}, D: dense(3, -1, 1, 0), L2: vec{1}},
 				model.Point{U: vec{1, 1 + e, 1e6}, Z: vec{0}})
@@ -97,13 +104,13 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 			}}
 			return passes(model.Data{Loss: f}, model.Point{U: vec{1 + e, 0}})
 		}},
-		"a zero of Farkas's": {2e-12, func(e float64) bool {
+		"a zero of Farkas's": {2e-13, func(e float64) bool {
 			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1+e), B: vec{1, 2}}).Farkas(&model.Point{Y: vec{1, -1}}) != nil
 		}},
-		"a zero of a ray": {2e-12, func(e float64) bool {
+		"a zero of a ray": {2e-13, func(e float64) bool {
 			return modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{-1, 0}, A: dense(2, 1, -1-e), B: vec{0}}).Ray(vec{1, 1}) != nil
 		}},
-		"a flat ray": {2e-12, func(e float64) bool {
+		"a flat ray": {2e-13, func(e float64) bool {
 			return modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1+e)}, Linear: vec{-1, 0}}).Ray(vec{1, 1}) != nil
 		}},
 		"the margin of Farkas's": {2e-8, func(e float64) bool {

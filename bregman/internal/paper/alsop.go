@@ -33,7 +33,7 @@ type alsop struct {
 
 // NewALSOP returns the engine for AL_SOP, which needs a quadratic f.
 func NewALSOP(m *model.Model, s Settings) (model.Engine, error) {
-	sub := newSplit(m, newStack(model.Identity(m.N), m.D), s.Lambda, m.N)
+	sub := newSplit(m, model.Stack(model.Identity(m.N), m.D), s.Lambda, m.N)
 	if !sub.quadratic {
 		return nil, fmt.Errorf("%w: F must be a Quadratic or LeastSquares; any other method takes this one",
 			model.ErrUnsupported)

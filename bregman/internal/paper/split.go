@@ -40,7 +40,7 @@ type split struct {
 // entries of d have bounds in place of weights.
 func newSplit(m *model.Model, d linalg.Operator, lambda float64, boundsAt int) *split {
 	if len(m.GLower) > 0 {
-		d = newStack(d, m.G)
+		d = model.Stack(d, m.G)
 	}
 	q, n := d.Dims()
 	s := &split{m: m, d: d, lambda: lambda, size: n + q, boundsAt: boundsAt}

@@ -1,17 +1,17 @@
-package paper
+package model
 
 import (
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// A stack is the operator [top; bottom].
 type stack struct {
 	top, bottom linalg.Operator
 	column      []float64
 }
 
-func newStack(top, bottom linalg.Operator) stack {
+// Stack returns the operator [top; bottom]. It is not safe for concurrent use.
+func Stack(top, bottom linalg.Operator) linalg.Operator {
 	_, n := top.Dims()
 	return stack{top, bottom, make([]float64, n)}
 }
