@@ -126,7 +126,7 @@ func (d *descent) open() bool {
 		return false
 	}
 	d.opener.single, d.state = state == d.state, state
-	far := d.violation(d.p.long) > farViolation
+	far := len(d.p.rows) > d.p.equalities && d.far()
 	d.opener.resize(far)
 	d.opener.open(d.system.fronts)
 
@@ -162,7 +162,7 @@ func (d *descent) finish() model.Step {
 		return d.propose()
 	case d.sigma < maxSigma: // The face may be right, and only y slow.
 		d.raiseSigma(fastGrowth * sigmaGrowth)
-	case d.sigma == lastSigma && d.violation(len(d.set.rows)) < d.p.model.Tol:
+	case d.sigma == lastSigma && d.violation(d.set.rows, leastShare) < d.p.model.Tol:
 		return d.propose()
 	default: // The rows are nearly dependent on this face, or it cannot meet them.
 		d.sigma = min(d.sigma*fastGrowth, lastSigma)

@@ -2,6 +2,7 @@ package staged
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
@@ -78,7 +79,7 @@ func (e *engine) Point() *model.Point {
 func (e *engine) startSweeps(run *model.Run) error {
 	e.x.forgetSupport()
 	if e.sweeper == nil {
-		e.sweeper = newSweeper(e.p, e.x, bandRho*e.scale.band)
+		e.sweeper = newSweeper(e.p, e.x, &e.scale)
 	}
 	if !run.Warm || !e.sweeper.ready {
 		if err := e.sweeper.setRho(run, e.scale.rho); err != nil {
@@ -96,11 +97,10 @@ func (e *engine) startSweeps(run *model.Run) error {
 func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	p, w, d, m := e.p, e.sweeper, e.descent, &e.monitor
 	m.observe(w)
-	if m.diverged && w.explicit() { // Overlapping rows have overshot together.
-		w.restart()
+	if m.diverged && (w.explicit() || slices.Contains(w.isSplit, true)) { // Explicit steps have overshot.
 		m.reset()
 		e.due = firstBatch
-		return model.Step{Setback: true}, nil
+		return model.Step{Setback: true}, w.restart(run)
 	}
 	if m.residual <= sweptShare*p.model.Tol {
 		step.Candidate = e.Point()

@@ -174,26 +174,24 @@ func (d *descent) evaluateRows(w *workingSet) {
 	}
 }
 
-// violation returns the largest residual among the first rows, relative to its terms.
-func (d *descent) violation(count int) float64 {
-	var worst float64
-	for k := range count {
-		c := &d.set.rows[k]
+// violation returns the largest residual of the given rows, relative to their
+// terms and to a share of what those are expected to be. A stage may shrink to nothing.
+func (d *descent) violation(rows []constraint, share float64) (worst float64) {
+	for k := range rows {
+		c := &rows[k]
 		if res := math.Abs(c.residual()); res > 0 {
-			worst = max(worst, res/(c.size+res+d.leastSize(c)))
+			r := &d.p.rows[c.row]
+			worst = max(worst, res/(c.size+res+share*math.Sqrt(r.meanSquare)*d.scale.sizes[r.last]))
 		}
 	}
 	return worst
 }
 
-// leastSize is the size that a row is taken to have when its terms vanish.
-func (d *descent) leastSize(c *constraint) float64 {
-	r := &d.p.rows[c.row]
-	return leastShare * math.Sqrt(r.meanSquare) * d.scale.sizes[r.last]
-}
+// far reports whether the iterate is far from meeting its long rows.
+func (d *descent) far() bool { return d.violation(d.set.rows[:d.p.long], farShare) > farViolation }
 
-// unmet reports whether the iterate is far from meeting its long rows.
+// unmet is far, for an iterate that the sweeps have moved.
 func (d *descent) unmet() bool {
 	d.evaluateRows(&d.set)
-	return d.violation(d.p.long) > farViolation
+	return d.far()
 }

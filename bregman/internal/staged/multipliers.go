@@ -64,7 +64,7 @@ func (d *descent) refine() outcome {
 	w := &d.set
 	d.measureRows()
 	for last := math.Inf(1); ; {
-		violation := d.violation(len(w.rows))
+		violation := d.violation(w.rows, leastShare)
 		if violation <= exact && last < math.Inf(1) {
 			return met
 		}

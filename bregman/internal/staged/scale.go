@@ -78,13 +78,12 @@ func (s *scale) measureStages(p *problem) {
 	}
 }
 
-// refit takes the sizes from a point that is near the solution. A plan's wealth
+// refit sets the penalties by the sizes of a point that is near the solution. A plan's wealth
 // can stray far from that of the shortest solution of its rows.
 func (s *scale) refit(p *problem, u []float64) {
 	for j := range p.stages {
 		if size := normShare * p.length(p.at(u, j), j); size > 0 {
-			s.sizes[j] = max(size, leastShare*s.sizes[j])
-			s.penalty[j] = s.curvature + slopeChange*s.tau/s.sizes[j]
+			s.penalty[j] = s.curvature + slopeChange*s.tau/max(size, leastShare*s.sizes[j])
 		}
 	}
 }

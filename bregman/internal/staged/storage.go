@@ -32,6 +32,7 @@ type workspace struct {
 	matrices  [2][]float64
 	moves     []simd.Moves
 	stretches []stretch
+	support   []int32
 	chain     prox.Chain
 }
 

@@ -2,6 +2,8 @@ package staged
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,12 +16,15 @@ import (
 // A sweeper takes split Bregman iterations on u = z. Its state is v = z + w,
 // where w is the Bregman variable. The prox of v is z, which is the iterate.
 type sweeper struct {
-	p        *problem
-	x        *iterate
-	inverses []inverse
-	images   [][]float64 // of each stage's rows of A under its inverse, end to end
-	schur    *schur
-	ready    bool // the inverses are those of rho
+	p         *problem
+	x         *iterate
+	inverses  []inverse // nil until one is needed
+	splits    []split
+	isSplit   []bool
+	splitFrom float64     // the ρ above which a split is tried
+	images    [][]float64 // of each stage's rows of A under its inverse, end to end
+	schur     *schur
+	ready     bool // the inverses are those of rho
 
 	rho, minusRho []float64 // the penalty on u - z, per stage
 	leastRho      float64   // that keeps the band's explicit steps stable
@@ -32,13 +37,24 @@ type sweeper struct {
 	minimiseStage, relaxStage, proxGroup func(worker, i int)
 }
 
-func newSweeper(p *problem, x *iterate, leastRho float64) *sweeper {
+func newSweeper(p *problem, x *iterate, s *scale) *sweeper {
 	n := len(p.stages)
-	w := &sweeper{p: p, x: x, leastRho: leastRho, schur: newSchur(p), inverses: make([]inverse, n), images: make([][]float64, n)}
+	w := &sweeper{
+		p: p, x: x, leastRho: bandRho * s.band, splitFrom: splitCurvature * s.curvature, schur: newSchur(p),
+		inverses: make([]inverse, n), splits: make([]split, n), isSplit: make([]bool, n), images: make([][]float64, n),
+	}
+	var terms int
+	for j := range p.stages {
+		terms += p.stages[j].equalities
+	}
+	images := arena[float64]{storage: make([]float64, terms*p.width)}
+	for j := range p.stages {
+		w.images[j] = images.take(p.stages[j].equalities * p.width)
+	}
 	carve(n, &w.rho, &w.minusRho)
 	carve(p.model.N, &w.u, &w.v)
 	if w.linear = p.model.Linear; w.explicit() {
-		w.linear = x.grad
+		w.linear, w.splitFrom = x.grad, math.Inf(1) // The explicit steps would add up.
 	}
 	w.minimiseStage, w.relaxStage, w.proxGroup = w.minimise, w.relax, w.prox
 	return w
@@ -60,12 +76,17 @@ func (w *sweeper) start(warm bool, ascentShare float64) {
 	}
 }
 
-// restart begins again from nothing, with shorter steps of ascent.
-func (w *sweeper) restart() {
+// restart begins again from nothing, with shorter steps of ascent and no splits.
+func (w *sweeper) restart(run *model.Run) error {
 	clear(w.x.u)
 	clear(w.x.y)
 	w.p.model.Clip(w.x.u)
 	w.start(false, w.ascent.share/ascentCut)
+	if !slices.Contains(w.isSplit, true) {
+		return nil
+	}
+	w.splitFrom, w.ready = math.Inf(1), false
+	return w.setRho(run, w.rho)
 }
 
 // setRho changes the penalty of each stage, and keeps the multipliers ρw.
@@ -80,11 +101,7 @@ func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 	run.Factorizations++
 	var failed atomic.Bool
 	w.x.pool.For(len(p.stages), func(worker, j int) {
-		if w.inverses[j] == nil {
-			w.inverses[j] = p.stages[j].hessian.newInverse()
-			w.images[j] = make([]float64, p.stages[j].equalities*p.width)
-		}
-		if run.Err() != nil || !w.inverses[j].set(rho[j], &p.workspaces[worker], run.Err) {
+		if run.Err() != nil || !w.invert(j, rho[j], &p.workspaces[worker], run.Err) {
 			failed.Store(true)
 			return
 		}
@@ -107,8 +124,27 @@ func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 	return nil
 }
 
+// invert prepares stage j for a new ρ, and reports whether it could.
+func (w *sweeper) invert(j int, rho float64, work *workspace, stop func() error) bool {
+	h, s := w.p.stages[j].hessian, &w.splits[j]
+	if s.f == nil && rho > w.splitFrom {
+		*s = newSplit(h, w.x.all, work)
+	}
+	if w.isSplit[j] = rho > w.splitFrom && rho > splitRho*s.norm; w.isSplit[j] {
+		return true
+	}
+	if w.inverses[j] == nil {
+		w.inverses[j] = h.newInverse()
+	}
+	return w.inverses[j].set(rho, work, stop)
+}
+
 // applyInverse sets dst = (H + ρI)⁻¹x for stage j.
 func (w *sweeper) applyInverse(dst, x []float64, j int) {
+	if w.isSplit[j] {
+		w.splits[j].solve(dst, x, w.rho[j])
+		return
+	}
 	order, _ := w.p.stages[j].hessian.shape()
 	w.inverses[j].apply(dst[:order], x[:order])
 	for i := order; i < len(x); i++ {
@@ -168,8 +204,16 @@ func (w *sweeper) minimise(worker, j int) {
 	rhs, z, v, c := p.workspaces[worker].matrix(0, 1, p.width).Data, p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
 	simd.Extrapolate(rhs, z, v, 1)
 	cblas.Scale(w.rho[j], rhs)
+	u := p.at(w.u, j)
+	if w.isSplit[j] {
+		work := &p.workspaces[worker]
+		work.support = nonzeros(work.support, z)
+		copy(u, c)
+		w.splits[j].addRest(u, z, p.stages[j].hessian, work.support)
+		c = u
+	}
 	cblas.Axpy(-1, c, rhs)
-	w.applyInverse(p.at(w.u, j), rhs, j)
+	w.applyInverse(u, rhs, j)
 }
 
 // relax adds the multipliers' share to stage j of u, and updates v.

@@ -46,6 +46,11 @@ const (
 	relaxation = 1.7
 	// bandRho is the least ρ, in units of the band's norm, that is stable at that relaxation.
 	bandRho = 1.7
+	// A block is split if ρ is at least splitRho times the norm of its rest, by powerSteps of
+	// the power method. Less can diverge. Under splitCurvature times h it is not worth trying.
+	splitRho       = 0.9
+	powerSteps     = 3
+	splitCurvature = 2.0
 	// firstBatch and batch are the sweeps before the first review, and between later
 	// ones. A review costs about two sweeps.
 	firstBatch = 12
@@ -90,6 +95,7 @@ const (
 	// long rows. The descent mends that slowly, so the sweeps keep such a face for up
 	// to unmetSweeps, which is also how long an infeasible problem waits for its proof.
 	farViolation = 0.04
+	farShare     = 0.1 // of a row's expected size, which that residual is also relative to
 	unmetSweeps  = 150
 )
 
@@ -106,7 +112,7 @@ const (
 	// By the openings per unknown: up to fewOpenings it grows by fastGrowth, up to
 	// manyOpenings by sigmaGrowth, and beyond floodOpenings it may fall by sigmaFall.
 	fewOpenings   = 0.02
-	manyOpenings  = 0.3
+	manyOpenings  = 0.5
 	floodOpenings = 1.0
 	fastGrowth    = 25.0
 	sigmaGrowth   = 5.0
