@@ -127,12 +127,13 @@ func (d *descent) open() bool {
 	}
 	d.opener.single, d.state = state == d.state, state
 	far := len(d.p.rows) > d.p.equalities && d.far()
+	share := float64(opened) / float64(len(d.system.unknowns)+1)
 	d.opener.resize(far)
 	d.opener.open(d.system.fronts)
 
 	// A light penalty lets a projected step go far, and a heavy one makes y converge
 	// at once. So σ grows only as the openings become few for the size of the face.
-	switch share := float64(opened) / float64(len(d.system.unknowns)+1); {
+	switch {
 	case far:
 		d.raiseSigma(farGrowth)
 	case share > floodOpenings && d.cutShort && d.falls < maxFalls:

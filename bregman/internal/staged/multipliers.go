@@ -69,7 +69,7 @@ func (d *descent) refine() outcome {
 			return met
 		}
 		if !(violation < last/leastRefinement) {
-			if violation <= snapShare {
+			if violation <= nearlyExact {
 				return met
 			}
 			return slow

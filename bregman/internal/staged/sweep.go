@@ -1,12 +1,8 @@
 package staged
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"sync/atomic"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -89,71 +85,6 @@ func (w *sweeper) restart(run *model.Run) error {
 	return w.setRho(run, w.rho)
 }
 
-// setRho changes the penalty of each stage, and keeps the multipliers ρw.
-func (w *sweeper) setRho(run *model.Run, rho []float64) error {
-	p := w.p
-	for j := range rho {
-		rho[j] = max(rho[j], w.leastRho)
-	}
-	if w.ready && floats.Equal(rho, w.rho) {
-		return nil
-	}
-	run.Factorizations++
-	var failed atomic.Bool
-	w.x.pool.For(len(p.stages), func(worker, j int) {
-		if run.Err() != nil || !w.invert(j, rho[j], &p.workspaces[worker], run.Err) {
-			failed.Store(true)
-			return
-		}
-		v, z, ratio := p.at(w.v, j), p.at(w.x.u, j), w.rho[j]/rho[j]
-		for i := range v {
-			v[i] = z[i] + ratio*(v[i]-z[i])
-		}
-		w.rho[j], w.minusRho[j] = rho[j], -rho[j]
-		for k, t := range p.equalityTerms(j) {
-			w.applyInverse(w.image(j, k), t.coef, j)
-		}
-	})
-	if w.ready = !failed.Load(); !w.ready {
-		if err := run.Err(); err != nil {
-			return err
-		}
-		return fmt.Errorf("%w: a block of Q is too ill-conditioned to invert", model.ErrStalled)
-	}
-	w.schur.factorize(p, w.image)
-	return nil
-}
-
-// invert prepares stage j for a new ρ, and reports whether it could.
-func (w *sweeper) invert(j int, rho float64, work *workspace, stop func() error) bool {
-	h, s := w.p.stages[j].hessian, &w.splits[j]
-	if s.f == nil && rho > w.splitFrom {
-		*s = newSplit(h, w.x.all, work)
-	}
-	if w.isSplit[j] = rho > w.splitFrom && rho > splitRho*s.norm; w.isSplit[j] {
-		return true
-	}
-	if w.inverses[j] == nil {
-		w.inverses[j] = h.newInverse()
-	}
-	return w.inverses[j].set(rho, work, stop)
-}
-
-// applyInverse sets dst = (H + ρI)⁻¹x for stage j.
-func (w *sweeper) applyInverse(dst, x []float64, j int) {
-	if w.isSplit[j] {
-		w.splits[j].solve(dst, x, w.rho[j])
-		return
-	}
-	order, _ := w.p.stages[j].hessian.shape()
-	w.inverses[j].apply(dst[:order], x[:order])
-	for i := order; i < len(x); i++ {
-		dst[i] = x[i] / w.rho[j]
-	}
-}
-
-func (w *sweeper) image(j, k int) []float64 { return w.p.at(w.images[j], k) }
-
 // sweep takes one iteration:
 //
 //	u = argmin ½uᵀHu + linearᵀu + ρ/2‖u - (z - w)‖²  subject to  Au = b
@@ -165,7 +96,8 @@ func (w *sweeper) image(j, k int) []float64 { return w.p.at(w.images[j], k) }
 func (w *sweeper) sweep() {
 	p, pool := w.p, w.x.pool
 	if w.explicit() {
-		w.linearise()
+		copy(w.linear, p.model.Linear)
+		p.addShortRows(w.linear, w.x.y)
 	}
 	pool.For(len(p.stages), w.minimiseStage)
 	y := w.x.y[:p.equalities]
@@ -174,7 +106,7 @@ func (w *sweeper) sweep() {
 	}
 	for j := range p.stages {
 		for _, t := range p.equalityTerms(j) {
-			y[t.row] += cblas.Dot(t.coef, p.at(w.u, j))
+			y[t.row] += t.value
 		}
 	}
 	w.schur.solve(y)
@@ -185,22 +117,21 @@ func (w *sweeper) sweep() {
 	}
 }
 
-// linearise sets the linear term and the weights from z and the multipliers.
-func (w *sweeper) linearise() {
+// linearise adds the band and the long inequalities to stage j of the linear term, and sets its weights.
+func (w *sweeper) linearise(j int) {
 	p, x := w.p, w.x
-	copy(w.linear, p.model.Linear)
-	for j := range p.stages {
-		st, linear := &p.stages[j], p.at(w.linear, j)
-		p.addBandProduct(linear, x.u, j)
-		addTerms(linear, st.terms[st.equalities:], x.y)
-		x.weights.raise(p, j, x.y)
-	}
-	p.addShortRows(w.linear, x.y)
+	st, linear := &p.stages[j], p.at(w.linear, j)
+	p.addBandProduct(linear, x.u, j)
+	addTerms(linear, st.terms[st.equalities:], x.y)
+	x.weights.raise(p, j, x.y)
 }
 
 // minimise sets stage j of u as if there were no constraints.
 func (w *sweeper) minimise(worker, j int) {
 	p := w.p
+	if w.explicit() {
+		w.linearise(j)
+	}
 	rhs, z, v, c := p.workspaces[worker].matrix(0, 1, p.width).Data, p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
 	simd.Extrapolate(rhs, z, v, 1)
 	cblas.Scale(w.rho[j], rhs)
@@ -214,6 +145,10 @@ func (w *sweeper) minimise(worker, j int) {
 	}
 	cblas.Axpy(-1, c, rhs)
 	w.applyInverse(u, rhs, j)
+	for k := range p.equalityTerms(j) {
+		t := &p.stages[j].terms[k]
+		t.value = cblas.Dot(t.coef, u)
+	}
 }
 
 // relax adds the multipliers' share to stage j of u, and updates v.

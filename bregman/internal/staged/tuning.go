@@ -150,15 +150,17 @@ const (
 
 // What counts as rounding, each beside its own terms.
 const (
-	// exact is the residual of a row at which refinement ends.
-	exact = 1e-14
+	// exact is the residual of a row at which refinement ends, and nearlyExact one at
+	// which it may cease to gain.
+	exact       = 1e-14
+	nearlyExact = 1e-12
 	// roughGain is the least gain that opens a face before the check has asked for
 	// more. σ amplifies rounding to not far below it.
 	roughGain = 1e-7
 	// negligible is a multiplier whose wrong sign is no reason for another round.
 	negligible = 1e-11
 	// snapShare is the distance from an edge within which a run is put on it.
-	snapShare = 1e-12
+	snapShare = 1e-11
 	// dependent is the share of a closing that must be left after the earlier ones,
 	// and redundant that of a row of A.
 	dependent = 1e-9
