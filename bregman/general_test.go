@@ -174,6 +174,69 @@ func TestGeneralEngineResolvesWarm(t *testing.T) {
 	}
 }
 
+func TestGeneralEngineResolvesWarmUnderNewLimits(t *testing.T) {
+	warm, cold := 0, 0
+	for seed := range uint64(40) {
+		spec := oracle.RandomSpec(seed, 40)
+		spec.F, spec.Limits = []string{"tall", "denoising"}[seed%2], true
+		c := oracle.Plant(seed, spec)
+		p := c.Problem
+		p.Linear, p.Budgets = nil, slices.Clone(p.Budgets)
+		solver := ok(bregman.NewGeneralSolver(p, nil))
+		for step := range 4 {
+			var limits []float64
+			for k := range p.Budgets {
+				p.Budgets[k].Limit += 0.02 * math.Abs(p.Budgets[k].Limit)
+				limits = append(limits, p.Budgets[k].Limit)
+			}
+			p.GUpper = slices.Clone(p.GUpper)
+			floats.AddConst(0.02, p.GUpper)
+			if err := errors.Join(solver.SetBudgetLimits(limits), solver.SetInequalities(p.GLower, p.GUpper)); err != nil {
+				t.Fatal(err)
+			}
+			res, err := solver.Solve(t.Context())
+			if fault := oracle.Check(p, res); fault != nil {
+				t.Fatalf("%s, step %d: %v; %v", c.Name, step, err, fault)
+			}
+			if step > 0 {
+				warm, cold = warm+res.Factorizations, cold+byGeneral.certified(t, c.Name, p).Factorizations
+			}
+		}
+	}
+	if 2*warm > cold {
+		t.Errorf("%d factorisations warm, %d cold", warm, cold)
+	}
+}
+
+func TestGeneralEngineSolvesPlansUnderLimits(t *testing.T) {
+	folder := reference.OpenOrSkip(t)
+	for _, c := range ok(folder.LimitCases()) {
+		if c.Assets > 100 {
+			continue
+		}
+		if res := byGeneral.certified(t, c.Name, ok(ok(folder.Model(c)).Problem())); math.Abs(res.Objective/c.Objective-1) > 1e-8 {
+			t.Errorf("%s: objective %v, want %v", c.Name, res.Objective, c.Objective)
+		}
+	}
+}
+
+// The powers of a small t are far below rounding, and must not set the sizes.
+func TestAPolynomialAboveAFunction(t *testing.T) {
+	const n, points = 20, 500
+	var entries, weights, lower []float64
+	for j := range n {
+		weights = append(weights, 1/float64(j+1))
+	}
+	for i := range points {
+		at := float64(i) / points
+		for j := range n {
+			entries = append(entries, math.Pow(at, float64(j)))
+		}
+		lower = append(lower, math.Tan(at))
+	}
+	byGeneral.certified(t, "tangent", bregman.Problem{F: diagonalQ(weights...), Linear: weights, G: denseRows(n, entries...), GLower: lower})
+}
+
 func TestGeneralEngineAllocatesNothingPerIteration(t *testing.T) {
 	for _, f := range []string{"dense", "wide", "logistic"} {
 		p := oracle.Plant(1, oracle.Spec{N: 60, F: f, D: "trend", A: "dense", Bounds: true}).Problem

@@ -23,6 +23,8 @@ const (
 	// The sweeps end when no logarithm moves by settled, or after mostSweeps. More
 	// would make the sizes smoother, which hardly shortens a solve.
 	settled, mostSweeps = 0.1, 40
+	// lastSweeps are those of equilibrate. Many would undo the pull of the objective.
+	lastSweeps = 4
 )
 
 // A Balance has n unknowns, which are also its first n rows. All that it stores are
@@ -84,6 +86,7 @@ func (b *Balance) Sizes(dst []float64, exceeding int, value float64, stop func()
 		}
 		known = reached
 	}
+	b.equilibrate()
 	level := 0.0
 	if exceeding < anchors {
 		excess := make([]float64, anchors)
@@ -144,6 +147,25 @@ func (b *Balance) sweep() (moved float64, known int) {
 		b.objective = terms.sum / terms.weight
 	}
 	return moved, known
+}
+
+// equilibrate ends with a few sweeps on the terms themselves (Sinkhorn's). A mean of
+// logarithms gives an entry of 1e-50 more say than all the entries that matter.
+func (b *Balance) equilibrate() {
+	for sweep := range 2*lastSweeps + 1 {
+		clear(b.means)
+		sign := float64(1 - 2*(sweep%2)) // Rows and unknowns take turns.
+		for _, a := range b.entries {
+			i := a.row
+			if sign < 0 {
+				i = a.col
+			}
+			b.means[i].add(math.Exp(a.log+b.size[a.col]-b.size[a.row]), 1)
+		}
+		for i, m := range b.means {
+			b.size[i] += sign * simd.FiniteOrZero(math.Log(m.sum/m.weight))
+		}
+	}
 }
 
 // guess fixes one of the sizes that the data leave open, and that may therefore be

@@ -70,7 +70,7 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 	if step.Farkas, step.Ray = e.certificates(doubtful); step.Farkas != nil || step.Ray != nil {
 		return step, nil
 	}
-	if e.faceShows() || step.Setback && e.distance() < coarseTolerance {
+	if e.faceShows() || step.Setback && e.distance() < coarseTolerance && e.gapIsSmall() {
 		e.faceOfPairs()
 		e.path.tried = e.distance()
 		return e.subspaceStep(step)
@@ -91,7 +91,7 @@ func (e *engine) subspaceStep(step model.Step) (model.Step, error) {
 		e.project(e.candidate, e.history.candidates%2 == 1)
 	}
 	e.restore()
-	if !solved && e.path.started && e.distance() < late {
+	if !solved && e.path.started && e.distance() < late && e.gapIsSmall() {
 		// The interior point itself is all but on its face.
 		e.faceOfPairs()
 		e.project(e.candidate, false)

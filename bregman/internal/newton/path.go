@@ -46,7 +46,7 @@ func (e *engine) followPath() (setback bool, err error) {
 	r, _ := e.system.split(e.system.rhs)
 	slope := simd.MaxAbs(floats.MulTo(e.curved, r, e.scales.typical[:len(r)]))
 	flattens := !e.hessian.constant && p.infeasibility > near && slope < p.slope/2
-	if setback = !(e.distance() < slow*p.least || e.faceShows() || flattens); setback {
+	if setback = !(e.distance() < slow*p.least || e.faceShows() || flattens) || e.distance() < leastFloor; setback {
 		p.setbacks++
 	}
 	p.least, p.slope = min(p.least, e.distance()), min(p.slope, slope)
@@ -65,7 +65,21 @@ func (e *engine) distance() float64 {
 func (e *engine) faceShows() bool {
 	in, distance := &e.interior, e.distance()
 	settled := float64(in.switched) <= unsettled*float64(len(in.s)) && distance < near
-	return (settled || distance < late) && distance < e.path.tried/retry
+	return distance < e.path.tried/retry && (settled || distance < late && e.gapIsSmall())
+}
+
+// gapIsSmall reports whether the duality gap is small beside the objective's terms. After
+// a start that was far too large, it is not, however much it has fallen.
+func (e *engine) gapIsSmall() bool {
+	var terms float64
+	e.k.apply(e.t, e.u)
+	for i, w := range e.k.weight {
+		if i < len(e.u) {
+			w += math.Abs(e.gradient[i]) + math.Abs(e.model.Linear[i])
+		}
+		terms += w * math.Abs(e.t[i])
+	}
+	return e.interior.mu*float64(len(e.interior.s)) <= coarseTolerance*terms
 }
 
 // enterInterior starts the interior-point method, much as Mehrotra does. It puts every

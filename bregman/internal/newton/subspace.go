@@ -17,7 +17,7 @@ func (e *engine) activeSet() bool {
 			return false
 		}
 		solved, changes := e.solveFace()
-		if changes == 0 || changes > most {
+		if changes == 0 || changes > most || !solved && e.path.started && changes > fewCorrections {
 			return solved && changes == 0
 		}
 		if 4*changes > 3*fewest || !solved {

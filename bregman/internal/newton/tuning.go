@@ -65,7 +65,7 @@ const (
 	// as its alternative is a cold one.
 	warmPatience, coldPatience = 3, 1
 	// More corrections than fewCorrections plus the share hopeless of the pairs show that the
-	// interior point was not yet near.
+	// interior point was not yet near. On a face with no minimiser, fewCorrections do.
 	fewCorrections, hopeless = 10, 0.02
 	// A face is given up after so many Newton steps, or so many in a row that gain little.
 	mostFaceSteps, idleSteps = 30, 3
