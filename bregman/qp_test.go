@@ -31,7 +31,7 @@ func worstRow(op linalg.Operator, lower, upper, u []float64) (worst float64) {
 
 func TestMarosMeszaros(t *testing.T) {
 	folder, long := reference.OpenOrSkip(t), os.Getenv("SBSA_LONG") == "1"
-	for _, c := range ok(folder.QPs()) {
+	for _, c := range ok(folder.QPCases()) {
 		if c.N > 2500 && !long {
 			continue
 		}

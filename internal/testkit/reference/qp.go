@@ -22,8 +22,8 @@ type QP struct {
 	Constant  float64 `json:"constant"`
 }
 
-// QPs returns the cases of qp.json.
-func (f *Folder) QPs() ([]QP, error) { return readList[QP](f, "qp.json") }
+// QPCases returns the cases of qp.json.
+func (f *Folder) QPCases() ([]QP, error) { return readList[QP](f, "qp.json") }
 
 // Program reads the problem of a case. Its Q, A and G are each a *linalg.CSR.
 func (f *Folder) Program(c QP) (p bregman.Problem, err error) {
