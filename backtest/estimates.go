@@ -99,6 +99,7 @@ func (e Estimator) estimate(past *estimate.History, w window) (*Estimates, error
 		return nil, badInput("each asset misses a return from %s to %s", w.from, w.to-1)
 	}
 	sample := estimate.NewSample(rows, columns)
+	defer sample.Release()
 	if sample.Overflows() {
 		return nil, badInput("the returns from %s to %s are so large that their variance overflows", w.from, w.to-1)
 	}

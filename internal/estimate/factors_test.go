@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -132,5 +133,25 @@ func BenchmarkFactors(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestAResultOutlivesItsSample(t *testing.T) {
+	for _, size := range [][3]int{{30, 8, 0}, {8, 30, 0}, {30, 8, 2}} {
+		x := factorReturns(size[0], size[1])
+		s := sampleOf(x)
+		risk, err := s.Factors(0.1, size[2])
+		if err != nil {
+			t.Fatal(err)
+		}
+		before, after := make([]float64, size[1]), make([]float64, size[1])
+		risk.Apply(before, x.RawRowView(0))
+		s.Release()
+		var doubled mat.Dense
+		doubled.Scale(2, x)
+		sampleOf(&doubled).LedoitWolf()
+		if risk.Apply(after, x.RawRowView(0)); !slices.Equal(before, after) {
+			t.Errorf("%v: a later sample has changed the risk", size)
+		}
 	}
 }

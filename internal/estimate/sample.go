@@ -28,14 +28,14 @@ const returnRounding = 0x1p-50
 
 // NewSample returns the given columns of two or more rows.
 func NewSample(rows [][]float64, columns []int) *Sample {
-	s := &Sample{x: mat.NewDense(len(rows), len(columns), nil), sums: make([]float64, len(columns))}
+	s := &Sample{x: spareSamples.get(len(rows), len(columns)), sums: make([]float64, len(columns))}
 	// Measuring from the first row gives a constant asset exactly no variance.
-	offsets := make([]float64, len(columns))
+	offsets, first, sums := make([]float64, len(columns)), rows[0], s.sums[:len(columns)]
 	for t, row := range rows {
-		x := s.x.RawRowView(t)
+		x := s.x.RawRowView(t)[:len(columns)]
 		for k, i := range columns {
-			s.sums[k] += row[i]
-			if d := row[i] - rows[0][i]; math.Abs(d) > returnRounding {
+			sums[k] += row[i]
+			if d := row[i] - first[i]; math.Abs(d) > returnRounding {
 				x[k] = d
 			}
 		}
@@ -65,7 +65,7 @@ func (s *Sample) gram() *mat.Dense {
 	if rows < n {
 		form, n = blas.NoTrans, rows
 	}
-	s.product = mat.NewDense(n, n, nil)
+	s.product = spareProducts.get(n, n)
 	g := s.product.RawMatrix()
 	cblas.Syrk(form, 1, s.x.RawMatrix(), 0, g)
 	mirrorUpper(g)
@@ -114,9 +114,12 @@ func (s *Sample) Covariance(delta float64) (linalg.Operator, error) {
 	weight, ridge := s.shrunk(delta)
 	if rows < n {
 		floats.Scale(math.Sqrt(weight), s.x.RawMatrix().Data)
-		return linalg.NewLowRank(slices.Repeat([]float64{ridge}, n), s.x)
+		factors := s.x
+		s.x = nil
+		return linalg.NewLowRank(slices.Repeat([]float64{ridge}, n), factors)
 	}
 	c := s.gram()
+	s.product = nil
 	floats.Scale(weight, c.RawMatrix().Data)
 	for i := range n {
 		c.RawRowView(i)[i] += ridge
