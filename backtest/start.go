@@ -14,8 +14,9 @@ import (
 //
 // If the new forecast is nearer to that of the last plan's first period than of
 // its second, as a slowly changing one is, the same trades are likely again.
-// Otherwise that news is spent, and the plan moves on by a period. The multipliers
-// stay in place, as those of a period depend most on how many periods follow it.
+// Otherwise that news is spent, and the plan moves on by a period, as it does when
+// it has put off trades. The multipliers stay in place, as those of a period depend
+// most on how many periods follow it.
 func (p *Planner) start(forecasts [][]float64) *bregman.Result {
 	persistent := floats.Distance(forecasts[0], p.first, 1) <= floats.Distance(forecasts[0], p.second, 1)
 	if copy(p.first, forecasts[0]); p.model.Horizon > 1 {
@@ -24,12 +25,18 @@ func (p *Planner) start(forecasts [][]float64) *bregman.Result {
 	switch {
 	case p.result.Status != bregman.Optimal:
 		return &bregman.Result{U: slices.Repeat(p.problem.Lower[:len(p.assets)], p.model.Horizon+1)}
-	case persistent:
+	case persistent && !p.backlogged():
 		repeatTrades(p.result.U, p.problem.Lower, p.problem.Upper, len(p.assets))
 	default:
 		shift(p.result.U, p.problem.Lower[:len(p.assets)])
 	}
 	return &p.result
+}
+
+// backlogged reports whether the last plan had its second trade at the turnover limit too.
+func (p *Planner) backlogged() bool {
+	limits := p.model.Limits.MaxTurnover
+	return len(limits) > 1 && finite(limits[0]) && finite(limits[1]) && p.result.Lambda[1] > 0
 }
 
 // repeatTrades makes a plan's trades again from the weights that its bounds now
