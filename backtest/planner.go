@@ -96,12 +96,15 @@ func (p *Planner) setRisk(risk linalg.Operator) error {
 	if err != nil {
 		return badInput("%v", err)
 	}
-	p.problem.F = f
-	solver, err := bregman.NewSolver(p.problem, &p.settings)
+	if p.solver == nil {
+		p.problem.F = f
+		p.solver, err = bregman.NewSolver(p.problem, &p.settings)
+	} else {
+		err = p.solver.SetF(f)
+	}
 	if err != nil {
 		return fmt.Errorf("backtest: the solver refuses the covariance or a setting: %w", err)
 	}
-	p.solver = solver
 	return nil
 }
 

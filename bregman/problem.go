@@ -59,16 +59,9 @@ func badInput(format string, args ...any) error {
 // model checks everything but the entries of F's matrix, and returns the
 // problem as the engines read it. Unless it is reusable, no setter may follow.
 func (p *Problem) model(tol float64, reusable bool) (*model.Model, error) {
-	if p.F == nil {
-		return nil, badInput("F is nil")
-	}
-	name, op := matrixOf(p.F)
-	if err := inspect.NotNil(op); err != nil {
-		return nil, badInput("%s: %w", name, err)
-	}
-	f, err := loss.NewEvaluator(p.F)
+	f, err := evaluatorOf(p.F)
 	if err != nil {
-		return nil, badInput("F: %w", err)
+		return nil, err
 	}
 	n := f.Dim()
 	if n < 1 {
@@ -103,6 +96,22 @@ func (p *Problem) model(tol float64, reusable bool) (*model.Model, error) {
 func perRow(op linalg.Operator) []float64 {
 	rows, _ := op.Dims()
 	return make([]float64, rows)
+}
+
+// evaluatorOf checks all of f but the entries of its matrix.
+func evaluatorOf(f loss.Function) (*loss.Evaluator, error) {
+	if f == nil {
+		return nil, badInput("F is nil")
+	}
+	name, op := matrixOf(f)
+	if err := inspect.NotNil(op); err != nil {
+		return nil, badInput("%s: %w", name, err)
+	}
+	e, err := loss.NewEvaluator(f)
+	if err != nil {
+		return nil, badInput("F: %w", err)
+	}
+	return e, nil
 }
 
 // matrixOf returns the matrix inside f, if it has one, and the name of its field.

@@ -2,8 +2,11 @@ package bregman
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/newton"
+	"github.com/sbsa/sbsa/loss"
 )
 
 // SetTau changes the weights of the two penalties.
@@ -22,6 +25,35 @@ func (s *Solver) SetB(b []float64) error { return s.changed(setB(s.model, b)) }
 
 // SetLinear changes the linear term. Nil means none.
 func (s *Solver) SetLinear(c []float64) error { return s.changed(setLinear(s.model, c)) }
+
+// SetF changes the smooth term to another of the same length, which is checked as
+// the first was. If it has the same structure, as a new covariance for each period
+// has, the solver keeps its storage.
+func (s *Solver) SetF(f loss.Function) error {
+	defer s.pool.Close()
+	evaluator, err := evaluatorOf(f)
+	if err != nil {
+		return err
+	} else if n := evaluator.Dim(); n != s.model.N {
+		return badInput("F has %d variables but u has %d", n, s.model.N)
+	}
+	m := model.Bind(s.model.Data, evaluator)
+	m.Loss = f
+	if err := inspectModel(context.Background(), m, s.pool, s.settings.Method == Auto); err != nil {
+		return err
+	}
+	// The engines keep the model's address. All that it had cached, the check's scales too, is dropped.
+	old := *s.model
+	m.ZeroLinear, m.ZeroL1 = old.ZeroLinear, old.ZeroL1
+	*s.model = *m
+	if fast, ok := s.driver.Engines[0].(model.Reloader); ok && fast.ReloadLoss() {
+		s.driver.Engines[1] = newton.New(s.model)
+	} else if err := s.chooseEngines(); err != nil {
+		*s.model = old
+		return err
+	}
+	return s.changed(nil)
+}
 
 // SetBounds changes the problem's Lower and Upper.
 func (s *Solver) SetBounds(lower, upper []float64) error {

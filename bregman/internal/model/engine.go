@@ -136,3 +136,9 @@ type Previewer interface {
 	// Preview moves p to a candidate for the solution, and reports whether it found one.
 	Preview(run *Run, p *Point) bool
 }
+
+// A Reloader is an engine that can keep its storage when its model's loss is replaced.
+type Reloader interface {
+	// ReloadLoss reads the new loss. If it returns false, the engine is of no more use.
+	ReloadLoss() bool
+}

@@ -32,6 +32,13 @@ func New(m *model.Model) (model.Engine, error) {
 	return e, nil
 }
 
+// ReloadLoss keeps the rows and the descent's storage. The scales and the sweeper's inverses depend on the loss.
+func (e *engine) ReloadLoss() bool {
+	e.scale, e.sweeper = scale{}, nil
+	blocks, bands, scale, err := hessianOf(e.p.model)
+	return err == nil && stageWidth(e.p.model, blocks) == e.p.width && e.p.dealHessian(blocks, bands, scale) == nil
+}
+
 func (e *engine) Traits() model.Traits {
 	return model.Traits{Name: "staged", MaxIterations: maxIterations, Patience: patience, ProgressEvery: batch}
 }

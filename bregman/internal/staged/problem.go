@@ -44,18 +44,10 @@ type stage struct {
 
 // recognise returns m in stages, or an error that says why it has none.
 func recognise(m *model.Model) (*problem, error) {
-	f, ok := m.Loss.(*loss.Quadratic)
-	if !ok {
-		return nil, errors.New("f is not a Quadratic")
+	blocks, bands, scale, err := hessianOf(m)
+	if err != nil {
+		return nil, err
 	}
-	terms := []linalg.Operator{f.Q}
-	if sum, ok := f.Q.(*linalg.Sum); ok {
-		terms = sum.Terms()
-	}
-	if _, ok := terms[0].(*linalg.Diagonal); ok {
-		return nil, errors.New("the Hessian is diagonal")
-	}
-	blocks := flatten(nil, terms[0])
 	p := &problem{model: m, width: stageWidth(m, blocks)}
 	if p.width == 0 || m.N%p.width != 0 {
 		return nil, errors.New("D does not tie each unknown to the same one of the next stage")
@@ -65,16 +57,39 @@ func recognise(m *model.Model) (*problem, error) {
 	for i := range p.width {
 		p.noLower[i], p.noUpper[i] = math.Inf(-1), math.Inf(1)
 	}
-	scale := cmp.Or(f.Scale, 1)
-	if err := p.dealBlocks(blocks, scale); err != nil {
+	if err := p.dealHessian(blocks, bands, scale); err != nil {
 		return nil, err
 	}
-	for _, q := range terms[1:] {
-		if err := p.addBand(q, 0, scale); err != nil {
-			return nil, err
-		}
-	}
 	return p, p.dealRows()
+}
+
+// hessianOf returns the Hessian of m as scale times the sum of a block diagonal matrix and any further terms.
+func hessianOf(m *model.Model) (blocks, bands []linalg.Operator, scale float64, err error) {
+	f, ok := m.Loss.(*loss.Quadratic)
+	if !ok {
+		return nil, nil, 0, errors.New("f is not a Quadratic")
+	}
+	terms := []linalg.Operator{f.Q}
+	if sum, ok := f.Q.(*linalg.Sum); ok {
+		terms = sum.Terms()
+	}
+	if _, ok := terms[0].(*linalg.Diagonal); ok {
+		return nil, nil, 0, errors.New("the Hessian is diagonal")
+	}
+	return flatten(nil, terms[0]), terms[1:], cmp.Or(f.Scale, 1), nil
+}
+
+// dealHessian gives the stages their blocks, and gathers the band, in place of any earlier ones.
+func (p *problem) dealHessian(blocks, bands []linalg.Operator, scale float64) error {
+	for j := range p.stages {
+		p.stages[j].hessian = nil
+	}
+	p.diagonal, p.coupling = nil, nil
+	err := p.dealBlocks(blocks, scale)
+	for _, q := range bands {
+		err = cmp.Or(err, p.addBand(q, 0, scale))
+	}
+	return err
 }
 
 // flatten appends the blocks on the diagonal of q, however they are nested.
