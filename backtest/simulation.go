@@ -67,6 +67,9 @@ func (s Simulation) Run(ctx context.Context, strategies ...Strategy) ([]*Result,
 	}
 	accounts := make([]*account, len(strategies))
 	for k, strategy := range strategies {
+		if p, ok := strategy.Policy.(*RecedingHorizon); ok && slices.ContainsFunc(strategies[:k], func(s Strategy) bool { return s.Policy == Policy(p) }) {
+			return nil, badInput("strategy %d has the RecedingHorizon of an earlier one; each needs its own", k+1)
+		}
 		if accounts[k], err = newAccount(m, strategy); err != nil {
 			return nil, err
 		}

@@ -317,4 +317,8 @@ func TestBadInputIsNamed(t *testing.T) {
 			t.Errorf("want %q, got %v", want, err)
 		}
 	}
+	s := strategies()[0]
+	if _, err := eventful().Run(t.Context(), s, strategies()[2], s); !errors.Is(err, bregman.ErrInput) {
+		t.Errorf("two strategies with one planner give %v", err)
+	}
 }

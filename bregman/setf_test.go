@@ -16,6 +16,7 @@ import (
 )
 
 // One solver goes through losses of other sizes, forms and engines, and must match a new one at each.
+// A loss that it refuses must change nothing.
 func TestSetF(t *testing.T) {
 	const n, stages = 8, 3
 	rng := rand.New(rand.NewPCG(1, 2))
