@@ -132,11 +132,15 @@ func (e *engine) measure() {
 		s.column[j] = s.perRow[j] + g*g + square(e.model.Linear[j])
 	}
 	k.addColumnSquares(s.column, s.perRow)
+	// The terms of Xᵀ(Xu - y) are as large as the residuals, however much cancels in Xu.
+	residuals := e.hessian.samples
+	if e.hessian.constant && e.hessian.sampled() {
+		residuals = simd.Clamp(2*e.value, square(coarseTolerance)*residuals, residuals)
+	}
 	for j, sum := range s.column {
 		curved := square(curvature[j] * s.row[j])
 		s.perColumn[j] = 1 / (sum + curved)
-		// The terms of Xᵀ(Xu - y) are no larger than those of Xᵀy, however much cancels in Xu.
-		s.column[j] = math.Sqrt(sum + min(curved, curvature[j]*e.hessian.samples))
+		s.column[j] = math.Sqrt(sum + min(curved, curvature[j]*residuals))
 	}
 	k.rowSquares(s.multiplier, s.perColumn)
 	for i, sum := range s.multiplier {
