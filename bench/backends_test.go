@@ -11,13 +11,11 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	gonumblas "gonum.org/v1/gonum/blas/gonum"
 	gonumlapack "gonum.org/v1/gonum/lapack/gonum"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/fusedlasso"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/market"
-	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -86,42 +84,33 @@ func backendBlocks() []backendWork {
 	var list []backendWork
 	for _, size := range [][2]int{{30, 48}, {32, 451}, {1, 1500}} {
 		count, n := size[0], size[1]
-		add := func(name string, work func(q *linalg.BlockDiagonal, factor *linalg.BlockCholesky, y, x []float64) error) {
+		add := func(name string, work func(block, factor blas64.General, y, x []float64)) {
 			list = append(list, backendWork{fmt.Sprintf("%s-%dx%d", name, count, n), func(b *testing.B) func() {
-				q := definiteBlocks(b, count, n)
-				factor, err := linalg.NewBlockCholesky(q, 0)
-				mustSucceed(b, err)
-				x, y := kernelMatrix(count, n).Data, make([]float64, count*n)
-				return func() { mustSucceed(b, work(q, factor, y, x)) }
+				blocks, factors := make([]blas64.General, count), make([]blas64.General, count)
+				for j := range blocks {
+					if blocks[j], factors[j] = kernelDefinite(n), kernelDefinite(n); !cblas.Cholesky(factors[j]) {
+						b.Fatal("refused a definite matrix")
+					}
+				}
+				x, y := kernelMatrix(1, n).Data, make([]float64, n)
+				return func() {
+					for j := range blocks {
+						work(blocks[j], factors[j], y, x)
+					}
+				}
 			}})
 		}
-		add("cg-product", func(q *linalg.BlockDiagonal, _ *linalg.BlockCholesky, y, x []float64) error {
-			q.Apply(y, x)
-			return nil
+		add("cg-product", func(block, _ blas64.General, y, x []float64) { cblas.Gemv(blas.NoTrans, 1, block, x, 0, y) })
+		add("cholesky", func(block, factor blas64.General, _, _ []float64) {
+			copy(factor.Data, block.Data)
+			cblas.Cholesky(factor)
 		})
-		add("cholesky", func(q *linalg.BlockDiagonal, _ *linalg.BlockCholesky, _, _ []float64) error {
-			_, err := linalg.NewBlockCholesky(q, 0)
-			return err
-		})
-		add("cholesky-solve", func(_ *linalg.BlockDiagonal, factor *linalg.BlockCholesky, y, x []float64) error {
-			factor.Apply(y, x)
-			return nil
+		add("cholesky-solve", func(_, factor blas64.General, y, x []float64) {
+			copy(y, x)
+			cblas.SolveCholesky(factor, y)
 		})
 	}
 	return list
-}
-
-func definiteBlocks(b *testing.B, count, n int) *linalg.BlockDiagonal {
-	b.Helper()
-	blocks := make([]linalg.Operator, count)
-	for j := range blocks {
-		var err error
-		blocks[j], err = linalg.NewDense(mat.NewSymDense(n, kernelDefinite(n).Data))
-		mustSucceed(b, err)
-	}
-	q, err := linalg.NewBlockDiagonal(blocks...)
-	mustSucceed(b, err)
-	return q
 }
 
 func backendProducts() []backendWork {
