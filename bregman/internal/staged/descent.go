@@ -82,8 +82,8 @@ func (d *descent) look() {
 // round minimises over the working set, and drops from it what holds the point
 // back: it opens the face, and releases rows. If nothing does, it updates y.
 func (d *descent) round() (model.Step, error) {
-	if d.rounds++; d.rounds > maxRounds {
-		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, maxRounds)
+	if d.rounds++; d.rounds > maxRounds+d.p.width {
+		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, d.rounds-1)
 	}
 	if d.proposed { // The check wants more than roughGain gave.
 		d.proposed = false

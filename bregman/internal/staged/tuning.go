@@ -17,8 +17,9 @@ const (
 	// left to the sweeps, for as long as they halve their residual every idleSweeps.
 	maxFactor  = 1 << 26
 	idleSweeps = 80
-	// The engine hands over after maxIterations in all, after maxRounds of descent,
-	// or at patience setbacks. More would finish a few problems, and delay all the others.
+	// The engine hands over after maxIterations in all, after maxRounds of descent and
+	// one more per chain, or at patience setbacks. More would finish a few problems,
+	// and delay all the others.
 	maxIterations = 20000
 	maxRounds     = 300
 	patience      = 12
