@@ -3,6 +3,7 @@ package fusedlasso_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/sbsa/sbsa/fusedlasso"
 	"github.com/sbsa/sbsa/internal/testkit/reference"
+	"github.com/sbsa/sbsa/linalg"
 )
 
 var smallDesigns = []reference.Design{
@@ -121,9 +123,37 @@ func TestColumnsInAnyUnits(t *testing.T) {
 			t.Errorf("%v: %+v against %+v; %v", loss, got.Result.Counts, want.Result.Counts, got.Result.Handovers)
 		}
 		for _, p := range []fusedlasso.Penalty{{Tau1: 1e-6}, {Tau1: 1}, {Tau1: 1e6}, {Tau1: 1, Tau2: 1}, {Tau2: 1e-4}} {
-			// Ties between columns so unlike may be left to the general engine.
-			if m := fit(t, r, p); len(m.Result.Handovers) > 0 && p.Tau2 == 0 {
+			if m := fit(t, r, p); len(m.Result.Handovers) > 0 {
 				t.Errorf("%v, %+v: %v", loss, p, m.Result.Handovers)
+			}
+		}
+	}
+}
+
+// Along a chain, neither a light or empty column nor a long sum may be left with the others' rounding.
+func TestFusedPathsOfUnlikeColumnsNeedNoHandover(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	units, counts := mat.NewDense(30, 200, nil), mat.NewDense(30, 200, nil)
+	units.Apply(func(_, j int, _ float64) float64 { return math.Pow(10, float64(j*7%17-8)) * rng.NormFloat64() }, units)
+	words := rand.NewZipf(rng, 1.1, 2, 199) // Every row has the same sum, and most columns are empty.
+	for k := range 30 * 20 {
+		j := int(words.Uint64())
+		counts.Set(k/20, j, counts.At(k/20, j)+1)
+	}
+	dense, err := linalg.NewDense(counts)
+	check(t, err)
+	for _, x := range []mat.Matrix{units, linalg.ToCSR(dense)} {
+		for _, loss := range losses {
+			r := synthetic(30, 3, loss)
+			r.X = x
+			penalties, err := r.Penalties(t.Context(), fusedlasso.Penalty{Tau2: 1}, 20)
+			check(t, err)
+			path, err := fusedlasso.FitPath(t.Context(), r, penalties, nil)
+			check(t, err)
+			for k, m := range path {
+				if len(m.Result.Handovers) > 0 {
+					t.Fatalf("%T, %v, point %d: %v", x, loss, k, m.Result.Handovers)
+				}
 			}
 		}
 	}

@@ -17,6 +17,10 @@ const (
 	// singular one has a factor in spite of rounding. Newton's step then runs along
 	// the null space, to the nearest kink.
 	ridge = 0x1p-40
+	// Long sums and many updates can round by more. The ridge is then doubled ridgeStep
+	// times, up to maxDoublings in all.
+	ridgeStep    = 7
+	maxDoublings = 21
 	// panel is the number of samples in one matrix product, which keeps its operands
 	// in the second-level cache.
 	panel = 256
@@ -24,13 +28,14 @@ const (
 	leastBlock = 8
 )
 
-// ErrNotDefinite means that a Gram matrix has overflowed.
+// ErrNotDefinite means that a Gram matrix has overflowed, or rounded by more than its ridge.
 var ErrNotDefinite = errors.New("a Gram matrix is not positive definite")
 
 // Factor is the Cholesky factor U of BᵀWB, for weights W that stay as they were
 // when it was reset. It follows B as sets come and go, at O(k²) for each.
 type Factor struct {
 	weights, roots []float64
+	doublings      int // of the ridge
 
 	u     blas64.General // its stride is its capacity
 	ids   []id           // of each column of U
@@ -49,6 +54,13 @@ func (f *Factor) Reset(weights []float64) {
 		f.roots[i] = math.Sqrt(w)
 	}
 	f.ids, f.u.Rows, f.u.Cols = f.ids[:0], 0, 0
+}
+
+// RaiseRidge prepares for another try after [ErrNotDefinite], and reports whether there is hope.
+func (f *Factor) RaiseRidge() bool {
+	hope := f.doublings < maxDoublings
+	f.doublings = min(f.doublings+ridgeStep, maxDoublings)
+	return hope
 }
 
 // Update makes f the factor for b, the columns of p. The ridge on a column is
@@ -152,7 +164,7 @@ func (f *Factor) extend(b Columns, old int, mass []float64, stop Stopper) error 
 	above, corner := view(f.block, 0, 0, old, added), view(f.block, old, 0, added, added)
 	for j, k := range f.order[old:] {
 		diagonal := &cblas.Row(corner, j)[j]
-		*diagonal += ridge * max(*diagonal, mass[k])
+		*diagonal += math.Ldexp(ridge, f.doublings) * max(*diagonal, mass[k])
 	}
 	cblas.Trsm(blas.Trans, view(f.u, 0, 0, old, old), above)
 	cblas.Syrk(blas.Trans, -1, above, 1, corner)

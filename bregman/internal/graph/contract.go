@@ -28,10 +28,11 @@ func newContraction() *contraction {
 // contract sets coarse to the restriction of fine to the cells.
 func (c *contraction) contract(coarse, fine *level, cells *design.Partition) {
 	n, t := cells.Len(), &coarse.terms
-	for _, v := range [...]*[]float64{&coarse.u, &coarse.d, &coarse.gradient, &t.Rho, &t.L1} {
+	for _, v := range [...]*[]float64{&coarse.u, &coarse.d, &coarse.gradient, &coarse.boundedMetric, &t.Rho, &t.L1} {
 		*v = scratch.Resize(*v, n)
 	}
 	cells.Sum(t.Rho, fine.terms.Rho)
+	cells.Sum(coarse.boundedMetric, fine.boundedMetric)
 	cells.Sum(t.L1, fine.terms.L1)
 	for _, i := range cells.Items {
 		coarse.u[cells.Set[i]] = fine.u[i]

@@ -32,7 +32,7 @@ type fitter struct {
 	capacities  []float64
 
 	tightened float64 // what refusals have multiplied the accuracy by
-	proposed  bool    // the last iteration had a candidate
+	proposed  bool    // the last iteration met the tolerance
 	directed  bool    // whole.d is the steepest direction at u
 	// resumed says that a solve starts from u = left, where the last one left its predictions.
 	resumed bool
@@ -85,6 +85,7 @@ func (f *fitter) setUp() {
 	l := &f.whole
 	f.smooth.setUp(f.m)
 	l.terms.Rho, l.d, l.gradient = f.smooth.metric, make([]float64, f.m.N), make([]float64, f.m.N)
+	l.boundedMetric = f.smooth.boundedMetric
 	f.constraints.setUp(linalg.ToCSR(f.m.A), f.m.B, l.terms.Rho)
 	f.setDesign()
 }
@@ -123,10 +124,11 @@ func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
 	if err != nil {
 		return step, err
 	}
-	if f.proposed = feasible && residual <= 2*max(f.tolerance(), f.relaxedTolerance()); f.proposed {
+	f.proposed = feasible && residual <= 2*max(f.tolerance(), f.relaxedTolerance())
+	// What cannot be improved may well be good enough.
+	if step.Setback = f.setback(value, residual, feasible); f.proposed || step.Setback && feasible {
 		step.Candidate = f.p
 	}
-	step.Setback = f.setback(value, residual, feasible)
 	return step, nil
 }
 

@@ -20,6 +20,8 @@ type level struct {
 	cuts  proximal // the map of a graph that is no chain
 	// terms.Rho is the metric. A level without edges has no terms.L2.
 	terms penalty
+	// boundedMetric is the metric within a range that the proximal maps resolve. It stands in wherever there are edges.
+	boundedMetric []float64
 
 	u, d     []float64
 	gradient []float64 // of the smooth part, at u
@@ -27,6 +29,7 @@ type level struct {
 	near     bool      // they are a fair start for the next proximal map
 
 	chain   prox.Chain
+	pieces  []piece
 	chains  face.Chains
 	tangent penalty // the directional derivative of terms at u
 	target  []float64
@@ -58,33 +61,16 @@ func (l *level) steepest(run *model.Run, share float64) (residual float64, err e
 	}
 	if l.edges.isChain() {
 		l.chain.Weighted(l.d, l.target, l.tangent)
+		l.relevel()
 	} else if err := l.cuts.solve(run, l.d, l.flows, l.target, l.tangent, l.near); err != nil {
 		return 0, err
 	}
 	for i, d := range l.d {
-		if gain := l.terms.Rho[i] * d * d; gain > residual {
+		if gain := l.boundedMetric[i] * d * d; gain > residual {
 			residual = gain
 		}
 	}
 	return math.Sqrt(residual), nil
-}
-
-// multipliers completes the flows, after steepest has found d at the full weight.
-func (l *level) multipliers() {
-	if !l.edges.isChain() {
-		for e, w := range l.terms.L2 {
-			if i, j := l.edges.ends(e); l.u[i] != l.u[j] {
-				l.flows[e] = math.Copysign(w, l.u[j]-l.u[i])
-			}
-		}
-		return
-	}
-	// Each entry is left its own share of the residual, which the check judges it by.
-	simd.Mul(l.target, l.terms.Rho, l.d)
-	cblas.Axpy(1, l.gradient, l.target)
-	c := &l.chains
-	c.Stride, c.L1, c.L2, c.Lower, c.Upper = 1, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper
-	c.Multipliers(l.flows, l.u, l.target)
 }
 
 // steepestApart is steepest where there are no edges.
@@ -110,7 +96,7 @@ func (l *level) steepestApart(share float64) (residual float64) {
 func (l *level) differentiate(share float64) {
 	n, t := len(l.u), &l.tangent
 	l.target, t.L1, t.L2 = scratch.Resize(l.target, n), scratch.Resize(t.L1, n), scratch.Resize(t.L2, len(l.terms.L2))
-	t.Rho = l.terms.Rho
+	t.Rho = l.boundedMetric
 	copy(t.L1, l.terms.L1)
 	copy(t.L2, l.terms.L2)
 	cblas.Scale(share, t.L1)

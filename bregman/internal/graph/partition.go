@@ -83,9 +83,13 @@ func (l *level) findComponents(p *design.Partition, onlyZeros bool) (sets int) {
 // keepBest makes d zero on all but about the given number of p's sets, those that
 // gain most by it, and returns the largest residual among the others.
 func (l *level) keepBest(p *design.Partition, count int) (dropped float64) {
+	metric := l.boundedMetric
+	if len(l.terms.L2) == 0 {
+		metric = l.terms.Rho
+	}
 	l.gains = scratch.Zeroed(l.gains, p.Len())
 	for _, i := range p.Items {
-		l.gains[p.Set[i]] += l.terms.Rho[i] * l.d[i] * l.d[i]
+		l.gains[p.Set[i]] += metric[i] * l.d[i] * l.d[i]
 	}
 	if count >= len(l.gains) {
 		return 0
@@ -95,7 +99,7 @@ func (l *level) keepBest(p *design.Partition, count int) (dropped float64) {
 	least := l.sorted[len(l.sorted)-count]
 	for _, i := range p.Items {
 		if l.gains[p.Set[i]] < least {
-			l.d[i], dropped = 0, max(dropped, l.terms.Rho[i]*l.d[i]*l.d[i])
+			l.d[i], dropped = 0, max(dropped, metric[i]*l.d[i]*l.d[i])
 		}
 	}
 	return math.Sqrt(dropped)

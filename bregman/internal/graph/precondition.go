@@ -18,7 +18,7 @@ type preconditioner struct {
 	factored bool // the factor is in use
 	stale    bool // it must be computed afresh
 	current  bool // it, or the diagonal, is that of the present face
-	plain    bool // the next step is one of steepest descent
+	given    bool // z is set already, for a single step
 	wasted   float64
 	diagonal []float64
 }
@@ -58,7 +58,7 @@ func (p *preconditioner) enter(s *subspace) {
 	_, dense := s.columns.(*design.Dense)
 	was := p.factored
 	p.factored, p.current = (was || dense) && affordable(s), false
-	p.stale = p.stale || !was
+	p.stale, p.given = p.stale || !was, false
 }
 
 // apply sets s.z from s.g, which is the reduced gradient at the given predictions.
@@ -72,14 +72,13 @@ func (p *preconditioner) apply(run *model.Run, s *subspace, at *design.Predictio
 		}
 	}
 	switch {
-	case p.plain:
-		floats.DivTo(s.z, s.g, s.face.mass)
+	case p.given:
 	case p.factored:
 		p.factor.Solve(s.z, s.g)
 	default:
 		floats.DivTo(s.z, s.g, p.diagonal)
 	}
-	p.plain = false
+	p.given = false
 	return nil
 }
 
@@ -96,14 +95,17 @@ func (p *preconditioner) update(run *model.Run, s *subspace, at *design.Predicti
 		}
 		return nil
 	}
-	if p.stale {
-		run.Factorizations++
-		p.factor.Reset(at.Curvature)
-		p.stale, p.wasted = false, 0
+	for {
+		if p.stale {
+			run.Factorizations++
+			p.factor.Reset(at.Curvature)
+			p.stale, p.wasted = false, 0
+		}
+		if err := p.factor.Update(s.columns, &s.face.parts, mass, run); !errors.Is(err, design.ErrNotDefinite) {
+			return err
+		}
+		if p.stale = true; !p.factor.RaiseRidge() {
+			return errNotFinite
+		}
 	}
-	err := p.factor.Update(s.columns, &s.face.parts, mass, run)
-	if errors.Is(err, design.ErrNotDefinite) {
-		return errNotFinite
-	}
-	return err
 }

@@ -3,9 +3,12 @@ package graph
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -128,7 +131,11 @@ func (r *restricted) release(undone bool) bool {
 		l.partition(parts, false)
 	}
 	r.enter()
-	s.inverse.plain = undone
+	if s.inverse.given = undone; undone {
+		for _, i := range parts.Items {
+			s.z[parts.Set[i]] = -l.d[i]
+		}
+	}
 	r.reduce()
 	return parts.Len() > before
 }
@@ -173,12 +180,13 @@ func (r *restricted) settleIntercept(run *model.Run) error {
 	r.identify()
 	r.reduce()
 	s := r.sub
+	floats.DivTo(s.z, s.reduced, s.face.mass)
 	for _, i := range s.face.parts.Items {
 		if r.level.terms.L1[i] > 0 {
-			s.reduced[s.face.parts.Set[i]] = 0
+			s.z[s.face.parts.Set[i]] = 0
 		}
 	}
-	if s.inverse.plain = s.norm(s.reduced) > 0; !s.inverse.plain {
+	if s.inverse.given = simd.MaxAbs(s.z) > 0; !s.inverse.given {
 		return nil
 	}
 	inside, err := s.minimise(run, 0)

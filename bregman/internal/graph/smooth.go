@@ -18,7 +18,7 @@ type smooth struct {
 	m *model.Model
 	// metric is the diagonal of ∇²f at the cold start, where it is largest. Measuring
 	// by it makes the method blind to the units of f and of each column.
-	metric []float64
+	metric, boundedMetric []float64
 	// size is the length of the targets in that metric.
 	size     float64
 	gradient []float64 // at the last point evaluated; only to be read
@@ -104,6 +104,7 @@ func (s *smooth) probeMetric(hessian linalg.Operator) {
 }
 
 // fillMetric gives the entries that have no curvature the geometric mean of the others'.
+// In the bounded metric they get the least, so that no residual is left with them.
 func (s *smooth) fillMetric() {
 	var exponents, count int
 	for _, v := range s.metric {
@@ -111,9 +112,12 @@ func (s *smooth) fillMetric() {
 			exponents, count = exponents+exponent, count+1
 		}
 	}
+	mean := math.Ldexp(1, exponents/max(count, 1))
+	least := metricRange * max(simd.FiniteOrZero(simd.MaxAbs(s.metric)), mean)
+	s.boundedMetric = make([]float64, len(s.metric))
 	for j, v := range s.metric {
-		if !(simd.FiniteOrZero(v) > 0) {
-			s.metric[j] = math.Ldexp(1, exponents/max(count, 1))
+		if s.boundedMetric[j] = max(simd.FiniteOrZero(v), least); !(simd.FiniteOrZero(v) > 0) {
+			s.metric[j] = mean
 		}
 	}
 }

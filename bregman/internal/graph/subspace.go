@@ -73,7 +73,7 @@ func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err erro
 	clear(s.p)
 	copy(s.g, s.reduced)
 	var first, last float64 // gᵀz, which is Newton's decrement if the factor is fresh
-	single, least, leastAt := s.inverse.plain, math.Inf(1), 0
+	single, least, leastAt := s.inverse.given, math.Inf(1), 0
 	for k, at := 0, s.at; k < maxConjugateSteps && run.InnerIterations < maxSteps; k, at = k+1, s.trial {
 		if err := s.inverse.apply(run, s, at); err != nil {
 			return false, err

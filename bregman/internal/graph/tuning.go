@@ -92,6 +92,9 @@ const (
 const (
 	// maxScalings bounds the rounds that estimate the metric. Each halves the orders of magnitude that are left.
 	maxScalings = 8
+	// metricRange is the least ratio of curvatures that a proximal map is given. It adds and
+	// subtracts them, so a smaller one would be lost.
+	metricRange = 1e-10
 	// maxOrder bounds the factor's memory, and maxSolveCost the time of a solve with
 	// it, in conjugate steps.
 	maxOrder     = 4096
