@@ -26,8 +26,10 @@ type Edges struct {
 //	flow  = clip(Ahead + Relaxation·(Value[to] - Value[from])/(r[from] + r[to]), ±Capacity)
 //	ahead = flow + Momentum·(flow - Flow).
 //
-// It carries flow - Ahead from Value[to] to Value[from], and ahead from Next[to] to
-// Next[from], each times that node's r. Then flow and ahead replace Flow and Ahead.
+// It carries flow - Ahead from Value[to] to Value[from], and ahead - Flow from Next[to]
+// to Next[from], each times that node's r. Then flow and ahead replace Flow and Ahead.
+// So a Value that matched Ahead now matches Flow, and a Next that matched Flow now
+// matches Ahead.
 func RelaxEdges(runs []Run, e *Edges) {
 	var slots, reach uint64
 	for _, r := range runs {
@@ -61,12 +63,13 @@ func relaxEdgesGo(runs []Run, e *Edges) {
 			const sign = 1 << 31
 			bits := math.Float32bits(aheads[k] + float32(step*(to[k]-from[k])))
 			flow := math.Float32frombits(min(bits&^sign, math.Float32bits(bound)) | bits&sign)
-			change, ahead := flow-aheads[k], flow+float32(e.Momentum*(flow-flows[k]))
+			ahead := flow + float32(e.Momentum*(flow-flows[k]))
+			change, lead := flow-aheads[k], ahead-flows[k]
 			flows[k], aheads[k] = flow, ahead
 			from[k] += float32(a * change)
 			to[k] -= float32(b * change)
-			nextFrom[k] += float32(a * ahead)
-			nextTo[k] -= float32(b * ahead)
+			nextFrom[k] += float32(a * lead)
+			nextTo[k] -= float32(b * lead)
 		}
 		slot += n
 	}

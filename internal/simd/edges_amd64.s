@@ -20,20 +20,21 @@
 	VSUBPS Y0, Y1, Y1
 
 // CLIP takes the change that the flow would like in Y1, and leaves there the one
-// that it makes, with the new Ahead in Y7.
+// that it makes, with the new Ahead less the old Flow in Y7.
 #define CLIP(GET, PUT) \
 	GET((R12)(R13*4), Y2, X2); \
 	GET((DX)(R13*4), Y3, X3); \
-	GET((DI)(R13*4), Y7, X7); \
+	GET((DI)(R13*4), Y8, X8); \
 	VADDPS Y2, Y1, Y1; \
 	VMINPS Y3, Y1, Y1; \
 	VXORPS Y14, Y3, Y3; \
 	VMAXPS Y3, Y1, Y1; \
 	PUT(Y1, X1, (DI)(R13*4)); \
-	VSUBPS Y7, Y1, Y7; \
+	VSUBPS Y8, Y1, Y7; \
 	VMULPS Y13, Y7, Y7; \
 	VADDPS Y1, Y7, Y7; \
 	PUT(Y7, X7, (R12)(R13*4)); \
+	VSUBPS Y8, Y7, Y7; \
 	VSUBPS Y2, Y1, Y1
 
 // CARRY adds a to p[from] and then takes b from p[to]. Idle lanes of the one may

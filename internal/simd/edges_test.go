@@ -10,7 +10,7 @@ func TestRelaxEdgesMatchesItsTwinExactly(t *testing.T) {
 	atEveryLevel(t, func(t *testing.T, rng *rand.Rand) {
 		one := Edges{[]float32{1}, []float32{0}, []float32{9}, []float32{0, 8}, []float32{0, 0}, []float32{1, 3}, 1.5, 0.5}
 		RelaxEdges([]Run{{0, 1, 1}}, &one)
-		if got := slices.Concat(one.Flow, one.Ahead, one.Value, one.Next); !slices.Equal(got, []float32{3, 4, 3, -1, 4, -12}) {
+		if got := slices.Concat(one.Flow, one.Ahead, one.Value, one.Next); !slices.Equal(got, []float32{3, 4, 3, -1, 3, -9}) {
 			t.Errorf("one edge gives %v", got)
 		}
 		draw := func(n int) []float32 {

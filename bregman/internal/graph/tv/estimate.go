@@ -16,8 +16,7 @@ type estimator struct {
 	arranged bool
 
 	edges   simd.Edges
-	data    []float32 // y, by place
-	storage []float32 // of both
+	storage []float32 // of its arrays
 
 	relax  func(worker, k int) // relaxBand, for the parallel loop
 	parity int                 // of the bands that it takes
@@ -74,7 +73,7 @@ func (s *estimator) allocate(weighted bool) {
 		}
 		return (n+page-1)/page*page + skew
 	}
-	s.storage = scratch.Zeroed(s.storage, 3*room(slots)+4*room(places))
+	s.storage = scratch.Zeroed(s.storage, 3*room(slots)+3*room(places))
 	rest := s.storage
 	take := func(n int) (array []float32) {
 		array, rest = rest[:n], rest[room(n):]
@@ -84,7 +83,7 @@ func (s *estimator) allocate(weighted bool) {
 		Flow: take(slots), Ahead: take(slots), Capacity: take(slots), Value: take(places), Next: take(places),
 		Relaxation: relaxation,
 	}
-	if s.data = take(places); weighted {
+	if weighted {
 		s.edges.Mobility = take(places)
 	}
 }
@@ -122,9 +121,8 @@ func (s *estimator) load(p *Prox, z, y []float64, penalty Penalty) {
 	mean /= float64(len(y))
 	perUnit := 1 / simd.MaxAbs(penalty.L2)
 	for i, v := range y {
-		s.data[s.place(int32(i))] = float32(simd.Clamp((v-mean)*heaviest*perUnit, -widestRange, widestRange))
+		e.Value[s.place(int32(i))] = float32(simd.Clamp((v-mean)*heaviest*perUnit, -widestRange, widestRange))
 	}
-	copy(e.Value, s.data)
 	for k, w := range penalty.L2 {
 		slot := s.slots[k]
 		if e.Capacity[slot] = float32(w * perUnit); z[k] != 0 {
@@ -135,6 +133,7 @@ func (s *estimator) load(p *Prox, z, y []float64, penalty Penalty) {
 		}
 	}
 	copy(e.Ahead, e.Flow)
+	copy(e.Next, e.Value)
 }
 
 func (s *estimator) mobilityOf(i int32) float32 {
@@ -158,11 +157,6 @@ func (s *estimator) sweep(pool *parallel.Pool) {
 
 func (s *estimator) relaxBand(_, k int) {
 	b, next, e := s.bands[2*k+s.parity], s.bands[2*k+s.parity+1], s.edges
-	if s.parity == 0 { // No other task yet touches the nodes of this band or the next.
-		from, to := b.node/2, s.bands[min(2*k+2, len(s.bands)-1)].node/2
-		copy(e.Next[from:to], s.data[from:])
-		copy(e.Next[s.odd+from:s.odd+to], s.data[s.odd+from:])
-	}
 	e.Flow, e.Ahead, e.Capacity = e.Flow[b.slot:next.slot], e.Ahead[b.slot:next.slot], e.Capacity[b.slot:next.slot]
 	simd.RelaxEdges(s.runs[b.run:next.run], &e)
 }

@@ -20,8 +20,8 @@ type layout struct {
 	lengths []uint32 // of the runs, without their padding
 }
 
-// band holds the first node of a band, which is even, and its first run and slot.
-type band struct{ node, run, slot uint32 }
+// band holds the first run and slot of a band.
+type band struct{ run, slot uint32 }
 
 func (l *layout) place(i int32) uint32 { return uint32(i>>1) + uint32(i&1)*l.odd }
 
@@ -36,15 +36,15 @@ func (l *layout) arrange(stop Stopper, p *Prox) {
 		reach = max(reach, i-p.to[e], p.to[e]-i)
 	}
 	l.runs, l.lengths, l.bands, l.slots = l.runs[:0], l.lengths[:0], l.bands[:0], scratch.Resize(l.slots, len(p.from))
-	width := max(leastBand, int(reach+reach%2)+overhang)
+	width := max(leastBand, int(reach)+overhang)
 	for start := 0; start < p.n; start += width {
 		if stop.Err() != nil {
 			return
 		}
-		l.bands = append(l.bands, band{node: uint32(start), run: uint32(len(l.runs))})
+		l.bands = append(l.bands, band{run: uint32(len(l.runs))})
 		l.findRuns(p, int32(start), int32(min(start+width, p.n)))
 	}
-	l.bands = append(l.bands, band{node: l.places, run: uint32(len(l.runs))})
+	l.bands = append(l.bands, band{run: uint32(len(l.runs))})
 
 	// So far each edge has the number of its run. Now that becomes its slot.
 	var slot uint32
