@@ -88,7 +88,7 @@ const (
 	leastRounds = 1.0
 	changePower = 0.45
 	mostRounds  = 20.0
-	limitRounds = 3.0
+	limitRounds = 4.0
 	roundSweeps = 1.0
 	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
 	warmSweeps = 6.0
