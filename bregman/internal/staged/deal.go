@@ -16,7 +16,7 @@ import (
 func (p *problem) dealRows() error {
 	m := p.model
 	if !model.Explicit(m.A) || !model.Explicit(m.G) {
-		return errors.New("A or G does not store its entries")
+		return errors.New("the matrix A or G does not store its entries")
 	}
 	a := m.SparseA()
 	p.g = linalg.ToCSR(m.G)
@@ -43,6 +43,7 @@ func (p *problem) dealRows() error {
 		return fmt.Errorf("more than %d long constraints touch a stage", maxTerms)
 	}
 	p.makeTerms(a, terms)
+	p.ones = slices.Repeat([]float64{1}, p.long)
 	return nil
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -30,13 +29,7 @@ type descent struct {
 	opener opener
 	step   []float64 // the Newton step, per unknown
 
-	rounds, proposals int
-	stuck             int    // the rounds whose working set could not meet its rows
-	falls             int    // of sigma
-	state             [3]int // the numbers of openings, runs and free runs that the last round ended with
-	noisy             bool   // an opening has proved to be rounding
-	cutShort          bool   // this round had to shorten a projected step
-	proposed          bool   // the last round ended with a candidate
+	history history
 
 	// Storage.
 	trial      workingSet
@@ -45,6 +38,20 @@ type descent struct {
 	supports   arena[int32]
 	farkas     farkas
 }
+
+// A history is what the rounds of one solve have seen.
+type history struct {
+	rounds, proposals int
+	stuck             int    // the rounds whose working set could not meet its rows
+	falls             int    // of sigma
+	last              census // at the last opening
+	noisy             bool   // an opening has proved to be rounding
+	cutShort          bool   // this round had to shorten a projected step
+	proposed          bool   // the last round ended with a candidate
+}
+
+// A census tells one face from another, as a rule.
+type census struct{ openings, runs, free int }
 
 func newDescent(p *problem, x *iterate, s *scale) *descent {
 	d := &descent{p: p, x: x, scale: s, held: make([]bool, p.width)}
@@ -55,19 +62,9 @@ func newDescent(p *problem, x *iterate, s *scale) *descent {
 
 // start begins a solve. A call of look must come before the first round.
 func (d *descent) start(run *model.Run) {
-	d.run, d.sigma, d.shift = run, firstSigma, shiftShare
-	d.rounds, d.proposals, d.stuck, d.falls, d.state, d.proposed = 0, 0, 0, 0, [3]int{}, false
-	d.noisy = false
+	d.run, d.sigma, d.shift, d.history = run, firstSigma, shiftShare, history{}
 	d.opener.reset()
-	d.kinks.reset(d.p)
-	ones := scratch.Resize(d.step, d.p.long)
-	for k := range ones {
-		ones[k] = 1
-	}
-	for j := range d.p.stages {
-		d.kinks.raise(d.p, j, ones)
-	}
-	d.step = ones
+	d.kinks.findKinks(d.p)
 }
 
 // look reads the working set of an iterate that has moved, and lays out its system.
@@ -82,72 +79,89 @@ func (d *descent) look() {
 // round minimises over the working set, and drops from it what holds the point
 // back: it opens the face, and releases rows. If nothing does, it updates y.
 func (d *descent) round() (model.Step, error) {
-	if d.rounds++; d.rounds > maxRounds+d.p.width {
-		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, d.rounds-1)
+	if d.history.rounds == maxRounds+d.p.width {
+		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, d.history.rounds)
 	}
-	if d.proposed { // The check wants more than roughGain gave.
-		d.proposed = false
-		d.x.differentiate(true)
-		d.opener.find(0)
-		d.opener.open(d.system.fronts)
-	}
-	if d.rounds > 1 {
-		d.readWorkingSet()
-	}
+	d.begin()
 	if err := d.minimise(); err != nil {
 		return model.Step{}, err
 	}
-	released := d.releaseBudgets()
+	budgetReleased := d.releaseBudgets()
 	d.takeEstimates()
 	d.x.differentiate(true)
-	if d.open() {
+	opened := d.open()
+	if opened {
 		d.keepMultipliers()
-		d.releaseRows()
+	}
+	released := d.releaseRows() || budgetReleased
+	if opened {
 		return model.Step{}, nil
 	}
-	if d.releaseRows() || released {
-		d.raiseSigma(sigmaGrowth)
+	if released {
+		d.scaleSigma(sigmaGrowth)
 		return model.Step{}, nil
 	}
 	return d.finish(), nil
 }
 
+// begin reads the working set of a round. If the check has just refused a
+// candidate, the face first opens for any gain at all.
+func (d *descent) begin() {
+	h := &d.history
+	if h.proposed {
+		d.x.differentiate(true)
+		d.opener.find(0)
+		d.opener.open(d.system.fronts)
+	}
+	if h.rounds > 0 {
+		d.readWorkingSet()
+	}
+	h.rounds, h.proposed = h.rounds+1, false
+}
+
 // open opens the face where the gradient calls for it, and reports whether it did.
 func (d *descent) open() bool {
+	h, o := &d.history, &d.opener
 	size := max(simd.MaxAbs(d.x.grad), simd.MaxAbs(d.p.model.Linear), leastShare*d.scale.curvature*simd.MaxAbs(d.x.u))
-	opened := d.opener.find(roughGain * size)
-	if opened == 0 {
+	now := census{o.find(roughGain * size), len(d.set.runs), d.set.runs.free()}
+	if now.openings == 0 {
 		return false
 	}
-	// Neighbouring openings can undo each other, and leave all as it was. One alone cannot fail.
-	state := [...]int{opened, len(d.set.runs), d.set.runs.free()}
-	if state == d.state && d.opener.single { // So its gain is rounding.
-		d.opener.single, d.noisy = false, true
+	// Neighbouring openings can undo each other, and leave all as it was. One alone
+	// cannot, unless its gain is rounding.
+	if now == h.last && o.single {
+		o.single, h.noisy = false, true
 		return false
 	}
-	d.opener.single, d.state = state == d.state, state
+	o.single, h.last = now == h.last, now
 	far := len(d.p.rows) > d.p.equalities && d.far()
-	share := float64(opened) / float64(len(d.system.unknowns)+1)
-	d.opener.resize(far)
-	d.opener.open(d.system.fronts)
-
-	// A light penalty lets a projected step go far, and a heavy one makes y converge
-	// at once. So σ grows only as the openings become few for the size of the face.
-	switch {
-	case far:
-		d.raiseSigma(farGrowth)
-	case share > floodOpenings && d.cutShort && d.falls < maxFalls:
-		d.falls++
-		d.raiseSigma(1 / sigmaFall)
-	case share <= fewOpenings:
-		d.raiseSigma(fastGrowth)
-	case share <= manyOpenings:
-		d.raiseSigma(sigmaGrowth)
+	o.resize(far)
+	o.open(d.system.fronts)
+	growth := d.growth(float64(now.openings)/float64(len(d.system.unknowns)+1), far)
+	if d.scaleSigma(growth); growth < 1 {
+		h.falls++
 	}
 	return true
 }
 
-func (d *descent) raiseSigma(factor float64) {
+// growth returns the factor for σ, given the openings per unknown. A light
+// penalty lets a projected step go far, and a heavy one makes y converge at once.
+// So σ grows only as the openings become few.
+func (d *descent) growth(openings float64, far bool) float64 {
+	switch {
+	case far:
+		return farGrowth
+	case openings > floodOpenings && d.history.cutShort && d.history.falls < maxFalls:
+		return 1 / sigmaFall
+	case openings > manyOpenings:
+		return 1
+	case openings > fewOpenings:
+		return sigmaGrowth
+	}
+	return fastGrowth
+}
+
+func (d *descent) scaleSigma(factor float64) {
 	d.sigma = simd.Clamp(d.sigma*factor, leastSigma, max(d.sigma, maxSigma))
 }
 
@@ -155,32 +169,34 @@ func (d *descent) raiseSigma(factor float64) {
 func (d *descent) finish() model.Step {
 	outcome := d.refine()
 	released := d.releaseRows()
-	switch {
-	case released || outcome == blocked:
-		d.raiseSigma(fastGrowth)
-	case outcome == met:
-		d.raiseSigma(fastGrowth)
-		return d.propose()
-	case d.sigma < maxSigma: // The face may be right, and only y slow.
-		d.raiseSigma(fastGrowth * sigmaGrowth)
-	case d.sigma == lastSigma && d.violation(d.set.rows, leastShare) < d.p.model.Tol:
-		return d.propose()
-	default: // The rows are nearly dependent on this face, or it cannot meet them.
-		d.sigma = min(d.sigma*fastGrowth, lastSigma)
-		return model.Step{Farkas: d.followResidual(), Setback: true}
+	if released || outcome == blocked {
+		d.scaleSigma(fastGrowth)
+		return model.Step{}
 	}
-	return model.Step{}
+	if outcome == met || d.sigma == lastSigma && d.violation(d.set.rows, leastShare) < d.p.model.Tol {
+		d.scaleSigma(fastGrowth)
+		return d.propose()
+	}
+	if d.sigma < maxSigma { // The face may be right, and only y slow.
+		d.scaleSigma(fastGrowth * sigmaGrowth)
+		return model.Step{}
+	}
+	// The rows are nearly dependent on this face, or it cannot meet them.
+	d.sigma = min(d.sigma*fastGrowth, lastSigma)
+	return model.Step{Farkas: d.followResidual(), Setback: true}
 }
 
 // propose offers the iterate as a candidate, unless its new multipliers open the face.
 func (d *descent) propose() model.Step {
-	if d.proposals == 0 {
+	h := &d.history
+	if h.proposals == 0 {
 		d.set.runs.snap(d.scale.sizes)
 		d.set.runs.write(d.x.u, d.p.width)
 	}
-	if d.x.differentiate(true); !d.noisy && d.open() {
+	d.x.differentiate(true)
+	if opened := !h.noisy && d.open(); opened {
 		return model.Step{}
 	}
-	d.proposed, d.proposals = true, d.proposals+1
+	h.proposed, h.proposals = true, h.proposals+1
 	return model.Step{Candidate: d.x.complete()}
 }

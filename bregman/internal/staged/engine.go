@@ -117,12 +117,12 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	d.look()
 
 	budget := e.descentCost() - float64(m.sweeps)*p.sweepCost()
-	switch {
-	case d.system.tooLarge(p):
+	d.evaluateRows(&d.set)
+	if d.system.tooLarge(p) {
 		budget, step.Setback = math.Inf(1), m.idle()
-	case len(p.rows) > p.equalities && m.sweeps < unmetSweeps && d.unmet():
+	} else if len(p.rows) > p.equalities && m.sweeps < unmetSweeps && d.far() {
 		budget, m.leastAt = math.Inf(1), m.sweeps
-	case budget < float64(batch)*p.sweepCost()/2 || m.idle() || step.Candidate != nil:
+	} else if budget < float64(batch)*p.sweepCost()/2 || m.idle() || step.Candidate != nil {
 		return step, nil
 	}
 	e.due = batch

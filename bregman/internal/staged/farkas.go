@@ -40,8 +40,8 @@ func (d *descent) followResidual() *model.Point {
 			}
 		}
 	}
-	ahead := math.Pow(aheadGrowth, float64(d.stuck))
-	d.stuck++
+	ahead := math.Pow(aheadGrowth, float64(d.history.stuck))
+	d.history.stuck++
 	for k := range rows {
 		c := &rows[k]
 		c.estimate += ahead * f.y[c.row]

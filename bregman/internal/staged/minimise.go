@@ -15,7 +15,7 @@ import (
 // once but calls for a new factor. One that crosses few is followed from edge to
 // edge with the factor at hand.
 func (d *descent) minimise() error {
-	d.cutShort = false
+	d.history.cutShort = false
 	value := d.evaluate(&d.set)
 	for {
 		if err := d.factorize(); err != nil {
@@ -95,7 +95,7 @@ func (d *descent) search(reach, value float64) (float64, bool) {
 			d.set, d.trial = d.trial, d.set
 			return v, true
 		}
-		d.cutShort = true
+		d.history.cutShort = true
 	}
 	d.run.Safeguards++
 	return 0, false

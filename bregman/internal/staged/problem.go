@@ -32,6 +32,7 @@ type problem struct {
 	guards []int32
 
 	zeros, noLower, noUpper []float64   // a stage of zeros, and of each infinity
+	ones                    []float64   // one per long row
 	workspaces              []workspace // per worker
 }
 
@@ -50,7 +51,7 @@ func recognise(m *model.Model) (*problem, error) {
 	}
 	p := &problem{model: m, width: stageWidth(m, blocks)}
 	if p.width == 0 || m.N%p.width != 0 {
-		return nil, errors.New("D does not tie each unknown to the same one of the next stage")
+		return nil, errors.New("the rows of D do not tie each unknown to the same one of the next stage")
 	}
 	p.stages = make([]stage, m.N/p.width)
 	carve(p.width, &p.zeros, &p.noLower, &p.noUpper)

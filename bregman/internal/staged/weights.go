@@ -41,3 +41,11 @@ func (w *weights) add(p *problem, j int, y []float64) {
 		}
 	}
 }
+
+// findKinks sets weights that are positive wherever a penalty's or a budget's is.
+func (w *weights) findKinks(p *problem) {
+	w.reset(p)
+	for j := range p.stages {
+		w.raise(p, j, p.ones)
+	}
+}
