@@ -117,7 +117,7 @@ func (e *engine) linearize() float64 {
 		}
 	}
 	k.budgets.linearize()
-	sys.current, sys.trace = false, e.trace(false)
+	sys.current, sys.trace, sys.damping = false, e.trace(false), 0
 	e.scales.floor = simd.Clamp(math.Sqrt(in.mu/in.first), leastFloor, 1)
 	e.measure()
 	sys.weigh(&e.scales)

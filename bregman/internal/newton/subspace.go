@@ -5,8 +5,13 @@ import "math"
 // activeSet minimises on the face, and corrects the working set, for as long as the
 // corrections get fewer. It reports whether the point is a solution, to all appearances.
 func (e *engine) activeSet() bool {
-	// Neither trace suits every face, so attempts take turns.
-	e.hessian.precise, e.system.trace = true, e.trace(e.history.attempts%2 == 0)
+	// Ill-conditioned rows need little regularisation. Redundant ones need much, or rounding
+	// moves their multipliers out of range. So attempts take turns.
+	little := e.history.attempts%2 == 0
+	e.hessian.precise, e.system.trace, e.system.damping = true, e.trace(little), 0
+	if !little && e.history.attempts > 1 {
+		e.system.damping = faceDamping
+	}
 	patience, most := warmPatience, math.Inf(1)
 	if e.path.started {
 		patience, most = coldPatience, fewCorrections+hopeless*float64(len(e.interior.s))

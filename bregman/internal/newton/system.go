@@ -36,6 +36,7 @@ type system struct {
 	current      bool      // the factor is that of H, K and C
 	// lift multiplies ρ and δ, and stays above leastLift, where a pivot's sign has turned.
 	lift, leastLift float64
+	damping         float64 // a least lift that lasts for one face
 	trace           float64 // the share of ρ and δ that the Krylov method keeps
 
 	residual, unweighted []float64
@@ -60,7 +61,7 @@ func (s *system) split(v []float64) (unknowns, rows []float64) { return v[:s.k.n
 // Kᵢⱼ², which is what keeps the pivots clear of rounding in any order.
 func (s *system) factorize(sizes *scales) error {
 	for s.lift = max(s.lift/2, s.leastLift); ; s.lift *= liftGrowth {
-		share := s.lift * regularization
+		share := max(s.lift, s.damping) * regularization
 		if !s.factor.holdsRows() {
 			share = max(share, looseRegularization)
 		}

@@ -98,6 +98,8 @@ const (
 	// which ill-conditioned rows need. So it halves with each factorisation, down to the
 	// share leastLift of itself, and grows by liftGrowth where a pivot has the wrong sign.
 	regularization, leastLift, liftGrowth, mostLift = 1e-8, 1e-3, 8, 1e9
+	// faceDamping is the lift at which rounding moves a multiplier by about 1e-9 of its size.
+	faceDamping = 10
 	// looseRegularization replaces it if the factor lacks rows, as conjugate gradients then
 	// pay for large penalties.
 	looseRegularization = 1e-3
