@@ -70,6 +70,23 @@ func TestEngineFindsPlantedSolutions(t *testing.T) {
 	}
 }
 
+// With no D the stages come from the blocks, and equal neighbours are not tied.
+func TestStagesNeedNoTies(t *testing.T) {
+	for seed := range uint64(100) {
+		m, _ := plant(seed, shape{stages: 2 + int(seed%4), width: 3 + int(seed%7)})
+		d := m.Data
+		d.D, d.L2, d.Budgets = nil, nil, model.Budgets{}
+		m = must(model.New(d))
+		e, err := New(m)
+		if err != nil { // Diagonal blocks hide the stages.
+			continue
+		}
+		if err := solve(descentAlone{e.(*engine)}, newRun(m, 1), m.NewPoint()).Err; err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
 // descentAlone is the engine with no sweeps.
 type descentAlone struct{ *engine }
 

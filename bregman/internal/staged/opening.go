@@ -92,7 +92,7 @@ func (o *opener) scan(worker, g int) {
 		part := opening{s, -o.tieSlope(i-p.width, way)}
 		for j := s.first; j <= s.last; j, i = j+1, i+p.width {
 			part.gain -= way*x.grad[i] + absSlope(x.u[i], way)*x.weights.l1[i]
-			if j < s.last && x.u[i+p.width] == x.u[i] && x.weights.tie[i] > 0 {
+			if j < s.last && x.u[i+p.width] == x.u[i] && p.at(x.weights.tie, int(j))[s.chain] > 0 {
 				continue
 			}
 			part.last, part.gain = j, part.gain-o.tieSlope(i, -way)

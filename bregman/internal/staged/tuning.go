@@ -87,9 +87,9 @@ const (
 	// factorisation and roundSweeps sweeps.
 	leastRounds = 1.0
 	changePower = 0.45
-	mostRounds  = 20.0
-	limitRounds = 4.0
-	roundSweeps = 1.0
+	mostRounds  = 12.0
+	limitRounds = 5.0
+	roundSweeps = 0.6
 	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
 	warmSweeps = 6.0
 	// farViolation is the relative residual at which a face is far from meeting its
