@@ -10,6 +10,7 @@ import (
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	tablegrid "github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
+	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
 )
@@ -45,7 +46,7 @@ func (c *collection) addPath(path string) error {
 		c.bytes -= len(data)
 		return c.addFolder(archive, displayName(path))
 	}
-	return c.addTable(data, displayName(path))
+	return c.addTable(data, displayName(path), false)
 }
 
 func (c *collection) addFolder(folder fs.FS, path string) error {
@@ -83,7 +84,7 @@ func (c *collection) addMember(folder fs.FS, name, path string) error {
 	} else if err != nil {
 		return err
 	}
-	return c.addTable(data, path)
+	return c.addTable(data, path, true)
 }
 
 func (c *collection) isDropped(path string) bool {
@@ -101,15 +102,25 @@ func (c *collection) content(r io.Reader, name string) ([]byte, error) {
 	return data, nil
 }
 
-func (c *collection) addTable(data []byte, name string) error {
+func (c *collection) addTable(data []byte, name string, isMember bool) error {
 	t, err := table.Parse(data, name, c.opts)
-	if err == nil && c.isDropped(name) && c.opts.Frequency == "" {
-		_, err = t.Dates()
+	catalogue := isMember && heading.Catalogues.Has(history.AssetName(name))
+	if err == nil && (catalogue || c.isDropped(name) && c.opts.Frequency == "") {
+		if _, across := t.Transposed(); !across {
+			_, err = t.Dates()
+		}
 	}
-	if err != nil && c.isDropped(name) {
+	switch {
+	case err == nil:
+	case c.isDropped(name):
 		c.unread = append(c.unread, history.AssetName(name))
 		return nil
-	} else if err != nil {
+	case catalogue:
+		c.note("%s: not read, as it has no dated values", name)
+		return nil
+	case isMember:
+		return fmt.Errorf("%w (--drop %s leaves the file out)", err, history.AssetName(name))
+	default:
 		return err
 	}
 	if c.cells += len(t.Rows) * len(t.Columns); c.cells > tablegrid.MaxCells {

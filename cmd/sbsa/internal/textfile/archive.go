@@ -74,7 +74,8 @@ func Archive(data []byte) (*zip.Reader, error) {
 		case member.Name == "content.xml" || member.Name == "xl/workbook.bin":
 			return nil, errOtherWorkbook
 		}
-		workbook = workbook || strings.ReplaceAll(member.Name, `\`, "/") == "xl/workbook.xml"
+		member.Name = strings.ReplaceAll(member.Name, `\`, "/") // as PowerShell writes folders
+		workbook = workbook || member.Name == "xl/workbook.xml"
 	}
 	if workbook {
 		return nil, nil

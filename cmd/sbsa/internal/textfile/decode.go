@@ -36,7 +36,9 @@ var otherFormats = []struct{ signature, what string }{
 	{"\xff\xd8\xff", "a JPEG image, not a table"},
 	{"II*\x00", "a TIFF image, not a table"},
 	{"MM\x00*", "a TIFF image, not a table"},
-	{"GIF89a", "a GIF image, not a table"},
+	{"GIF89a", otherImage("GIF")},
+	{"GIF87a", otherImage("GIF")},
+	{"RIFF", "a WebP image or a WAV sound, which is not read; save an image as PNG, and samples as CSV"},
 	{"PAR1\x15", "in the Parquet format, which is not read; export it as CSV, in pandas with read_parquet(FILE).to_csv('data.csv.gz')"},
 	{"ARROW1\x00", "in the Feather or Arrow format, which is not read; export it as CSV"},
 	{"\x89HDF\r\n", "in the HDF5 format, which is not read; export it as CSV"},
@@ -50,6 +52,10 @@ var otherFormats = []struct{ signature, what string }{
 	{"Rar!\x1a", "a RAR archive; unpack it first, or use zip"},
 }
 
+func otherImage(format string) string {
+	return "a " + format + " image, not a table; to denoise it, save it as PNG"
+}
+
 // Decode returns data as UTF-8 with \n line ends, and the encoding's name. The
 // label is that of --encoding, or empty to detect it. It may overwrite data, and
 // the text may share its memory, so data must not be used afterwards.
@@ -58,6 +64,10 @@ func Decode(data []byte, label string) (text, name string, err error) {
 		if bytes.HasPrefix(data, []byte(f.signature)) {
 			return "", "", errors.New("the file is " + f.what)
 		}
+	}
+	const bmpReserved = 6 // where four zero bytes are
+	if bytes.HasPrefix(data, []byte("BM")) && len(data) > bmpReserved && bytes.HasPrefix(data[bmpReserved:], make([]byte, 4)) {
+		return "", "", errors.New("the file is " + otherImage("BMP"))
 	}
 	const tarMark = 257 // where its signature is
 	if len(data) > tarMark && bytes.HasPrefix(data[tarMark:], []byte("ustar")) {

@@ -80,12 +80,18 @@ func (r Record) IsData() bool {
 	return !text && (len(r.Cells) == 1 || !r.IsUnits())
 }
 
-// isCornerHeader recognises "Date,7203,6758", whose tickers are numbers.
+// isCornerHeader recognises "Date,7203,6758", whose tickers are numbers, and Datastream's "Code,905123,916305".
 func (r Record) isCornerHeader() bool {
-	if s := r.Lead(); s == "" || spelling.IsDigit(s[0]) || !heading.Corner.Has(s) {
+	if s := r.Lead(); s == "" || spelling.IsDigit(s[0]) || !heading.Corner.Has(s) && !(heading.Codes.Has(s) && r.hasCodes()) {
 		return false
 	}
 	return !slices.ContainsFunc(r.Cells, func(c string) bool { return spelling.KindOf(c) == spelling.Number && !spelling.AllDigits(c) })
+}
+
+// hasCodes reports whether the cells after the first are several, and each is as long as an identifier.
+func (r Record) hasCodes() bool {
+	const shortest = 5
+	return r.Filled() > 2 && !slices.ContainsFunc(r.Cells[1:], func(c string) bool { return c != "" && len(c) < shortest })
 }
 
 // IsNamed reports whether r starts with text.

@@ -30,7 +30,7 @@ var fieldNames = []struct {
 	sure, doubtful string
 }{
 	// Yahoo, Stooq, Tiingo, Alpha Vantage, brokers and plain words.
-	{ReturnIndex, `totalreturnindex totalreturnindexgross totalreturnindexnet returnindex`, `tri trindex`},
+	{ReturnIndex, `totalreturnindex totalreturnindexgross totalreturnindexnet returnindex`, `tr tri trindex`},
 	{Adjusted, `adjclose adjustedclose closeadj closeadjusted adjprice adjustedprice priceadjusted adjclosingprice
 		adjustedclosingprice adjcloseprice adjustedcloseprice`, `adjusted adj`},
 	{Return, `monthlyreturn monthlyreturns dailyreturn dailyreturns weeklyreturn weeklyreturns`, `return returns totalreturn totalreturns`},
@@ -38,7 +38,7 @@ var fieldNames = []struct {
 	{Close, `close closelast closeprice closingprice priceclose lastprice schlusskurs clôture cloture cierre fechamento chiusura
 		zamkniecie zamknięcie slotkoers stängning stängningskurs закрытие 終値 收盘 收盘价`,
 		`last settle schluss dernier último ultimo zuletzt letzter ostatnio slot laatste`},
-	{Price, `markprice marketprice netassetvalue`, `price prices nav value kurs preis cours prix precio preço prezzo koers цена`},
+	{Price, `markprice marketprice netassetvalue`, `price prices pr nav value kurs preis cours prix precio preço prezzo koers цена`},
 	{Other, `volume adjvolume avgvolume averagevolume tradingvolume dollarvolume openint openinterest vwap
 		adjopen adjhigh adjlow openprice highprice lowprice priceopen pricehigh pricelow bidprice askprice midprice
 		bidsize asksize bidaskspread prevclose previousclose unadjustedclose
@@ -46,9 +46,11 @@ var fieldNames = []struct {
 		marketcap mktcap marketcapitalization marketcapitalisation marketvalue mktvalue sharesoutstanding
 		peratio pbratio priceearnings priceearningsratio pricetoearnings pricetobook pricetobookratio earningspershare
 		earningsyield evebitda yieldtomaturity modifiedduration impliedvolatility shortinterest bookvaluepershare
+		sharesout debtequity debttoequity evsales pricesales pricetosales pricebook pricecashflow pricetocashflow
+		ebitda enterprisevalue netincome returnonequity returnonassets offerprice
 		volumen wolumen volym umsatz объём объем 出来高 成交量`,
 		`open high low vol bid ask mid change pctchange changepercent dividend div splits split yield turnover shares trades mcap pe pb eps
-		beta duration spread ytm oas roe float volatility ratio weight
+		beta duration spread ytm oas roe float volatility ratio weight yld offer roa roic ebit
 		eröffnung hoch tief abertura máxima mínima eröffn erster ouverture ouv plushaut plusbas
 		apertura máximo mínimo massimo minimo otwarcie najwyzszy najwyższy najnizszy najniższy
 		hoog laag öppning högsta lägsta откр макс мин 始値 高値 安値 开盘 最高 最低`},
@@ -80,7 +82,7 @@ var fieldNames = []struct {
 	{Other, `shrout bidlo askhi openprc altprc numtrd cfacpr cfacshr facpr facshr divamt dlret dlretx dlprc dlamt dlstcd
 		vwretd vwretx ewretd ewretx sprtrn shrcd exchcd siccd hsiccd hexcd distcd permco issuno naics
 		dlyvol mthvol dlycap mthcap dlybid dlyask dlyopen dlyhigh dlylow
-		prchd prcld prcod prchm prclm cshtrd cshtrm cshoc ajexdi ajexm trfd trfm`, ``},
+		prchd prcld prcod prchm prclm cshtrd cshtrm cshoc ajexdi ajexm dlycumfacpr mthcumfacpr trfd trfm`, ``},
 
 	// The names of styles, which only end like a field.
 	{NoField, `highyield highdividend highdividendyield lowvol minvol
@@ -93,7 +95,20 @@ var (
 	// and it gives the midpoint of bid and ask.
 	NegativeMidpoints = vocabularyOf(`prc altprc bidlo askhi`)
 	// Styles are fields that also end the name of an index, after that of its parent.
-	Styles        = vocabularyOf(`low high mid dividend div volatility duration weight`)
+	Styles = vocabularyOf(`low high mid dividend div volatility duration weight`)
+	// Variants are words that make another asset of a name, and so are no unknown field of it.
+	Variants = vocabularyOf(`value growth core blend small smallcap mid midcap large largecap big micro low high lo hi momentum quality
+		size factor yield dividend div volatility vol beta duration weight esg sri hedged unhedged short long inverse leveraged
+		equity equities stocks bond bonds govt gov corp credit reit reits index fund etf futures spot adr pref pfd preferred
+		class acc dist inc income plus ex new old gross net`)
+	// NoPrices are the doubtful fields that, unlike a quote or a change, cannot stand in for a price or a return.
+	NoPrices = vocabularyOf(`vol dividend div splits split yield yld turnover shares trades mcap pe pb eps beta duration spread ytm oas
+		roe roa roic ebit float volatility ratio weight mv mvc dy vo va dps per ry af`)
+	// SplitFactors are the cumulative factors by which CRSP's and Compustat's RawPrices are divided to adjust for splits.
+	SplitFactors = vocabularyOf(`cfacpr dlycumfacpr mthcumfacpr ajexdi ajexm`)
+	RawPrices    = vocabularyOf(`prc altprc dlyprc mthprc dlyclose prccd prccm`)
+	// TotalReturns name a return, or else an index of them.
+	TotalReturns  = vocabularyOf(`totalreturn totalreturns`)
 	securityTypes = vocabularyOf(`equity index comdty curncy corp govt`)
 	// scales may follow the name of a field in brackets, as units may.
 	scales = vocabularyOf(`m mn mm mil mio million millions bn k 000 000s thousands shares x local`)

@@ -48,9 +48,16 @@ var (
 	// Permanent identifiers stay with a security when its name or ticker changes.
 	Permanent = vocabularyOf(`permno lpermno kypermno gvkey figi bbgid idbbglobal compositefigi permid permaticker dscd dscode infocode fsymid`)
 	// FieldColumns head a column that may name fields, alone or with their assets.
-	FieldColumns = vocabularyOf(`field fields datatype variable series attribute attributes item measure metric key name`)
+	FieldColumns = vocabularyOf(`field fields datatype variable series attribute attributes item measure metric key name type fieldname dataitem mnemonic indicator`)
 	Worth        = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
 	Quantity     = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
+	// Codes start a row of a header that has the assets' identifiers, which may be numbers.
+	Codes = vocabularyOf(`code dscd permno gvkey sedol cusip`)
+	// Catalogues name the files of a folder that describe its assets.
+	Catalogues = vocabularyOf(`tickers symbols assets names list universe constituents companies sectors groups
+		meta metadata info manifest sources log`)
+	// Histories name a file of any one asset.
+	Histories = vocabularyOf(`data history historical historicaldata quotes table daily weekly monthly eod ohlc ohlcv`)
 	// Corner words start a header even if the names after them are numbers.
 	Corner  = vocabularyOf(`date dates datum fecha ticker tickers symbol symbols`)
 	Index   = vocabularyOf(`index idx id row rownames obs no nr`)

@@ -13,6 +13,13 @@ import (
 // everyColumn is the --value that takes each column for an asset, whatever its name.
 const everyColumn = "all"
 
+// A noPriceError names the only field of a table, which gives no returns.
+type noPriceError string
+
+func (e noPriceError) Error() string {
+	return fmt.Sprintf("%s is neither a price nor a return; export one of those, or give --value %[1]s to read it all the same", phrase.Quoted(string(e)))
+}
+
 // bestField returns the one of all whose field --value names, or else the best.
 func bestField(all []series, value string) (series, error) {
 	var fields []string
@@ -33,8 +40,8 @@ func bestField(all []series, value string) (series, error) {
 	case best.role().GivesReturns():
 	case len(fields) > 1:
 		return best, fmt.Errorf("the prices or returns may be any of %s; choose with --value", phrase.Listed(fields))
-	case best.role() == heading.Other && best.kind.Sure:
-		return best, fmt.Errorf("%s is neither a price nor a return; export one of those, or give --value %[1]s to read it all the same", phrase.Quoted(best.field))
+	case best.role() == heading.Other && (best.kind.Sure || heading.NoPrices.Has(best.field)):
+		return best, noPriceError(best.field)
 	}
 	return best, nil
 }

@@ -135,7 +135,9 @@ func isRegular(all []series, groups map[string]*group) bool {
 		for _, k := range g.fields {
 			names[heading.FieldKey(all[k].field)] = true
 		}
-		if len(g.others) == 1 && !slices.ContainsFunc(g.fields, func(k int) bool { return heading.Key(all[k].field) == "value" || all[k].signed() }) {
+		if len(g.others) == 1 && !slices.ContainsFunc(g.fields, func(k int) bool {
+			return heading.Key(all[k].field) == "value" || all[k].signed() && !all[k].kind.Role.IsReturn()
+		}) {
 			paired++
 		}
 	}

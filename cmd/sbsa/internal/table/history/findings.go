@@ -35,6 +35,7 @@ const (
 	cumulative
 	large
 	small
+	extended
 	gap
 )
 

@@ -25,12 +25,44 @@ type source struct {
 	place  []int // of each of its assets in the panel
 }
 
+// newSources lays out the tables, but for those among several that hold only another field, such as dividends.
+func newSources(tables []*table.Table) (sources []*source, err error) {
+	tables, unused := chooseFile(tables)
+	var refusal error
+	for _, t := range tables {
+		for _, part := range t.SideBySide() {
+			s, err := newSource(part)
+			if errors.As(err, new(noPriceError)) && len(tables) > 1 {
+				refusal, unused = err, append(unused, t.Name)
+			} else if err == nil {
+				sources = append(sources, s)
+			} else if _, undated := t.Dates(); errors.Is(undated, table.ErrNoDates) && sources != nil && t.Options.Frequency == "" {
+				return nil, fmt.Errorf("%s: it has no column of dates, unlike the files before it (--drop %s leaves the file out)", t.Name, AssetName(t.Name))
+			} else {
+				return nil, err
+			}
+		}
+	}
+	if sources == nil {
+		return nil, refusal
+	} else if unused != nil {
+		sources[0].account.Warnf("other files are left out, as they hold other fields than the prices or returns in use: %s", phrase.Listed(unused))
+	}
+	if len(tables) > 1 {
+		nameForFiles(sources)
+	}
+	return sources, checkFields(sources)
+}
+
 func newSource(t *table.Table) (*source, error) {
 	if u, ok := t.Transposed(); ok {
 		t = u
 	}
+	t, err := chooseRows(t)
+	if err != nil {
+		return nil, err
+	}
 	s := &source{Table: t, account: t.Account.Clone()}
-	var err error
 	if s.dating, err = t.Dates(); errors.Is(err, table.ErrNoDates) {
 		s.dating, err = inventDates(t, &s.account)
 	}
@@ -60,6 +92,13 @@ func nameForFiles(sources []*source) {
 			for _, s := range group {
 				s.assets[0], s.unnamed = AssetName(s.Name), true
 			}
+		}
+	}
+	// AAA/prices.csv and BBB/prices.csv are named for their folders.
+	if !slices.ContainsFunc(sources, func(s *source) bool { return !s.unnamed || s.assets[0] != sources[0].assets[0] }) &&
+		(heading.IsField(sources[0].assets[0]) || heading.Histories.Has(sources[0].assets[0])) && overlap(sources) {
+		for _, s := range sources {
+			s.assets[0] = table.CleanName(filepath.Base(filepath.Dir(s.Name)))
 		}
 	}
 }

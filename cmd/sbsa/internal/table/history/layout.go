@@ -131,6 +131,9 @@ func wideSeries(t *table.Table, values []int) (all []series, value string, err e
 	if rest := slices.DeleteFunc(slices.Clone(all), func(s series) bool { return s.field != "" && slices.Contains(t.Options.Drop, s.label) }); len(rest) > 0 {
 		all = rest
 	}
+	if err := splitUnknown(all, value, t.Options.Drop); err != nil {
+		return nil, "", err
+	}
 	// Close beside unknown names may be one security's fields, or one of several assets.
 	k := slices.IndexFunc(all, func(s series) bool {
 		f := heading.FieldOf(s.label)

@@ -75,6 +75,7 @@ func (p *panel) read(s *source) error {
 		sorting = &table.Account{} // a long table is rarely in order of date
 	}
 	midpoints := heading.NegativeMidpoints.Has(s.field)
+	factors := s.splitFactors()
 	date, repeats, negated := 0, 0, 0
 	for _, i := range s.dating.Chronological(sorting) {
 		places := s.place
@@ -93,6 +94,9 @@ func (p *panel) read(s *source) error {
 			}
 			k := date*len(p.assets) + places[c]
 			v, n, fault := s.Number(i, j)
+			if factors >= 0 && fault == nil && !spelling.IsMissingCode(v) {
+				v, fault = s.adjusted(v, i, factors)
+			}
 			if fault != nil {
 				v, fault = math.NaN(), s.Named(fault)
 			} else if v < 0 && midpoints && !spelling.IsMissingCode(v) {
@@ -123,6 +127,25 @@ func (p *panel) read(s *source) error {
 		s.account.Notef("%s read without the sign, by which CRSP marks the midpoint of a quote", phrase.Counted(negated, "negative price"))
 	}
 	return nil
+}
+
+// splitFactors returns the column that adjusts the prices of s for splits, or -1.
+func (s *source) splitFactors() int {
+	j := slices.IndexFunc(s.Columns, func(c table.Column) bool { return heading.SplitFactors.Has(c.Label()) && c.IsNumeric() })
+	if j < 0 || len(s.columns) > 1 || !heading.RawPrices.Has(s.field) {
+		return -1
+	}
+	s.account.Notef("the prices are divided by column %s, which adjusts them for splits", s.ColumnName(j))
+	return j
+}
+
+// adjusted divides a price by the factor in row i and column j. With no factor, the price is missing.
+func (s *source) adjusted(price float64, i, j int) (float64, error) {
+	factor, _, err := s.Number(i, j)
+	if !(factor > 0) {
+		return math.NaN(), err
+	}
+	return price / factor, err
 }
 
 // checkRepeat compares the value v in row i of s with values[k], of the same asset and date. A

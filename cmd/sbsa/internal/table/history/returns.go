@@ -44,20 +44,8 @@ type Returns struct {
 // Read reads tables of dated prices or returns, wide or long, and joins them by date.
 // The options are those of the first.
 func Read(tables ...*table.Table) (*Returns, error) {
-	var sources []*source
-	for _, t := range tables {
-		for _, part := range t.SideBySide() {
-			s, err := newSource(part)
-			if err != nil {
-				return nil, err
-			}
-			sources = append(sources, s)
-		}
-	}
-	if len(tables) > 1 {
-		nameForFiles(sources)
-	}
-	if err := checkFields(sources); err != nil {
+	sources, err := newSources(tables)
+	if err != nil {
 		return nil, err
 	}
 	p, err := gather(sources, len(tables))
@@ -86,6 +74,7 @@ func Read(tables ...*table.Table) (*Returns, error) {
 	}
 	p.findStill(prices)
 	p.findGaps()
+	p.findExtensions()
 	r := &Returns{First: p.dates[0], Assets: p.assets, Units: units, NotAssets: p.notAssets()}
 	if !prices {
 		p.findOddReturns()
@@ -129,7 +118,7 @@ func (p *panel) checkPrices() {
 		case p.percent[k]:
 			p.faults[k] = p.errorAt(k, "a price cannot have a percent sign; give --units percent")
 		case price < 0:
-			p.faults[k] = p.errorAt(k, "a price cannot be %v; correct or empty the cell, or if these are returns, give --units fractions or --units percent", price)
+			p.faults[k] = p.errorAt(k, "a price cannot be %v; correct or empty the cell, --drop the asset, or if these are returns, give --units fractions or --units percent", price)
 		case price == 0:
 			p.report(a, i, i+1, finding{kind: zeroPrice, text: fmt.Sprintf("%s has a price of 0 on %s (%s)", p.assets[a], p.day(i), p.line(k)), cure: "such a price is read as missing"})
 		default:

@@ -62,6 +62,8 @@ func (p *panel) detectUnits() (units, why string, err error) {
 		return table.Prices, "they have currency signs", nil
 	case s.signed == 0 && p.namedAsPrices():
 		return table.Prices, "they are named " + phrase.Quoted(p.field), nil
+	case heading.TotalReturns.Has(p.field) && s.signed == 0 && s.most(s.priced):
+		return table.Prices, "they are named " + phrase.Quoted(p.field) + ", and move like an index", nil
 	case p.namedAsReturns():
 	case s.signed > 0 && s.priced > 0:
 		return doubt(slices.IndexFunc(p.values, func(v float64) bool { return v < 0 }), "other values look like prices")

@@ -8,12 +8,12 @@ import (
 // The spellings of no value, in lower case.
 var (
 	missingMarks = []string{
-		"", EmptyQuotes, "na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "nat", "null", "none", "nil", "missing", "nd", "n/d", "n.d.", `\n`,
+		"", EmptyQuotes, "na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "nat", "null", "none", "nil", "missing", "nd", "n/d", "n.d.", "@na", "n/a n/a", `\n`,
 		"-", "--", "---", "–", "—", ".", "..", "...", "?",
 		"#na", "#nv", "#n/d", "#n/b", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!",
 	}
-	// Bloomberg and Datastream add a reason, as in "#N/A Field Not Applicable".
-	missingPrefixes = []string{"#n/a", "$$er:"}
+	// Bloomberg, Datastream and Eikon add a reason, as in "#N/A Field Not Applicable".
+	missingPrefixes = []string{"#n/a", "$$er:", "unable to collect data", "unable to resolve", "retrieving..."}
 )
 
 // IsMissing reports whether s is one of the usual spellings of no value.
