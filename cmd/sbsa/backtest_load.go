@@ -231,11 +231,11 @@ func (j *backtestJob) readForecast(s *invocation) (func(*backtest.State, int, []
 	if _, err := f.read.Check(j.sim.History.Assets, months(j.sim.Start, j.sim.End)); err != nil {
 		return nil, err
 	}
-	index, assets := universe{assets: f.Assets}.index(), j.sim.History.Assets
+	find, assets := universe{assets: f.Assets}.finder(), j.sim.History.Assets
 	columns := make([]int, len(assets))
 	for i, name := range assets {
 		var ok bool
-		if columns[i], ok = index[name]; !ok {
+		if columns[i], ok = find(name); !ok {
 			columns[i] = -1
 		}
 	}

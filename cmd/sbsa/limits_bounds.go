@@ -107,30 +107,43 @@ func (b *bounds) readColumn(t *table.Table, path, column string, k limit, places
 	return nil
 }
 
-// index maps each asset to its place, and each that was left out to −1.
-func (u universe) index() map[string]int {
-	index := map[string]int{}
+// finder returns a function that gives the place of an asset, or −1 for one that was left out.
+// A name in another letter case is found too, unless it fits several.
+func (u universe) finder() func(name string) (place int, ok bool) {
+	index, folded := map[string]int{}, map[string][]string{}
 	for _, x := range u.excluded {
 		index[x.Asset] = -1
 	}
 	for i, asset := range u.assets {
 		index[asset] = i
 	}
-	return index
+	for asset := range index {
+		folded[strings.ToLower(asset)] = append(folded[strings.ToLower(asset)], asset)
+	}
+	return func(name string) (int, bool) {
+		if alike := folded[strings.ToLower(name)]; len(alike) == 1 {
+			name = alike[0]
+		}
+		i, ok := index[name]
+		return i, ok
+	}
 }
 
 // places returns where each name of a file is among the assets, or −1 for an asset that was left out.
 func (u universe) places(path string, names []string) ([]int, error) {
-	index, places := u.index(), make([]int, len(names))
+	find, places, listedAs := u.finder(), make([]int, len(names)), map[int]string{}
 	for k, name := range names {
-		i, ok := index[name]
+		i, ok := find(name)
 		if !ok {
-			i, ok = index[strings.TrimPrefix(name, "'")] // as --out writes a name that looks like a formula
+			i, ok = find(strings.TrimPrefix(name, "'")) // as --out writes a name that looks like a formula
 		}
 		if !ok {
 			return nil, fmt.Errorf("%s: the data have no asset %q; they have %s", displayName(path), name, listed(u.assets))
 		}
-		places[k] = i
+		if before, again := listedAs[i]; again && i >= 0 {
+			return nil, fmt.Errorf("%s: %q and %q are one asset, which is listed twice", displayName(path), before, name)
+		}
+		places[k], listedAs[i] = i, name
 	}
 	return places, nil
 }

@@ -42,7 +42,7 @@ func (g *grouping) places(s *invocation, path string, names []string) ([]int, er
 // readGroups reads the file of --groups. It may list more assets than the data have, as that of a whole index does.
 func (l *limitFlags) readGroups(s *invocation, u universe) (*grouping, error) {
 	var rows []table.TextRow
-	path, index := displayName(l.groupsFile), u.index()
+	path, find := displayName(l.groupsFile), u.finder()
 	err := readSideFile(s, l.groupsFile, func(r io.Reader, opts table.Options) (err error) {
 		rows, err = table.ReadText(r, path, opts)
 		return err
@@ -60,7 +60,7 @@ func (l *limitFlags) readGroups(s *invocation, u universe) (*grouping, error) {
 	memberships := make([]int, len(u.assets))
 	for _, row := range rows {
 		asset, name := row.Cells[assetColumn], row.Cells[groupColumn]
-		i, known := index[asset]
+		i, known := find(asset)
 		switch {
 		case asset == "" && name != "":
 			return nil, fmt.Errorf("%s: line %d has the group %s, but no asset", path, row.Line, name)
@@ -126,8 +126,8 @@ func tellOfMemberships(s *invocation, path string, assets []string, memberships 
 
 // groupColumns finds the column that names most assets and the column of their groups, and takes off any title and header.
 func groupColumns(rows []table.TextRow, u universe, wanted string) (body []table.TextRow, asset, group int, err error) {
-	index := u.index()
-	isAsset := func(cell string) bool { _, ok := index[cell]; return ok }
+	find := u.finder()
+	isAsset := func(cell string) bool { _, ok := find(cell); return ok }
 	most, width := 0, len(rows[0].Cells)
 	for j := range width {
 		found := map[string]bool{}
@@ -176,6 +176,8 @@ func chooseGroupColumn(header []string, asset int, wanted string) (int, error) {
 	switch {
 	case wanted != "":
 		return 0, fmt.Errorf("--group-column %s is not among its columns (%s)", wanted, listed(header))
+	case len(found) != 1 && strings.Join(header, "") == "":
+		return 0, fmt.Errorf("it has %d columns and no header; give an asset and its group on each row, or number the column of groups with --group-column", len(header))
 	case len(found) != 1:
 		return 0, fmt.Errorf("it has %d columns (%s), so name or number that of the groups with --group-column", len(header), listed(header))
 	}

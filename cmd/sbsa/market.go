@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -73,11 +74,31 @@ func (s *invocation) readForecasts(path string, drop []string) (*marketData, err
 	m, err := s.readMarket(prefix, []string{path}, opts)
 	if err != nil && path != "-" && slices.ContainsFunc(slices.Concat(tableFlags(), panelFlags()), s.given) {
 		r.Units, r.Drop, r.Frequency, r.Spikes = opts.Units, drop, "", ""
-		if m, again := s.readMarket(prefix, []string{path}, r); again == nil {
-			return m, nil
+		if retried, again := s.readMarket(prefix, []string{path}, r); again == nil {
+			m, err = retried, nil
 		}
 	}
+	if err == nil && m.mostlyAbove(largeForecast) {
+		s.warn("%smost forecasts are beyond ±%v, and are read as fractions, so that 1 is 100%%; they may be percent, scores or prices", prefix, largeForecast)
+	}
 	return m, err
+}
+
+// largeForecast is more than most assets are expected to return, even in a year.
+const largeForecast = 0.25
+
+func (m *marketData) mostlyAbove(size float64) bool {
+	lead := 0
+	for _, row := range m.Returns {
+		for _, v := range row {
+			if math.Abs(v) > size {
+				lead++
+			} else if math.Abs(v) > 0 {
+				lead--
+			}
+		}
+	}
+	return lead > 0
 }
 
 func (s *invocation) readMarket(prefix string, paths []string, opts table.Options) (*marketData, error) {

@@ -5,10 +5,13 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/portfolio"
 )
 
 // readSideTable passes a small table that goes with the main one to use.
@@ -56,7 +59,14 @@ func (j *portfolioJob) readInitial(s *invocation) error {
 		return err
 	}
 	s.relay(displayName(j.initial)+": ", list.Account)
-	columns, err := j.universe().places(j.initial, list.Names)
+	u, cash := j.universe(), slices.IndexFunc(list.Names, func(name string) bool { return strings.EqualFold(name, "cash") })
+	if _, isAsset := u.finder()("cash"); isAsset {
+		cash = -1
+	} else if cash >= 0 {
+		u.excluded = append(slices.Clip(u.excluded), portfolio.Exclusion{Asset: list.Names[cash]})
+		s.note("the cash of %s is invested too", number(list.Values[cash]))
+	}
+	columns, err := u.places(j.initial, list.Names)
 	if err != nil {
 		return err
 	}
@@ -80,7 +90,7 @@ func (j *portfolioJob) readInitial(s *invocation) error {
 	for k, i := range columns {
 		if i >= 0 {
 			j.model.Initial[i] = list.Values[k]
-		} else if list.Values[k] != 0 {
+		} else if list.Values[k] != 0 && k != cash {
 			s.warn("%s is left out of the plan, which takes its holding of %s as sold", list.Names[k], number(list.Values[k]))
 		}
 	}

@@ -28,7 +28,8 @@ func findTable(records []grid.Record, opts Options, account *Account) (block, er
 		if len(records) == 1 {
 			return block{}, fmt.Errorf("no rows of numbers follow line %d, the only one, which starts with %s", records[0].Line, phrase.Quoted(records[0].Lead()))
 		}
-		return block{}, fmt.Errorf("no rows of numbers were found; line %d starts with %s", records[0].Line, phrase.Quoted(records[0].Lead()))
+		return block{}, fmt.Errorf("no rows of numbers were found; line %d starts with %s, and line %d with %s",
+			records[0].Line, phrase.Quoted(records[0].Lead()), records[1].Line, phrase.Quoted(records[1].Lead()))
 	}
 	k := max(opts.Table, 1) - 1
 	if k >= len(blocks) {

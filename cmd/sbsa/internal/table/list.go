@@ -33,7 +33,7 @@ func (t *Table) List(column string) (*List, error) {
 func (t *Table) list(column string) (*List, error) {
 	l := &List{Account: t.Account.Clone()}
 	var err error
-	if names := t.nameColumn(); names >= 0 {
+	if names := t.nameColumn(column != ""); names >= 0 {
 		err = t.listDown(l, names, column)
 	} else if column != "" {
 		err = fmt.Errorf("there is no column of names beside a column %s", phrase.Quoted(column))
@@ -53,8 +53,8 @@ func (t *Table) list(column string) (*List, error) {
 	return l, nil
 }
 
-// nameColumn returns the column of names, or -1 if the header has them.
-func (t *Table) nameColumn() int {
+// nameColumn returns the column of names, or -1 if the header has them, as it cannot if the list runs down.
+func (t *Table) nameColumn(down bool) int {
 	isNames := func(j int) bool {
 		c := t.Columns[j]
 		return c.Count[spelling.Text] > 0 && (j == 0 || c.Count[spelling.Text] > c.Count[spelling.Number]) ||
@@ -68,13 +68,16 @@ func (t *Table) nameColumn() int {
 		}
 	}
 	first := t.Columns[0]
-	if first.IsDates() || heading.IsDateName(first.Name) || len(t.Rows) == 1 && len(t.Where(Column.IsNumeric)) > 1 {
+	if first.IsDates() || heading.IsDateName(first.Name) || !down && len(t.Rows) == 1 && len(t.Where(Column.IsNumeric)) > 1 {
 		return -1
 	}
 	for j, c := range t.Columns {
 		if isNames(j) && (c.Count[spelling.Text] > 0 || len(t.Columns) == 2 && t.Columns[1].Name == "") {
 			return j
 		}
+	}
+	if down && first.Name != "" && t.isWhole(0) && (heading.Assets.Has(first.Name) || heading.Groups.Has(first.Name)) {
+		return 0 // short codes, such as those of sectors
 	}
 	return -1
 }

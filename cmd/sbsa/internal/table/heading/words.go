@@ -56,6 +56,8 @@ var (
 	// Catalogues name the files of a folder that describe its assets.
 	Catalogues = vocabularyOf(`tickers symbols assets names list universe constituents companies sectors groups
 		meta metadata info manifest sources log`)
+	// Groups head a column that names groups of assets.
+	Groups = vocabularyOf(`group groups sector sectors industry gics gsector sic naics country region`)
 	// Histories name a file of any one asset.
 	Histories = vocabularyOf(`data history historical historicaldata quotes table daily weekly monthly eod ohlc ohlcv`)
 	// Corner words start a header even if the names after them are numbers.
