@@ -93,7 +93,9 @@ func (e *engine) startSweeps(run *model.Run) error {
 			return err
 		}
 	}
-	e.sweeper.start(run.Warm, 1)
+	if e.sweeper.start(run.Warm, 1); !run.Warm {
+		e.sweeper.lean(e.scale.y)
+	}
 	e.monitor.reset()
 	e.due = firstBatch
 	return nil

@@ -72,6 +72,23 @@ func (w *sweeper) start(warm bool, ascentShare float64) {
 	}
 }
 
+// lean gives a cold start the subgradients of the first penalty at Aᵀy, the shortest
+// solution of Au = b. From zero, the sweeps would build them up a little at a time,
+// and z would stay zero until then.
+func (w *sweeper) lean(y []float64) {
+	p := w.p
+	for j, rho := range w.rho {
+		u, v, l1 := p.at(w.u, j), p.at(w.v, j), p.at(p.model.L1, j)
+		clear(u)
+		addTerms(u, p.equalityTerms(j), y)
+		for i, shortest := range u {
+			if shortest != 0 && v[i] == 0 {
+				v[i] = math.Copysign(leanShare*l1[i]/rho, shortest)
+			}
+		}
+	}
+}
+
 // restart begins again from nothing, with shorter steps of ascent and no splits.
 func (w *sweeper) restart(run *model.Run) error {
 	clear(w.x.u)

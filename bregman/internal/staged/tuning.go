@@ -45,6 +45,8 @@ const (
 const (
 	// relaxation lies between 1 and 2. Near 2 it is fastest, but can oscillate.
 	relaxation = 1.7
+	// leanShare is how far towards their kinks the entries of a cold start lean.
+	leanShare = 0.8
 	// bandRho is the least ρ, in units of the band's norm, that is stable at that relaxation.
 	bandRho = 1.7
 	// A block is split if ρ is at least splitRho times the norm of its rest, by powerSteps of
