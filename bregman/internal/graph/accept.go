@@ -15,7 +15,7 @@ func NewFitter(m *model.Model) (model.Engine, error) {
 		return nil, errors.New("there are rows of G or budgets")
 	}
 	if len(m.B) > maxConstraints {
-		return nil, fmt.Errorf("A has %d rows, which is more than %d", len(m.B), maxConstraints)
+		return nil, fmt.Errorf("there are %d rows of A, which is more than %d", len(m.B), maxConstraints)
 	}
 	g, ok := edgesOf(m.D)
 	if !ok {
@@ -45,7 +45,7 @@ func suitsDesign(m *model.Model) error {
 	if x, sparse := f.X.(*linalg.CSR); sparse && !banded(x) {
 		return nil
 	}
-	return errors.New("X is banded or matrix-free, and has at least half as many rows as columns")
+	return errors.New("the matrix X is banded or matrix-free, and has at least half as many rows as columns")
 }
 
 // banded reports whether the rows of x span few of its columns on average, apart from

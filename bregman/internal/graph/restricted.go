@@ -44,6 +44,9 @@ func (r *restricted) solve(run *model.Run, tolerance float64) error {
 	r.identify()
 	r.reduce()
 	for round, idle := 0, 0; round < maxRounds && idle < maxIdleRounds; round++ {
+		if r.columns.Cost() > roundCost*r.sub.columns.Cost() {
+			forcing = 0
+		}
 		moved, err := r.descend(run, max(tolerance/2, forcing*r.sub.norm(r.sub.reduced)), round == 0)
 		if err != nil {
 			return err

@@ -20,7 +20,9 @@ type smooth struct {
 	// by it makes the method blind to the units of f and of each column.
 	metric, boundedMetric []float64
 	// size is the length of the targets in that metric.
-	size     float64
+	size float64
+	// fading is the share that is left of a logistic f, and so of the terms of its gradient. Otherwise it is one.
+	fading   float64
 	gradient []float64 // at the last point evaluated; only to be read
 
 	gram       *design.Gram // nil while the samples themselves are used
@@ -32,7 +34,7 @@ type smooth struct {
 }
 
 func (s *smooth) setUp(m *model.Model) {
-	s.m, s.metric, s.gramPays = m, make([]float64, m.N), math.Inf(1)
+	s.m, s.metric, s.gramPays, s.fading = m, make([]float64, m.N), math.Inf(1), 1
 	f := m.Samples()
 	if f == nil {
 		s.probeMetric(m.F.Hessian(m.NewPoint().U))
@@ -131,6 +133,9 @@ func (s *smooth) evaluate(u []float64) (value float64) {
 		return 0
 	}
 	value, s.gradient = s.m.Gradient(u)
+	if _, logistic := s.m.Loss.(*loss.Logistic); logistic && s.size > 0 {
+		s.fading = min(value/(math.Ln2*s.size*s.size), 1)
+	}
 	return value
 }
 

@@ -44,6 +44,9 @@ const (
 	// while parts are being freed, and tightly after that.
 	looseForcing = 0.05
 	tightForcing = 1e-5
+	// roundCost is the ratio of a product with the working set to one with the face from
+	// which each face is solved exactly, to save rounds.
+	roundCost = 10
 	// Conjugate gradients go on outside the face until the decrement has fallen by
 	// leaveShare, or for leaveSteps. A better step merges more of the right parts at once.
 	leaveShare = 1e-2

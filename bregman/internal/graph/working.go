@@ -20,7 +20,7 @@ func (f *fitter) tolerance() float64 {
 			slope = g * g / mass
 		}
 	}
-	return max(accuracy*f.m.Tol*f.tightened, leastAccuracy) * (f.smooth.size + math.Sqrt(length) + math.Sqrt(slope))
+	return max(accuracy*f.m.Tol*f.tightened*f.smooth.fading, leastAccuracy) * (f.smooth.size + math.Sqrt(length) + math.Sqrt(slope))
 }
 
 // relaxedTolerance returns the residual that the first penalty's own terms allow, or zero.
