@@ -9,6 +9,9 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
+// slotCost is what passing over a slot costs, in multiply-adds.
+const slotCost = 32
+
 // store holds columns of J, each in a slot of contiguous memory.
 type store struct {
 	length int // of a column
@@ -145,9 +148,20 @@ func (d *Dense) sumColumns(p *Partition) {
 	}
 }
 
+// scattered reports whether looking through all the slots would cost about as much as a product.
+func (d *Dense) scattered() bool { return slotCost*len(d.store.x) > d.Cost() }
+
 // Apply implements [Columns].
 func (d *Dense) Apply(t, x []float64) {
 	s := d.store
+	if clear(t); d.scattered() {
+		for k, v := range x {
+			if v != 0 {
+				cblas.Axpy(v, d.column(int32(k)), t)
+			}
+		}
+		return
+	}
 	clear(s.x)
 	for k, slot := range d.slots {
 		s.x[slot] = x[k]
@@ -157,6 +171,12 @@ func (d *Dense) Apply(t, x []float64) {
 
 // ApplyT implements [Columns].
 func (d *Dense) ApplyT(g, s []float64) {
+	if d.scattered() {
+		for k := range g {
+			g[k] = d.Dot(k, s)
+		}
+		return
+	}
 	// Neighbouring slots share a product, which reads s once for several columns.
 	store := d.store
 	clear(store.x)

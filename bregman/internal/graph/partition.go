@@ -104,3 +104,23 @@ func (l *level) keepBest(p *design.Partition, count int) (dropped float64) {
 	}
 	return math.Sqrt(dropped)
 }
+
+// keepSteepestZeros lets d take at most the given number of entries off the first penalty's kink.
+func (l *level) keepSteepestZeros(count int) {
+	leaves := func(i int) bool { return l.d[i] != 0 && l.u[i] == 0 && l.terms.L1[i] > 0 }
+	l.sorted = l.sorted[:0]
+	for i, d := range l.d {
+		if leaves(i) {
+			l.sorted = append(l.sorted, math.Abs(d))
+		}
+	}
+	if len(l.sorted) <= count {
+		return
+	}
+	slices.Sort(l.sorted)
+	for i, d := range l.d {
+		if leaves(i) && math.Abs(d) <= l.sorted[len(l.sorted)-count-1] {
+			l.d[i] = 0
+		}
+	}
+}
