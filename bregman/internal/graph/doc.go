@@ -25,7 +25,7 @@
 // multipliers. Elsewhere it shows which zeros to free and which ties to cut. So:
 //
 //	repeat                                               fit.go
-//	    restrict the problem to a working set            contract.go
+//	    restrict the problem to a working set            working.go
 //	    repeat                                           restricted.go
 //	        minimise over the face                       subspace.go
 //	        while that leaves it, project, and again     face.go
@@ -41,7 +41,7 @@
 //
 // Repeated least squares on a tall X moves to the Gram matrix, and then previews the
 // points of a path without reading X (smooth.go). Package design holds the columns,
-// the loss and the factor, and tuning.go every number that could be chosen otherwise.
+// the loss and the factor, and tuning.go the numbers that steer the method.
 //
 // The fitter proves nothing infeasible or unbounded: when it stalls, the general
 // engine takes over.

@@ -183,5 +183,5 @@ func (s *subspace) descends(alpha float64) bool {
 	// The projection changes few parts, and a product skips the others.
 	s.columns.Apply(s.q, s.p)
 	cblas.Axpy(alpha, s.image, s.q)
-	return slope < 0 && s.h.Remainder(s.at, s.q, 1) <= (projectedArmijo-1)*slope
+	return slope < 0 && s.h.Remainder(s.at, s.q, 1) <= (armijo-1)*slope
 }

@@ -62,10 +62,10 @@ const (
 	// over X, but longer ones over the working set.
 	lookahead = 0.95
 	// leastCells is how many cells a dense working set may gain at once, if that is
-	// more than it has.
-	leastCells = 400
-	// leastGrowth is the same for the parts of a factorised face, and leastRoom for one
-	// that has as many parts as samples.
+	// more than twice the parts of the last face. Each must be copied from X.
+	leastCells = 800
+	// leastGrowth is how many parts a small factorised face may gain at once, and leastRoom
+	// one that has as many parts as samples.
 	leastGrowth = 16
 	leastRoom   = 2
 	// gramShape is the ratio of samples to unknowns from which repeated solves of least
@@ -79,11 +79,10 @@ const (
 
 // Line searches.
 const (
-	// armijo and projectedArmijo are the shares of the predicted decrease that a step
-	// must achieve. A projected one must do well, as a poor one fixes the wrong parts.
-	armijo          = 0.1
-	projectedArmijo = 0.1
-	backtrack       = 0.4
+	// armijo is the share of the predicted decrease that a step must achieve. It is large,
+	// as a poor projected step fixes the wrong parts.
+	armijo    = 0.1
+	backtrack = 0.4
 	// leastCurvature, relative to the metric, keeps a step along a flat direction finite.
 	// noiseCurvature keeps it short where the slope may be all rounding. It is
 	// no more than the ridge on a factor, so it never shortens Newton's step.

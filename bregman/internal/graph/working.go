@@ -82,15 +82,15 @@ func (f *fitter) chooseCells(run *model.Run) (postponed float64, err error) {
 			return 0, err
 		}
 	}
-	room := max(f.part.sub.face.parts.Len(), leastCells)
+	room := max(2*f.part.sub.face.parts.Len(), leastCells)
 	_, dense := f.part.columns.(*design.Dense)
 	if dense && apart && len(l.terms.L2) > 0 && !f.directed {
 		// Correlated columns can make a whole chain look as if it were about to leave zero.
-		l.keepSteepestZeros(2 * room)
+		l.keepSteepestZeros(room)
 	}
 	l.partition(cells, true)
-	if dense && f.smooth.gram == nil && cells.Len() > 2*room {
-		if postponed = l.keepBest(cells, 2*room); postponed > 0 {
+	if dense && f.smooth.gram == nil && cells.Len() > room {
+		if postponed = l.keepBest(cells, room); postponed > 0 {
 			l.partition(cells, true)
 		}
 	}
