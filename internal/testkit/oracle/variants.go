@@ -112,7 +112,7 @@ func Unbounded(seed uint64, spec Spec) bregman.Problem {
 		x := mat.NewDense(rows, g.N, nil)
 		for i := 0; i < rows && g.N > 1; i++ {
 			row := g.normals(g.N)
-			add(row, scaled(-dot(row, d)/dot(d, d), d))
+			orthogonalise(row, d)
 			x.SetRow(i, row)
 		}
 		return x
@@ -149,10 +149,18 @@ func Separable(seed uint64, n int, onBoundary bool) bregman.Problem {
 	for i := range rows {
 		row := g.normals(n)
 		if onBoundary && i%2 == 1 && n > 1 {
-			add(row, scaled(-dot(row, d)/dot(d, d), d))
+			orthogonalise(row, d)
 			x, y = append(x, row...), append(y, -math.Copysign(1, dot(row, d)))
 		}
 		x, y = append(x, row...), append(y, math.Copysign(1, dot(row, d)))
 	}
 	return bregman.Problem{F: &loss.Logistic{X: must(linalg.NewDense(mat.NewDense(len(y), n, x))), Y: y}}
+}
+
+// orthogonalise removes d from row, to rounding in what is left. Once would leave that
+// of the whole row, and a problem that is not quite what it is meant to be.
+func orthogonalise(row, d []float64) {
+	for range 2 {
+		add(row, scaled(-dot(row, d)/dot(d, d), d))
+	}
 }
