@@ -5,32 +5,35 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-type stack struct {
-	top, bottom linalg.Operator
-	column      []float64
+// Stacked is the operator [Top; Bottom]. It is not safe for concurrent use.
+type Stacked struct {
+	Top, Bottom linalg.Operator
+	Split       int // the rows of Top
+
+	column []float64
 }
 
-// Stack returns the operator [top; bottom]. It is not safe for concurrent use.
-func Stack(top, bottom linalg.Operator) linalg.Operator {
-	_, n := top.Dims()
-	return stack{top, bottom, make([]float64, n)}
+// Stack returns one operator above another.
+func Stack(top, bottom linalg.Operator) *Stacked {
+	r, c := top.Dims()
+	return &Stacked{top, bottom, r, make([]float64, c)}
 }
 
-func (s stack) Dims() (r, c int) {
-	above, _ := s.top.Dims()
-	r, c = s.bottom.Dims()
-	return above + r, c
+// Dims implements linalg.Operator.
+func (s *Stacked) Dims() (r, c int) {
+	r, c = s.Bottom.Dims()
+	return s.Split + r, c
 }
 
-func (s stack) Apply(dst, x []float64) {
-	above, _ := s.top.Dims()
-	s.top.Apply(dst[:above], x)
-	s.bottom.Apply(dst[above:], x)
+// Apply implements linalg.Operator.
+func (s *Stacked) Apply(dst, x []float64) {
+	s.Top.Apply(dst[:s.Split], x)
+	s.Bottom.Apply(dst[s.Split:], x)
 }
 
-func (s stack) ApplyT(dst, x []float64) {
-	above, _ := s.top.Dims()
-	s.top.ApplyT(s.column, x[:above])
-	s.bottom.ApplyT(dst, x[above:])
+// ApplyT implements linalg.Operator.
+func (s *Stacked) ApplyT(dst, x []float64) {
+	s.Top.ApplyT(dst, x[:s.Split])
+	s.Bottom.ApplyT(s.column, x[s.Split:])
 	cblas.Axpy(1, s.column, dst)
 }

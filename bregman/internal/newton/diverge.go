@@ -32,13 +32,13 @@ func (e *engine) certificates(doubtful bool) (farkas *model.Point, ray []float64
 	}
 	e.history.diagnosed = true
 	if m.Constraints() > 0 {
-		farkas = e.solveAside(e.leastViolation(), m.N, m.Farkas)
+		farkas = e.subsolve(e.leastViolation(), m.N, m.Farkas)
 	}
 	if farkas != nil {
 		return farkas, nil
 	}
 	for _, problem := range e.rayProblems() {
-		if p := e.solveAside(problem, 0, func(p *model.Point) []float64 { return m.Ray(p.U) }); p != nil {
+		if p := e.subsolve(problem, 0, func(p *model.Point) []float64 { return m.Ray(p.U) }); p != nil {
 			return nil, p.U
 		}
 	}
@@ -71,18 +71,18 @@ func (e *engine) fades() bool {
 	return simd.MaxAbs(margins) > saturated
 }
 
-// solveAside returns the first of a problem's candidates that gives a certificate, or
+// subsolve returns the first of a problem's candidates that gives a certificate, or
 // nil. There is none if the solution vanishes from entry first on.
-func (e *engine) solveAside(d model.Data, first int, certificate func(*model.Point) []float64) *model.Point {
+func (e *engine) subsolve(d model.Data, first int, certificate func(*model.Point) []float64) *model.Point {
 	m, err := model.New(d)
 	if err != nil {
 		return nil
 	}
-	aside, run := &engine{model: m, auxiliary: true}, e.run.Sub(m)
-	err = aside.Start(run, m.NewPoint())
-	for failures := 0; err == nil && failures < asidePatience && run.Iterations < mostIterations; run.Iterations++ {
+	sub, run := &engine{model: m, auxiliary: true}, e.run.Sub(m)
+	err = sub.Start(run, m.NewPoint())
+	for failures := 0; err == nil && failures < subsolvePatience && run.Iterations < mostIterations; run.Iterations++ {
 		var step model.Step
-		step, err = aside.Iterate(run)
+		step, err = sub.Iterate(run)
 		switch p := step.Candidate; {
 		case p != nil && certificate(p) != nil:
 			return p
@@ -128,7 +128,7 @@ func (e *engine) rayProblems() []model.Data {
 	d.Budgets.Limit, d.B = model.Cone(m.Budgets.Limit), model.Cone(m.B)
 	f, sloped := m.Samples(), simd.MaxAbs(m.Linear) > 0
 	if quadratic, ok := m.Loss.(*loss.Quadratic); ok && sloped {
-		d.A, d.B = newStacked(m.A, quadratic.Q), make([]float64, len(m.B)+m.N)
+		d.A, d.B = model.Stack(m.A, quadratic.Q), make([]float64, len(m.B)+m.N)
 		return []model.Data{d}
 	}
 	if f == nil || !f.Logistic && !sloped {
@@ -138,7 +138,7 @@ func (e *engine) rayProblems() []model.Data {
 	if x == nil {
 		x, _ = linalg.NewDiagonal(slices.Repeat([]float64{1}, m.N))
 	}
-	flat.G = newStacked(m.G, x)
+	flat.G = model.Stack(m.G, x)
 	halves := make([]float64, len(f.Y))
 	for i, y := range f.Y {
 		lower, upper := math.Inf(-1), math.Inf(1)
@@ -155,7 +155,7 @@ func (e *engine) rayProblems() []model.Data {
 	}
 	// Far out, a logistic sample with margin t costs (|t| - t)/2. Where no margin is negative,
 	// a small reward for them brings out the directions that separate samples at no cost.
-	d.D, d.L2 = newStacked(m.D, x), slices.Concat(m.L2, halves)
+	d.D, d.L2 = model.Stack(m.D, x), slices.Concat(m.L2, halves)
 	floats.Mul(halves, f.Y)
 	x.ApplyT(e.k.work, halves)
 	d.Linear = floats.SubTo(make([]float64, m.N), m.Linear, e.k.work)

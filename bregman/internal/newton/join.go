@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -53,43 +54,15 @@ func (w widened) ApplyT(dst, x []float64) {
 	copy(dst[w.slack:], x)
 }
 
-// stacked is one operator above another.
-type stacked struct {
-	top, bottom linalg.Operator
-	split       int
-	work        []float64
-}
-
-func newStacked(top, bottom linalg.Operator) *stacked {
-	r, c := top.Dims()
-	return &stacked{top, bottom, r, make([]float64, c)}
-}
-
-func (s *stacked) Dims() (r, c int) {
-	r, c = s.bottom.Dims()
-	return s.split + r, c
-}
-
-func (s *stacked) Apply(dst, x []float64) {
-	s.top.Apply(dst[:s.split], x)
-	s.bottom.Apply(dst[s.split:], x)
-}
-
-func (s *stacked) ApplyT(dst, x []float64) {
-	s.top.ApplyT(dst, x[:s.split])
-	s.bottom.ApplyT(s.work, x[s.split:])
-	cblas.Axpy(1, s.work, dst)
-}
-
 // stackedRows gives the entries of a stacked operator.
 type stackedRows struct {
-	*stacked
+	*model.Stacked
 	upper, lower matrix
 }
 
 func (s stackedRows) Row(i int) ([]int, []float64) {
-	if i < s.split {
+	if i < s.Split {
 		return s.upper.Row(i)
 	}
-	return s.lower.Row(i - s.split)
+	return s.lower.Row(i - s.Split)
 }

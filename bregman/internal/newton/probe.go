@@ -13,8 +13,8 @@ func explicit(op linalg.Operator, stop func() bool) matrix {
 	if d, ok := op.(*linalg.Dense); ok {
 		return newDenseRows(d.RawMatrix())
 	}
-	if s, ok := op.(*stacked); ok {
-		if top, bottom := explicit(s.top, stop), explicit(s.bottom, stop); top != nil && bottom != nil {
+	if s, ok := op.(*model.Stacked); ok {
+		if top, bottom := explicit(s.Top, stop), explicit(s.Bottom, stop); top != nil && bottom != nil {
 			return stackedRows{s, top, bottom}
 		}
 		return nil

@@ -11,8 +11,8 @@ const (
 	// The setbacks that call for the certificates, which cost about two solves; that call
 	// for a fresh start; and that end the solve, which leaves each start its turn.
 	doubtAfter, restartAfter, patience = 2, 4, 14
-	// asidePatience is the patience with a problem behind a certificate.
-	asidePatience = 5
+	// subsolvePatience is the patience with a problem behind a certificate.
+	subsolvePatience = 5
 	// mostIterations is about twice what the hardest reference problems take.
 	mostIterations = 100
 )

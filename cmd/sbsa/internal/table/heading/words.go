@@ -49,8 +49,9 @@ var (
 	Permanent = vocabularyOf(`permno lpermno kypermno gvkey figi bbgid idbbglobal compositefigi permid permaticker dscd dscode infocode fsymid`)
 	// FieldColumns head a column that may name fields, alone or with their assets.
 	FieldColumns = vocabularyOf(`field fields datatype variable series attribute attributes item measure metric key name type fieldname dataitem mnemonic indicator`)
-	Worth        = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
-	Quantity     = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
+	// Worth heads a column of holdings in money, and Quantity one in shares.
+	Worth    = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
+	Quantity = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
 	// Codes start a row of a header that has the assets' identifiers, which may be numbers.
 	Codes = vocabularyOf(`code dscd permno gvkey sedol cusip`)
 	// Catalogues name the files of a folder that describe its assets.
