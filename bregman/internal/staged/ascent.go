@@ -11,7 +11,7 @@ type ascent struct {
 	// Per long row: its value, the factor by which its step has grown, and its last move.
 	values, gains, moves []float64
 
-	steps   int // once a batch, no row is passed over
+	steps   int
 	support []int32
 }
 
@@ -31,9 +31,10 @@ func (a *ascent) step(x *iterate, rho []float64) {
 	a.stepLong(x, rho)
 	p := x.p
 	a.steps++
+	all := a.steps%fullAscent == 0
 	y, estimates := a.y[p.long:], x.y[p.long:]
 	for k, guard := range p.guards {
-		if guard >= 0 && x.u[guard] == 0 && y[k] == 0 && estimates[k] == 0 && a.steps%batch != 0 {
+		if guard >= 0 && x.u[guard] == 0 && y[k] == 0 && estimates[k] == 0 && !all {
 			continue
 		}
 		r := &p.rows[p.long+k]

@@ -93,7 +93,8 @@ func (e *engine) startSweeps(run *model.Run) error {
 			return err
 		}
 	}
-	if e.sweeper.start(run.Warm, 1); !run.Warm {
+	e.sweeper.start(run.Warm, 1)
+	if !run.Warm && !e.sweeper.explicit() { // Inequalities would overshoot in answer.
 		e.sweeper.lean(e.scale.y)
 	}
 	e.monitor.reset()

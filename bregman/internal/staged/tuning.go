@@ -75,6 +75,8 @@ const (
 	shortAscent = 0.5
 	gainGrowth  = 1.3
 	maxGain     = 15.0
+	// One sweep in fullAscent also looks at the caps whose entries are zero.
+	fullAscent = 32
 	// If the state grows by divergence between reviews, the steps are cut by ascentCut.
 	divergence = 10.0
 	ascentCut  = 4.0
