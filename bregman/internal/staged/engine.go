@@ -119,12 +119,15 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	d.sigma = max(firstSigma, settledSigma/float64(1+m.changes))
 	d.look()
 
-	budget := e.descentCost() - float64(m.sweeps)*p.sweepCost()
 	d.evaluateRows(&d.set)
-	if d.system.tooLarge(p) {
+	tooLarge := d.system.tooLarge(p)
+	unmet := len(p.rows) > p.equalities && m.sweeps < unmetSweeps && d.far()
+	if unmet && !tooLarge {
+		m.leastAt = m.sweeps // The multipliers are still on their way, so the sweeps are not idle.
+	}
+	budget := e.descentCost() - float64(m.sweeps)*p.sweepCost()
+	if tooLarge || unmet {
 		budget, step.Setback = math.Inf(1), m.idle()
-	} else if len(p.rows) > p.equalities && m.sweeps < unmetSweeps && d.far() {
-		budget, m.leastAt = math.Inf(1), m.sweeps
 	} else if budget < float64(batch)*p.sweepCost()/2 || m.idle() || step.Candidate != nil {
 		return step, nil
 	}
