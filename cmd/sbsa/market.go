@@ -142,6 +142,22 @@ func (m *marketData) use(s *invocation, assets []string, spans ...history.Span) 
 	return err
 }
 
+// explain adds to a failure to estimate that no asset has values on most dates, if that is so.
+func (m *marketData) explain(err error) error {
+	var cause string
+	for _, asset := range slices.Backward(m.Assets) {
+		if why := m.read.Infrequent(asset, history.Span{}); why != "" {
+			cause = fmt.Sprintf("%s, like the others, is not in step with the dates: %s", asset, why)
+		} else if !slices.Contains(m.drop, asset) {
+			return err
+		}
+	}
+	if cause == "" {
+		return err
+	}
+	return fmt.Errorf("%w; %s", err, cause)
+}
+
 // useEstimates is [marketData.use] for the windows of a plan. It also tells of the assets that were left out.
 func (m *marketData) useEstimates(s *invocation, e *portfolio.Estimates) error {
 	var spans []history.Span

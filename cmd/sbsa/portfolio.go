@@ -101,7 +101,7 @@ func (c *portfolioCommand) load(s *invocation) (job, error) {
 	}
 	s.setStage("estimating")
 	if j.estimates, err = portfolio.Estimate(m.History, j.rolling); err != nil {
-		return nil, err
+		return nil, m.explain(err)
 	}
 	if err := m.useEstimates(s, j.estimates); err != nil {
 		return nil, err

@@ -104,6 +104,8 @@ var (
 	// NoPrices are the doubtful fields that, unlike a quote or a change, cannot stand in for a price or a return.
 	NoPrices = vocabularyOf(`vol dividend div splits split yield yld turnover shares trades mcap pe pb eps beta duration spread ytm oas
 		roe roa roic ebit float volatility ratio weight mv mvc dy vo va dps per ry af`)
+	// Quotes are the two sides of a market.
+	Quotes = vocabularyOf(`bid ask offer`)
 	// SplitFactors are the cumulative factors by which CRSP's and Compustat's RawPrices are divided to adjust for splits.
 	SplitFactors = vocabularyOf(`cfacpr dlycumfacpr mthcumfacpr ajexdi ajexm`)
 	RawPrices    = vocabularyOf(`prc altprc dlyprc mthprc dlyclose prccd prccm`)

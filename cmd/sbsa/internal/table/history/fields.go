@@ -28,6 +28,11 @@ func (s *series) isSure() bool {
 	return s.kind.Sure && (s.kind.Role.GivesReturns() || !s.signed())
 }
 
+// isNoPrice reports whether s is named and signed like a yield or a ratio, and not like a style.
+func (s *series) isNoPrice() bool {
+	return heading.NoPrices.Has(s.field) && !heading.Styles.Has(s.field) && !s.signed()
+}
+
 // splitLabels finds the assets and fields in labels such as "AAPL.Close". A name that is
 // also a ticker or a style is a field only if the other labels bear that out.
 func splitLabels(all []series) {
@@ -41,6 +46,9 @@ func splitLabels(all []series) {
 		return
 	}
 	confirmFields(all)
+	if len(all) > 1 && !slices.ContainsFunc(all, func(s series) bool { return s.asset == "" || !s.isNoPrice() }) {
+		return // "AAA(MV), BBB(MV)"
+	}
 	groups := groupByAsset(all)
 	regular := isRegular(all, groups)
 	grouped := make([]bool, len(all))
@@ -60,9 +68,9 @@ func splitLabels(all []series) {
 }
 
 // isOneSecurity recognises "Open, Close, Volume" and "PX_LAST, PX_VOLUME". LOW and OPEN
-// are also tickers, and Value is a style, so a price must be there.
+// are also tickers, and Value is a style, so a price must be there, or else nothing but fields.
 func isOneSecurity(all []series) bool {
-	bare, sure, priced := 0, 0, false
+	bare, sure, telling, priced := 0, 0, 0, false
 	for _, s := range all {
 		if s.asset == "" {
 			bare++
@@ -70,9 +78,10 @@ func isOneSecurity(all []series) bool {
 			if s.isSure() {
 				sure++
 			}
+			telling += count(s.isNoPrice() || s.isSure() || heading.Quotes.Has(s.field))
 		}
 	}
-	return priced && (2*bare > len(all) || sure > 1)
+	return priced && (2*bare > len(all) || sure > 1) || bare == len(all) && telling > 1
 }
 
 // confirmFields makes sure of a doubtful field whose label starts with the whole name of

@@ -231,7 +231,9 @@ func assetNames(t *table.Table, d table.Dating, k keys, account *table.Account) 
 		names[id] = table.CleanName(cmp.Or(t.Rows[i].Cells[k.name], id))
 		owners[names[id]]++
 	}
-	if k.name != k.identity {
+	if k.name == k.identity {
+		foldCase(t, d, k.identity, names, account)
+	} else {
 		for id, name := range names {
 			if owners[name] > 1 {
 				names[id] = fmt.Sprintf("%s (%s)", name, id)
@@ -240,4 +242,37 @@ func assetNames(t *table.Table, d table.Dating, k keys, account *table.Account) 
 		account.Notef("each asset is followed by column %s, and has its latest name (--asset-column chooses)", t.ColumnName(k.identity))
 	}
 	return names, nil
+}
+
+// foldCase gives one name to the spellings in column j that differ only in letter case,
+// unless they share a date, as two classes of shares such as RDSa and RDSA would.
+func foldCase(t *table.Table, d table.Dating, j int, names map[string]string, account *table.Account) {
+	spellings := map[string]int{}
+	for id := range names {
+		spellings[strings.ToLower(id)]++
+	}
+	if len(spellings) == len(names) {
+		return
+	}
+	type place struct {
+		key  string
+		when int64
+	}
+	first, seen, distinct := map[string]string{}, map[place]string{}, map[string]bool{}
+	for i, r := range t.Rows {
+		id := r.Cells[j]
+		if at := (place{strings.ToLower(id), d.Times[i].Unix()}); spellings[at.key] > 1 {
+			first[at.key], seen[at] = cmp.Or(first[at.key], names[id]), cmp.Or(seen[at], id)
+			distinct[at.key] = distinct[at.key] || seen[at] != id
+		}
+	}
+	var folded []string
+	for id := range names {
+		if key := strings.ToLower(id); spellings[key] > 1 && !distinct[key] {
+			names[id], folded = first[key], append(folded, first[key])
+		}
+	}
+	if slices.Sort(folded); folded != nil {
+		account.Notef("written in several letter cases, and each taken for one asset: %s", phrase.Listed(slices.Compact(folded)))
+	}
 }

@@ -74,7 +74,7 @@ func Read(tables ...*table.Table) (*Returns, error) {
 	}
 	p.findStill(prices)
 	p.findGaps()
-	p.findExtensions()
+	p.findExtensions(prices)
 	r := &Returns{First: p.dates[0], Assets: p.assets, Units: units, NotAssets: p.notAssets()}
 	if !prices {
 		p.findOddReturns()

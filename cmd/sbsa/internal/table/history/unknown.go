@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -78,15 +79,17 @@ func splitUnknown(all []series, value string, drop []string) error {
 }
 
 // findExtensions reports the assets of a wide table that may be a field of another.
-func (p *panel) findExtensions() {
+func (p *panel) findExtensions(prices bool) {
 	if p.field != "" || p.files > 1 || p.options.Value != "" {
 		return
 	}
 	found := extensions(p.assets)
 	for a, name := range p.assets {
-		if e, ok := found[name]; ok {
+		const longestTicker = 4
+		isWord := len(name) > longestTicker || strings.Contains(name, "/")
+		if e, ok := found[name]; ok || prices && isWord && heading.NoPrices.Has(name) && !heading.Styles.Has(name) {
 			p.report(a, 0, len(p.dates), finding{
-				kind: extended, text: fmt.Sprintf("%s is read as an asset, but may be a field of %s", name, e.stem), brief: name,
+				kind: extended, text: fmt.Sprintf("%s is read as an asset, but may be a field of %s", name, cmp.Or(e.stem, "another")), brief: name,
 				cure: "--drop leaves it out, and --value " + everyColumn + " says that each column is an asset",
 			})
 		}
