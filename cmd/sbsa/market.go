@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -78,7 +79,9 @@ func (s *invocation) readForecasts(path string, drop []string) (*marketData, err
 			m, err = retried, nil
 		}
 	}
-	if err == nil && m.mostlyAbove(largeForecast) {
+	if errors.Is(err, history.ErrUndated) {
+		return nil, fmt.Errorf("%sno column of dates was found; each forecast needs the date of the return that it foresees", prefix)
+	} else if err == nil && m.mostlyAbove(largeForecast) {
 		s.warn("%smost forecasts are beyond ±%v, and are read as fractions, so that 1 is 100%%; they may be percent, scores or prices", prefix, largeForecast)
 	}
 	return m, err

@@ -26,7 +26,7 @@ func readSideTable(s *invocation, path string, use func(*table.Table) error) err
 }
 
 // readSideFile passes a small file that goes with the main one to read. The two may have been saved
-// in different ways, so the flags for encoding and number format apply only if detection fails.
+// in different ways, so the flags for encoding, numbers and the order of dates apply only if detection fails.
 func readSideFile(s *invocation, path string, read func(io.Reader, table.Options) error) error {
 	const maxBytes = 16 << 20
 	f, err := s.open(path)
@@ -40,7 +40,7 @@ func readSideFile(s *invocation, path string, read func(io.Reader, table.Options
 	} else if len(content) > maxBytes {
 		return fmt.Errorf("%s is too large for a list of assets: the limit is %d MiB", displayName(path), maxBytes>>20)
 	}
-	for _, opts := range []table.Options{{}, {Encoding: s.reader.Encoding, Separator: s.reader.Separator, Decimal: s.reader.Decimal}} {
+	for _, opts := range []table.Options{{}, {Encoding: s.reader.Encoding, Separator: s.reader.Separator, Decimal: s.reader.Decimal, DateOrder: s.reader.DateOrder}} {
 		if err = read(bytes.NewReader(content), opts); err == nil {
 			break
 		}

@@ -106,9 +106,10 @@ var (
 		roe roa roic ebit float volatility ratio weight mv mvc dy vo va dps per ry af`)
 	// Quotes are the two sides of a market.
 	Quotes = vocabularyOf(`bid ask offer`)
-	// SplitFactors are the cumulative factors by which CRSP's and Compustat's RawPrices are divided to adjust for splits.
+	// SplitFactors are the cumulative factors by which RawPrices are divided to adjust for splits.
 	SplitFactors = vocabularyOf(`cfacpr dlycumfacpr mthcumfacpr ajexdi ajexm`)
-	RawPrices    = vocabularyOf(`prc altprc dlyprc mthprc dlyclose prccd prccm`)
+	// RawPrices are those that CRSP and Compustat give as they were quoted.
+	RawPrices = vocabularyOf(`prc altprc dlyprc mthprc dlyclose prccd prccm`)
 	// TotalReturns name a return, or else an index of them.
 	TotalReturns  = vocabularyOf(`totalreturn totalreturns`)
 	securityTypes = vocabularyOf(`equity index comdty curncy corp govt`)

@@ -31,6 +31,7 @@ const (
 	spike
 	split
 	stale
+	empty
 	infrequent
 	cumulative
 	large

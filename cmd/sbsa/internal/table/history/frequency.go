@@ -11,6 +11,10 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 )
 
+// ErrUndated is the error of a table with neither dates nor a --frequency.
+var ErrUndated = errors.New("no column of dates was found; say how far apart the rows are, oldest first, with --frequency monthly " +
+	"(or daily, weekly, quarterly, yearly), or if there is one, name it with --date-column")
+
 // A frequency is a usual spacing of dates.
 type frequency struct {
 	name        string  // the value of --frequency
@@ -74,8 +78,7 @@ func (f frequency) date(period int) time.Time {
 // inventDates dates the rows of a table that has none, as --frequency says.
 func inventDates(t *table.Table, account *table.Account) (d table.Dating, err error) {
 	if t.Options.Frequency == "" {
-		return d, errors.New("no column of dates was found; say how far apart the rows are, oldest first, with --frequency monthly " +
-			"(or daily, weekly, quarterly, yearly), or if there is one, name it with --date-column")
+		return d, ErrUndated
 	}
 	f, err := frequencyNamed(t.Options.Frequency)
 	if err != nil {

@@ -36,7 +36,7 @@ func newSources(tables []*table.Table) (sources []*source, err error) {
 				refusal, unused = err, append(unused, t.Name)
 			} else if err == nil {
 				sources = append(sources, s)
-			} else if _, undated := t.Dates(); errors.Is(undated, table.ErrNoDates) && sources != nil && t.Options.Frequency == "" {
+			} else if errors.Is(err, ErrUndated) && sources != nil {
 				return nil, fmt.Errorf("%s: it has no column of dates, unlike the files before it (--drop %s leaves the file out)", t.Name, AssetName(t.Name))
 			} else {
 				return nil, err

@@ -60,3 +60,16 @@ func (p *panel) noteMissing(codes int) {
 		p.account.Notef("%s missing", phrase.Counted(missing, "value"))
 	}
 }
+
+// findEmpty reports the assets with no value at all, as a request for a mistyped ticker leaves them.
+func (p *panel) findEmpty() {
+	for a, name := range p.assets {
+		k := a
+		for k < len(p.values) && math.IsNaN(p.values[k]) {
+			k += len(p.assets)
+		}
+		if k >= len(p.values) && !p.dropped[a] {
+			p.report(a, 0, len(p.dates), finding{kind: empty, text: name + " has no value on any date", brief: name, cure: "such an asset is never held"})
+		}
+	}
+}

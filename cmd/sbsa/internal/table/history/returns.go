@@ -73,6 +73,7 @@ func Read(tables ...*table.Table) (*Returns, error) {
 		}
 	}
 	p.findStill(prices)
+	p.findEmpty()
 	p.findGaps()
 	p.findExtensions(prices)
 	r := &Returns{First: p.dates[0], Assets: p.assets, Units: units, NotAssets: p.notAssets()}
