@@ -83,7 +83,13 @@ func (p *panel) findExtensions(prices bool) {
 	if p.field != "" || p.files > 1 || p.options.Value != "" {
 		return
 	}
-	found := extensions(p.assets)
+	// Many names on one stem are an index and its sectors.
+	const mostFields = 3
+	found, family := extensions(p.assets), map[string]int{}
+	for _, e := range found {
+		family[e.stem]++
+	}
+	maps.DeleteFunc(found, func(_ string, e extension) bool { return family[e.stem] > mostFields })
 	for a, name := range p.assets {
 		const longestTicker = 4
 		isWord := len(name) > longestTicker || strings.Contains(name, "/")
