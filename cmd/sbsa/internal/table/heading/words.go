@@ -32,6 +32,7 @@ func Key(s string) string {
 	}, s)
 }
 
+// The words that tell what a column, a row or a file holds.
 var (
 	// Dates head a column of dates.
 	Dates = vocabularyOf(`date dates datetime timestamp time day week month year period yearmonth yyyymm yyyymmdd
@@ -49,8 +50,9 @@ var (
 	Permanent = vocabularyOf(`permno lpermno kypermno gvkey figi bbgid idbbglobal compositefigi permid permaticker dscd dscode infocode fsymid`)
 	// FieldColumns head a column that may name fields, alone or with their assets.
 	FieldColumns = vocabularyOf(`field fields datatype variable series attribute attributes item measure metric key name type fieldname dataitem mnemonic indicator`)
-	// Worth heads a column of holdings in money, and Quantity one in shares.
-	Worth    = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
+	// Worth heads a column of holdings in money.
+	Worth = vocabularyOf(`value marketvalue mktvalue currentvalue positionvalue wert kurswert marktwert valeur valorisation`)
+	// Quantity heads one of holdings in shares.
 	Quantity = vocabularyOf(`quantity qty numberofshares stück stückzahl anzahl quantité cantidad`)
 	// Codes start a row of a header that has the assets' identifiers, which may be numbers.
 	Codes = vocabularyOf(`code dscd permno gvkey sedol cusip`)

@@ -31,14 +31,14 @@ func newSources(tables []*table.Table) (sources []*source, err error) {
 	var refusal error
 	for _, t := range tables {
 		for _, part := range t.SideBySide() {
-			s, err := newSource(part)
-			if errors.As(err, new(noPriceError)) && len(tables) > 1 {
-				refusal, unused = err, append(unused, t.Name)
-			} else if err == nil {
+			switch s, err := newSource(part); {
+			case err == nil:
 				sources = append(sources, s)
-			} else if errors.Is(err, ErrUndated) && sources != nil {
+			case errors.As(err, new(noPriceError)) && len(tables) > 1:
+				refusal, unused = err, append(unused, t.Name)
+			case errors.Is(err, ErrUndated) && sources != nil:
 				return nil, fmt.Errorf("%s: it has no column of dates, unlike the files before it (--drop %s leaves the file out)", t.Name, AssetName(t.Name))
-			} else {
+			default:
 				return nil, err
 			}
 		}
