@@ -27,37 +27,74 @@ type estimator struct {
 //
 // A sweep is coordinate ascent on the dual problem, one edge after another, and
 // sweeps have Nesterov's momentum. Solving whole rows of a grid at a time would take
-// a tenth as many, but in vector instructions these cost a hundredth as much.
+// a tenth as many, but in vector instructions these cost a hundredth as much. If the
+// first sweeps fill few edges, the flat regions are large, and it starts again from the
+// flows of a coarser graph.
 //
 // It ignores the ℓ1 term and the bounds: when they are the same for all nodes
 // they do not change the flows. It stops early when stopped.
 func (p *Prox) Estimate(stop Stopper, pool *parallel.Pool, x, z, y []float64, penalty Penalty, limit int) (sweeps int) {
 	s := &p.estimator
-	if p.build(stop) != nil || len(z) == 0 {
+	if !p.prepare(stop) {
 		return 0
 	}
-	if !s.arranged {
-		if s.arrange(stop, p); stop.Err() != nil {
-			return 0
-		}
-		s.arranged = true
-	}
 	s.load(p, z, y, penalty)
-	cost := s.cost()
-	enough := settled * math.Sqrt(cost)
-	limit = min(limit, int(sweepsPerSide*math.Sqrt(float64(p.n))/cost)+sweepsPerLook)
-	for sweeps < limit && stop.Err() == nil {
-		s.edges.Momentum = float32(float64(sweeps) / (float64(sweeps) + damping))
-		s.sweep(pool)
-		if sweeps++; sweeps%sweepsPerLook == 0 && !(s.motion()*float64(sweeps) > enough) {
-			break
-		}
+	limit = min(limit, int(sweepsPerSide*math.Sqrt(float64(p.n))/s.cost())+sweepsPerLook)
+	sweeps, done := s.run(stop, pool, 0, min(limit, trialSweeps), settled)
+	switch _, full := s.sample(); {
+	case done || sweeps == limit:
+	case full < fewFull && p.startCoarsely(stop, pool, z, y, penalty):
+		s.load(p, z, y, penalty)
+		sweeps += s.refine(stop, pool, limit-sweeps)
+	default:
+		sweeps, _ = s.run(stop, pool, sweeps, limit, settled)
 	}
 	if stop.Err() == nil {
 		s.store(p, z, penalty.L2)
 	}
 	if stop.Err() == nil {
 		p.pool(stop, x, z, y, penalty)
+	}
+	return sweeps
+}
+
+// prepare lays the graph out, unless that is done. It reports false if it was stopped
+// or there are no edges.
+func (p *Prox) prepare(stop Stopper) bool {
+	s := &p.estimator
+	if p.build(stop) != nil || len(p.from) == 0 {
+		return false
+	}
+	if !s.arranged {
+		s.arrange(stop, p)
+		s.arranged = stop.Err() == nil
+	}
+	return s.arranged
+}
+
+// run goes on from one count of sweeps to another, and returns the count that it
+// reached. It is done sooner if the flows settle or diverge.
+func (s *estimator) run(stop Stopper, pool *parallel.Pool, sweeps, limit int, tolerance float64) (_ int, done bool) {
+	enough := tolerance * math.Sqrt(s.cost())
+	for sweeps < limit && stop.Err() == nil {
+		s.edges.Momentum = float32(float64(sweeps) / (float64(sweeps) + damping))
+		s.sweep(pool)
+		if sweeps++; sweeps%sweepsPerLook == 0 {
+			motion, _ := s.sample()
+			if motion *= float64(sweeps); !(motion > enough && motion < diverging) {
+				return sweeps, true
+			}
+		}
+	}
+	return sweeps, false
+}
+
+// refine is run for flows that came from a coarser graph. Those are large and hardly move,
+// so their motion does not tell when to end. If they fill no edge, they are good enough.
+func (s *estimator) refine(stop Stopper, pool *parallel.Pool, limit int) int {
+	sweeps, done := s.run(stop, pool, 0, min(limit, trialSweeps), 0)
+	if _, full := s.sample(); !done && full > 0 {
+		sweeps, _ = s.run(stop, pool, sweeps, min(limit, int(refiningSweeps/s.cost())), 0)
 	}
 	return sweeps
 }
@@ -161,17 +198,20 @@ func (s *estimator) relaxBand(_, k int) {
 	simd.RelaxEdges(s.runs[b.run:next.run], &e)
 }
 
-// motion returns how far the last sweep moved the flows, as a share of their
-// size, from a sample of the edges.
-func (s *estimator) motion() float64 {
+// sample returns how far the last sweep moved the flows, as a share of their size, and
+// the share of them that fill their edges, from a sample.
+func (s *estimator) sample() (motion, full float64) {
 	const sample = 4096
-	var moved, size float64
+	var moved, size, count float64
 	for e := 0; e < len(s.slots); e += len(s.slots)/sample | 1 {
 		flow := s.edges.Flow[s.slots[e]]
 		moved += math.Abs(float64(s.edges.Ahead[s.slots[e]] - flow))
 		size += math.Abs(float64(flow))
+		if count++; max(flow, -flow) == s.edges.Capacity[s.slots[e]] {
+			full++
+		}
 	}
-	return moved / size
+	return moved / size, full / count
 }
 
 // store sets z to the flows. One that fills its edge does so exactly.

@@ -12,6 +12,20 @@ const (
 	// relative error left in the flows. Halving it costs a fifth more sweeps, and saves
 	// most in the cuts where the flat regions are large.
 	settled = 0.03
+	// diverging is the same measure where momentum has made the sweeps unstable, as it does
+	// round a hub. Flows that gather speed steadily grow like the square, and stay below it.
+	diverging = 2
+	// trialSweeps come before the choice of a start, which is a coarser graph's if they fill
+	// less than the share fewFull of the edges. Above that the coarser graphs cost what they save.
+	trialSweeps, fewFull = 16, 0.04
+	// refiningSweeps follow such a start, or fewer if the vectors are not full. Half as
+	// many leave more to the cuts than they save.
+	refiningSweeps = 200
+	// leastCoarsened is the fewest nodes that those sweeps cannot cross by themselves.
+	leastCoarsened = 64
+	// A coarser graph may keep these shares of the nodes and edges. Trees and random graphs
+	// keep more, and have short paths anyway.
+	mostNodes, mostEdges = 0.6, 0.8
 	// sweepsPerSide bounds the sweeps by a multiple of the side of a square of as many
 	// nodes. A graph that needs more is long and thin or has hubs, and is easier to cut.
 	sweepsPerSide = 4
