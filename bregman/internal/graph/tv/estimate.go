@@ -94,7 +94,7 @@ func (s *estimator) run(stop Stopper, pool *parallel.Pool, sweeps, limit int, to
 func (s *estimator) refine(stop Stopper, pool *parallel.Pool, limit int) int {
 	sweeps, done := s.run(stop, pool, 0, min(limit, trialSweeps), 0)
 	if _, full := s.sample(); !done && full > 0 {
-		sweeps, _ = s.run(stop, pool, sweeps, min(limit, int(refiningSweeps/s.cost())), 0)
+		sweeps, _ = s.run(stop, pool, sweeps, min(limit, int(min(refiningSweeps, sweepsPerWidth*s.cutWidth)/s.cost())), 0)
 	}
 	return sweeps
 }

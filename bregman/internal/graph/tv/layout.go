@@ -17,6 +17,10 @@ type layout struct {
 	// with the next and the last. The final one is empty.
 	bands []band
 
+	// cutWidth is the mean number of edges that pass between one node and the next, which
+	// is small only if the graph is thin.
+	cutWidth float64
+
 	lengths []uint32 // of the runs, without their padding
 }
 
@@ -32,9 +36,12 @@ func (l *layout) arrange(stop Stopper, p *Prox) {
 	l.odd = (uint32(p.n)/2/overhang + 2) * overhang
 	l.places = 2 * l.odd
 	var reach int32
+	var spans int64
 	for e, i := range p.from {
-		reach = max(reach, i-p.to[e], p.to[e]-i)
+		span := max(i-p.to[e], p.to[e]-i)
+		reach, spans = max(reach, span), spans+int64(span)
 	}
+	l.cutWidth = float64(spans) / float64(p.n)
 	l.runs, l.lengths, l.bands, l.slots = l.runs[:0], l.lengths[:0], l.bands[:0], scratch.Resize(l.slots, len(p.from))
 	width := max(leastBand, int(reach)+overhang)
 	for start := 0; start < p.n; start += width {

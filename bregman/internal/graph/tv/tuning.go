@@ -21,6 +21,8 @@ const (
 	// refiningSweeps follow such a start, or fewer if the vectors are not full. Half as
 	// many leave more to the cuts than they save.
 	refiningSweeps = 200
+	// sweepsPerWidth bounds those on a thin graph, where they need only cross it sideways.
+	sweepsPerWidth = 12
 	// leastCoarsened is the fewest nodes that those sweeps cannot cross by themselves.
 	leastCoarsened = 64
 	// A coarser graph may keep these shares of the nodes and edges. Trees and random graphs
