@@ -32,6 +32,8 @@ type block interface {
 	// expand sets the upper triangle of dst to H.
 	expand(dst blas64.General)
 	newInverse() inverse
+	// restrict returns H[chains, chains], for chains that it covers.
+	restrict(chains []int32) block
 }
 
 // newBlock returns scale·q as a block, or nil if q is of another kind.

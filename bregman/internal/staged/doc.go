@@ -27,6 +27,10 @@
 // If the rows cannot be made to hold, the direction in which the multipliers then
 // move is proposed as a certificate of infeasibility. A warm start usually needs no sweep.
 //
+// A large plan holds few of its assets. Once the sweeps show roughly which, both phases
+// go on in a compact copy of those chains and of the likeliest others (shortlist.go,
+// restrict.go). The whole problem's descent then opens any that were missed.
+//
 // Two runs interact only if they overlap in time. Eliminating them in the order in
 // which they end (layout.go, cholesky.go) therefore causes no fill, and a face's
 // Cholesky factor takes time in proportion to the number of stages. Under a factor

@@ -19,6 +19,9 @@ type engine struct {
 	monitor monitor
 	// due counts the sweeps until their next review. At zero the descent has taken over.
 	due int
+	// short iterates in this engine's place, unless it is nil.
+	short *shortlist
+	draws int // of shortlists, in this solve
 }
 
 // New returns the engine for m, or an error that says why m does not come in stages.
@@ -51,6 +54,7 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 		pool = run.Pool
 	}
 	p.workspaces = scratch.Resize(p.workspaces, pool.Threads())
+	e.short, e.draws = nil, 0
 	p.readLimits()
 	e.x.start(pt, pool)
 	e.scale.measure(p, pool)
@@ -65,6 +69,9 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 }
 
 func (e *engine) Iterate(run *model.Run) (model.Step, error) {
+	if e.short != nil {
+		return e.iterateShortlist(run)
+	}
 	if e.due == 0 {
 		return e.descent.round()
 	}
@@ -77,6 +84,9 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 }
 
 func (e *engine) Point() *model.Point {
+	if e.short != nil {
+		e.short.export(e.x)
+	}
 	e.x.differentiate(true)
 	return e.x.complete()
 }
@@ -114,6 +124,12 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	}
 	if m.residual <= sweptShare*p.model.Tol {
 		step.Candidate = e.Point()
+	}
+	if step.Candidate == nil && e.draws == 0 && p.sweepCost() > shortlistCost {
+		if drawn, err := e.drawShortlist(run, w.rho); drawn {
+			e.due = batch
+			return step, err
+		}
 	}
 	e.scale.refit(p, e.x.u)
 	d.sigma = max(firstSigma, settledSigma/float64(1+m.changes))

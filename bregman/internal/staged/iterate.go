@@ -53,6 +53,13 @@ func (x *iterate) start(pt *model.Point, pool *parallel.Pool) {
 	x.forgetSupport()
 }
 
+// clear makes the iterate a cold start.
+func (x *iterate) clear() {
+	clear(x.u)
+	clear(x.y)
+	x.p.model.Clip(x.u)
+}
+
 func (x *iterate) forgetSupport() {
 	for j := range x.support {
 		x.support[j] = x.all

@@ -80,6 +80,8 @@ type shape struct {
 	singular bool
 	// limits adds rows of G and budgets, and band a quadratic cost of differences.
 	limits, band bool
+	// idle is the number of chains, the first ones, that are zero throughout.
+	idle int
 }
 
 // entries gathers the rows of a sparse matrix.
@@ -195,7 +197,9 @@ func plant(seed uint64, s shape) (*model.Model, []float64) {
 		} else if r > 0.8 || s.limits && r > 0.4 {
 			u[i] = rng.NormFloat64()
 		}
-		d.L1[i] = float64(rng.IntN(4))
+		if d.L1[i] = float64(rng.IntN(4)); i%width < s.idle {
+			u[i], d.L1[i] = 0, d.L1[i]+1
+		}
 	}
 	for k := range d.L2 {
 		d.L2[k] = float64(rng.IntN(4))

@@ -91,9 +91,7 @@ func (w *sweeper) lean(y []float64) {
 
 // restart begins again from nothing, with shorter steps of ascent and no splits.
 func (w *sweeper) restart(run *model.Run) error {
-	clear(w.x.u)
-	clear(w.x.y)
-	w.p.model.Clip(w.x.u)
+	w.x.clear()
 	w.start(false, w.ascent.share/ascentCut)
 	if !slices.Contains(w.isSplit, true) {
 		return nil

@@ -84,6 +84,17 @@ const (
 	sweptShare = 1e-3
 )
 
+// The shortlist.
+const (
+	// shortlistCost is the least cost of a sweep that repays copying a part of the problem.
+	shortlistCost = 1e6
+	// It has shortlistRoom times the chains that are not zero, and at most shortlistShare of all.
+	shortlistRoom  = 2.0
+	shortlistShare = 0.5
+	// maxDraws is the most shortlists in a solve. The whole problem's descent mends what the last one missed.
+	maxDraws = 2
+)
+
 // When the descent takes over. The sweeps go on until they have cost what it would.
 const (
 	// It is taken to need leastRounds + changes^changePower rounds, at most mostRounds,

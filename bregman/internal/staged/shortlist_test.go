@@ -1,0 +1,55 @@
+package staged
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+)
+
+// eager is the engine with a shortlist at any size, drawn as soon as it can be.
+type eager struct{ *engine }
+
+func (e eager) Iterate(run *model.Run) (model.Step, error) {
+	if e.draws == 0 && e.due > 0 && e.monitor.sweeps > 0 {
+		if _, err := e.drawShortlist(run, e.sweeper.rho); err != nil {
+			return model.Step{}, err
+		}
+	}
+	return e.engine.Iterate(run)
+}
+
+func TestShortlistsLeadToPlantedSolutions(t *testing.T) {
+	const seeds = 60
+	var drawn int
+	for seed := range uint64(seeds) {
+		m, want := plant(seed, shape{stages: 1 + int(seed%4), width: 80, idle: 74, limits: seed%4 > 1, band: seed%3 == 0})
+		e, pt := must(New(m)).(*engine), m.NewPoint()
+		if err := solve(eager{e}, newRun(m, 1), pt).Err; err != nil || !floats.EqualApprox(pt.U, want, 1e-8) {
+			t.Errorf("seed %d: error %v, off by %g", seed, err, floats.Distance(pt.U, want, math.Inf(1)))
+		}
+		drawn += min(e.draws, 1)
+
+		// Progress reports ask for the point, which must not disturb the shortlist.
+		run, watched := newRun(m, 1), m.NewPoint()
+		solve(watchedEngine{eager{must(New(m)).(*engine)}}, run, watched)
+		if !slices.Equal(watched.U, pt.U) {
+			t.Errorf("seed %d: a look at the point changed the result", seed)
+		}
+	}
+	if drawn < seeds/2 {
+		t.Errorf("only %d of %d solves drew a shortlist", drawn, seeds)
+	}
+}
+
+type watchedEngine struct{ eager }
+
+func (e watchedEngine) Iterate(run *model.Run) (model.Step, error) {
+	if e.short != nil {
+		e.Point()
+	}
+	return e.eager.Iterate(run)
+}
