@@ -156,7 +156,11 @@ func TestTodaysEstimates(t *testing.T) {
 }
 
 func TestFailuresAreExplained(t *testing.T) {
+	groups := []portfolio.Group{{Assets: []int{0}}, {Assets: []int{1}}}
 	for want, m := range map[string]backtest.Model{
+		"groups let the 2 assets hold at most 80%":                          {Limits: portfolio.Limits{Groups: groups, MaxGroup: []float64{0.4}}},
+		"groups make the 2 assets hold at least 120%":                       {Limits: portfolio.Limits{Groups: groups, MinGroup: []float64{0.6}}},
+		"on cash, groups and single weights together":                       {Limits: portfolio.Limits{Groups: groups[:1], MinGroup: []float64{0.9}, MaxWeight: []float64{0.8}}},
 		"cannot be met: the greatest weights of the 2 assets add up to 80%": {Limits: portfolio.Limits{MaxWeight: []float64{0.4}, MaxTurnover: []float64{0.1}}},
 		"which a leverage of 0.5 does not allow":                            {Limits: portfolio.Limits{MaxLeverage: []float64{0.5}}},
 		"no minimiser: some portfolio has a gain and no estimated risk":     {},

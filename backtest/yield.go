@@ -72,10 +72,11 @@ func (p *Planner) explain(err error) error {
 	return err
 }
 
-// conflict says why no weights meet the limits, as far as the weights' own bounds show it.
+// conflict says why no weights meet the limits, as far as the sums of their bounds show it.
 func (m *Model) conflict() string {
 	l, n := &m.Limits, len(m.Limits.MaxWeight)
 	least, most := 1-m.MaxCash, 1-m.MinCash // to invest
+	lower, upper := m.rangeByGroups()
 	switch {
 	case floats.Sum(l.MaxWeight) < least:
 		return fmt.Sprintf("the greatest weights of the %d assets add up to %.4g%%, but the limit on cash asks for %.4g%% to be invested",
@@ -86,6 +87,38 @@ func (m *Model) conflict() string {
 	case floats.Min(l.MaxLeverage) < least:
 		return fmt.Sprintf("the limit on cash asks for %.4g%% to be invested, which a leverage of %.4g does not allow",
 			100*least, floats.Min(l.MaxLeverage))
+	case upper < least:
+		return fmt.Sprintf("the limits on the groups let the %d assets hold at most %.4g%%, but the limit on cash asks for %.4g%% to be invested", n, 100*upper, 100*least)
+	case lower > most:
+		return fmt.Sprintf("the limits on the groups make the %d assets hold at least %.4g%%, but the limit on cash allows %.4g%% to be invested", n, 100*lower, 100*most)
 	}
-	return fmt.Sprintf("no weights of the %d assets meet the limits on cash, weights, groups and leverage together", n)
+	kinds := "cash"
+	if len(l.Groups) > 0 {
+		kinds += ", groups"
+	}
+	if !math.IsInf(floats.Min(l.MaxLeverage), 1) {
+		kinds += ", leverage"
+	}
+	return fmt.Sprintf("no weights of the %d assets meet the limits on %s and single weights together", n, kinds)
+}
+
+// rangeByGroups bounds the sum of the weights by the limits of groups and of single assets. It is infinite if groups overlap.
+func (m *Model) rangeByGroups() (lower, upper float64) {
+	l, grouped := &m.Limits, make([]bool, len(m.Limits.MaxWeight))
+	for g, group := range l.Groups {
+		least, most := 0.0, 0.0
+		for _, i := range group.Assets {
+			if grouped[i] {
+				return math.Inf(-1), math.Inf(1)
+			}
+			grouped[i], least, most = true, least+l.MinWeight[i], most+l.MaxWeight[i]
+		}
+		lower, upper = lower+max(least, l.MinGroup[g]), upper+min(most, l.MaxGroup[g])
+	}
+	for i, in := range grouped {
+		if !in {
+			lower, upper = lower+l.MinWeight[i], upper+l.MaxWeight[i]
+		}
+	}
+	return lower, upper
 }
