@@ -93,9 +93,13 @@ func (s *CSR) put(j int, v float64) {
 }
 
 func (s *CSR) putAll(first int, vals []float64) {
+	index, value := s.index, s.value // Locals spare the loop its write barriers.
 	for k, v := range vals {
-		s.put(first+k, v)
+		if v != 0 {
+			index, value = append(index, first+k), append(value, v)
+		}
 	}
+	s.index, s.value = index, value
 }
 
 func (s *CSR) endRow() { s.start = append(s.start, len(s.value)) }

@@ -49,6 +49,9 @@ func (m *Model) Magnitude(op linalg.Operator) linalg.Operator {
 		sum, _ := linalg.NewSum(m.magnitudes(op.Terms())...) // The sizes agree.
 		return sum
 	}
+	if a, ok := op.(*linalg.BlockBidiagonal); ok && m.A == linalg.Operator(a) {
+		return absCSR{m.SparseA()}
+	}
 	if Explicit(op) {
 		return absCSR{linalg.ToCSR(op)}
 	}
