@@ -11,7 +11,6 @@ type ascent struct {
 	// Per long row: its value, the factor by which its step has grown, and its last move.
 	values, gains, moves []float64
 
-	steps   int
 	support []int32
 }
 
@@ -19,7 +18,7 @@ func (a *ascent) start(p *problem, y []float64, share float64) {
 	if a.values == nil {
 		carve(p.long, &a.values, &a.gains, &a.moves)
 	}
-	a.share, a.steps, a.y = share, 0, append(a.y[:0], y...)
+	a.share, a.y = share, append(a.y[:0], y...)
 	clear(a.gains)
 	clear(a.moves)
 }
@@ -27,17 +26,12 @@ func (a *ascent) start(p *problem, y []float64, share float64) {
 // step takes a projected step for each multiplier, and a second one for its
 // estimate. A step is a share of the one that would make the row hold if all its
 // entries answered to it alone. Few do, so a long row's grows while it keeps its direction.
-func (a *ascent) step(x *iterate, rho []float64) {
+func (a *ascent) step(x *iterate, rho []float64, short []int32) {
 	a.stepLong(x, rho)
 	p := x.p
-	a.steps++
-	all := a.steps%fullAscent == 0
-	y, estimates := a.y[p.long:], x.y[p.long:]
-	for k, guard := range p.guards {
-		if guard >= 0 && x.u[guard] == 0 && y[k] == 0 && estimates[k] == 0 && !all {
-			continue
-		}
-		r := &p.rows[p.long+k]
+	y, estimates := a.y, x.y
+	for _, k := range short {
+		r := &p.rows[k]
 		value := p.shortValue(r, x.u)
 		if estimates[k] = 0; y[k] != 0 || value < r.lo || value > r.hi {
 			step := a.share * shortAscent * r.fullStep(rho)

@@ -29,6 +29,9 @@ func (p *problem) sweepCost() float64 {
 	return cost
 }
 
+// proxCost is what the entries of the face that are not zero add to a sweep.
+func (d *descent) proxCost() float64 { return 25 * float64(d.supports.used) }
+
 // inverseCost is that of a change of ρ.
 func (p *problem) inverseCost() float64 {
 	var cost float64

@@ -9,10 +9,11 @@
 // blocks of f under Au = b exactly, with the inverse of each shifted block and a
 // banded Schur complement. The other is the exact fused-lasso prox of each chain.
 // The band and the inequalities enter by their gradients, and the inequalities'
-// multipliers take a step of ascent. Where the penalties outweigh the curvature, most
-// of a block enters by its gradient too, and needs no inverse (split.go). A sweep is
-// cheap, and soon finds roughly which entries are zero or tied and which rows are
-// active, but the last digits come slowly.
+// multipliers take a step of ascent. But a row that limits an entry to a share of its
+// stage's total is a bound of the prox (shares.go). Where the penalties outweigh the
+// curvature, most of a block enters by its gradient too, and needs no inverse
+// (split.go). A sweep is cheap, and soon finds roughly which entries are zero or tied
+// and which rows are active, but the last digits come slowly.
 //
 // The descent (descent.go) is the subspace acceleration: an active-set method on the
 // augmented Lagrangian of all the rows. The zeros, ties and bounds define a face, on

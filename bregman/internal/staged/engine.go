@@ -98,6 +98,7 @@ func (e *engine) startSweeps(run *model.Run) error {
 	if e.sweeper == nil {
 		e.sweeper = newSweeper(e.p, e.x, &e.scale)
 	}
+	e.sweeper.shares.find(e.p, &e.descent.kinks)
 	if !run.Warm || !e.sweeper.ready {
 		if err := e.sweeper.setRho(run, e.scale.rho); err != nil {
 			return err
@@ -141,10 +142,11 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	if unmet && !tooLarge {
 		m.leastAt = m.sweeps // The multipliers are still on their way, so the sweeps are not idle.
 	}
-	budget := e.descentCost() - float64(m.sweeps)*p.sweepCost()
+	sweep := p.sweepCost() + d.proxCost()
+	budget := e.descentCost() - float64(m.sweeps)*sweep
 	if tooLarge || unmet {
 		budget, step.Setback = math.Inf(1), m.idle()
-	} else if budget < float64(batch)*p.sweepCost()/2 || m.idle() || step.Candidate != nil {
+	} else if budget < float64(batch)*sweep/2 || m.idle() || step.Candidate != nil {
 		return step, nil
 	}
 	e.due = batch
@@ -162,7 +164,7 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 func (e *engine) descentCost() float64 {
 	rounds := min(mostRounds, leastRounds+math.Pow(float64(e.monitor.changes), changePower))
 	if len(e.p.rows) > e.p.equalities {
-		rounds *= limitRounds
+		rounds = min(mostLimitRounds, leastRounds+float64(e.monitor.changes))
 	}
 	return rounds * (e.descent.system.factorCost(e.p) + roundSweeps*e.p.sweepCost())
 }

@@ -119,10 +119,14 @@ func addTerms(dst []float64, terms []term, y []float64) {
 func (p *problem) addShortRows(dst, y []float64) {
 	for k := p.long; k < len(y); k++ {
 		if y[k] != 0 {
-			cols, vals := p.g.Row(int(p.rows[k].index))
-			for t, i := range cols {
-				dst[i] += y[k] * vals[t]
-			}
+			p.addShortRow(dst, k, y[k])
 		}
+	}
+}
+
+func (p *problem) addShortRow(dst []float64, k int, y float64) {
+	cols, vals := p.g.Row(int(p.rows[k].index))
+	for t, i := range cols {
+		dst[i] += y * vals[t]
 	}
 }

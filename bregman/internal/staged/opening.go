@@ -87,7 +87,7 @@ func (o *opener) reset() {
 // scan finds the openings in group g of the chains. A stretch is cut where it is not tied.
 func (o *opener) scan(worker, g int) {
 	p, x, found := o.p, o.x, o.groups[g][:0]
-	for _, s := range p.stretches(&p.workspaces[worker], g, x.u, x.grad, nil, &x.weights, o.least) {
+	for _, s := range p.stretches(&p.workspaces[worker], g, x.u, x.grad, nil, p.model.Lower, p.model.Upper, &x.weights, o.least) {
 		i, way := int(s.first)*p.width+int(s.chain), float64(s.way)
 		part := opening{s, -o.tieSlope(i-p.width, way)}
 		for j := s.first; j <= s.last; j, i = j+1, i+p.width {

@@ -13,14 +13,14 @@ func (w *sweeper) prox(worker, g int) {
 	for j := range p.stages {
 		clear(p.at(w.x.u, j)[from:to])
 	}
-	for _, s := range p.stretches(work, g, nil, w.v, w.minusRho, &w.x.weights, 0) {
+	for _, s := range p.stretches(work, g, nil, w.v, w.minusRho, w.lower, w.upper, &w.x.weights, 0) {
 		w.proxStretch(s, work)
 	}
 }
 
 // proxStretch sets a stretch of z, on which the first penalty and the ties at both ends are linear.
 func (w *sweeper) proxStretch(s stretch, work *workspace) {
-	width, m, l1, tie, z := w.p.width, w.p.model, w.x.weights.l1, w.x.weights.tie, w.x.u
+	width, l1, tie, z := w.p.width, w.x.weights.l1, w.x.weights.tie, w.x.u
 	first, last, way := int(s.first)*width+int(s.chain), int(s.last)*width+int(s.chain), float64(s.way)
 	var before, after float64
 	if first >= width && len(tie) > 0 {
@@ -30,8 +30,9 @@ func (w *sweeper) proxStretch(s stretch, work *workspace) {
 		after = tie[last]
 	}
 	if first == last {
-		lower, upper := m.Bounds(first)
-		z[first] = simd.Clamp(w.v[first]+way*(l1[first]+before+after)/w.minusRho[s.first], lower, upper)
+		if z[first] = w.v[first] + way*(l1[first]+before+after)/w.minusRho[s.first]; w.lower != nil {
+			z[first] = simd.Clamp(z[first], w.lower[first], w.upper[first])
+		}
 		return
 	}
 	n := int(s.last-s.first) + 1
@@ -45,10 +46,10 @@ func (w *sweeper) proxStretch(s stretch, work *workspace) {
 	}
 	y[0] -= way * before / penalty.Rho[0]
 	y[n-1] -= way * after / penalty.Rho[n-1]
-	if m.Lower != nil {
+	if w.lower != nil {
 		penalty.Lower, penalty.Upper = data[2*n:3*n], data[3*n:]
 		for k, i := 0, first; k < n; k, i = k+1, i+width {
-			penalty.Lower[k], penalty.Upper[k] = m.Lower[i], m.Upper[i]
+			penalty.Lower[k], penalty.Upper[k] = w.lower[i], w.upper[i]
 		}
 	}
 	work.chain.Weighted(y, y, penalty)

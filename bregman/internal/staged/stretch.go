@@ -29,17 +29,17 @@ func (p *problem) groups() int { return (p.width + simd.MaxChains - 1) / simd.Ma
 // finds the range of zⱼ that the entries so far can reach. Where that misses the
 // range that the tie allows, a stretch that ends there gains by moving, and a
 // backward pass finds where it begins.
-func (p *problem) stretches(work *workspace, g int, x, grad, scale []float64, w *weights, slack float64) []stretch {
+func (p *problem) stretches(work *workspace, g int, x, grad, scale, lower, upper []float64, w *weights, slack float64) []stretch {
 	from := g * simd.MaxChains
-	count, m := min(simd.MaxChains, p.width-from), p.model
+	count := min(simd.MaxChains, p.width-from)
 	moves := scratch.Resize(work.moves, len(p.stages)+1)
 	var reach simd.Range
 	link := simd.Link{Lower: p.noLower, Upper: p.noUpper, Scale: 1, Slack: slack}
 	for j := range p.stages {
 		link.Grad, link.L1, link.Tie = p.at(grad, j)[from:][:count], p.at(w.l1, j)[from:], p.at(w.tie, j)[from:]
 		link.X, link.Next = p.at(x, j)[from:], p.at(x, j+1)[from:]
-		if m.Lower != nil {
-			link.Lower, link.Upper = p.at(m.Lower, j)[from:], p.at(m.Upper, j)[from:]
+		if lower != nil {
+			link.Lower, link.Upper = p.at(lower, j)[from:], p.at(upper, j)[from:]
 		}
 		if scale != nil {
 			link.Scale = scale[j]

@@ -28,6 +28,9 @@ type sweeper struct {
 	// linear is c, plus the gradient at z of the band and the inequalities.
 	linear []float64
 	ascent ascent
+	shares shares
+	// lower and upper are the bounds of the prox, or nil.
+	lower, upper []float64
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
 	minimiseStage, relaxStage, proxGroup func(worker, i int)
@@ -69,6 +72,10 @@ func (w *sweeper) start(warm bool, ascentShare float64) {
 		for j, rho := range w.rho {
 			cblas.Axpy(-1/rho, w.p.at(w.x.grad, j), w.p.at(w.v, j))
 		}
+	}
+	w.shares.start(w)
+	if w.lower, w.upper = w.p.model.Lower, w.p.model.Upper; w.shares.any() {
+		w.lower, w.upper = w.shares.lower, w.shares.upper
 	}
 }
 
@@ -112,7 +119,9 @@ func (w *sweeper) sweep() {
 	p, pool := w.p, w.x.pool
 	if w.explicit() {
 		copy(w.linear, p.model.Linear)
-		p.addShortRows(w.linear, w.x.y)
+		for _, k := range w.shares.others {
+			p.addShortRow(w.linear, int(k), w.x.y[k])
+		}
 	}
 	pool.For(len(p.stages), w.minimiseStage)
 	y := w.x.y[:p.equalities]
@@ -126,9 +135,13 @@ func (w *sweeper) sweep() {
 	}
 	w.schur.solve(y)
 	pool.For(len(p.stages), w.relaxStage)
+	if w.shares.any() {
+		w.shares.bound(w)
+	}
 	pool.For(p.groups(), w.proxGroup)
+	w.shares.measure(w)
 	if len(p.rows) > p.equalities {
-		w.ascent.step(w.x, w.rho)
+		w.ascent.step(w.x, w.rho, w.shares.others)
 	}
 }
 
@@ -139,6 +152,9 @@ func (w *sweeper) linearise(j int) {
 	p.addBandProduct(linear, x.u, j)
 	addTerms(linear, st.terms[st.equalities:], x.y)
 	x.weights.raise(p, j, x.y)
+	if t := &w.shares.totals[j]; t.entry >= 0 {
+		w.linear[t.entry] += t.slope
+	}
 }
 
 // minimise sets stage j of u as if there were no constraints.

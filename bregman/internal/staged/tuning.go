@@ -34,7 +34,7 @@ const (
 	// The share of h is rhoFree, plus rhoLimited where bounds or inequalities may
 	// take up any part of the gradient.
 	rhoFree    = 1e-5
-	rhoLimited = 1.0
+	rhoLimited = 2.0
 	// normShare is the usual length of the shortest solution of Au = b beside the true one.
 	normShare = 0.3
 	// leastShare is how far below its usual size anything is taken to be.
@@ -45,6 +45,8 @@ const (
 const (
 	// relaxation lies between 1 and 2. Near 2 it is fastest, but can oscillate.
 	relaxation = 1.7
+	// totalRelaxation is that of a total, whose swings would shake all its shares.
+	totalRelaxation = 1.0
 	// leanShare is how far towards their kinks the entries of a cold start lean.
 	leanShare = 0.8
 	// bandRho is the least ρ, in units of the band's norm, that is stable at that relaxation.
@@ -75,8 +77,9 @@ const (
 	shortAscent = 0.5
 	gainGrowth  = 1.3
 	maxGain     = 15.0
-	// One sweep in fullAscent also looks at the caps whose entries are zero.
-	fullAscent = 32
+	// maxRatio is the largest share of a total that the prox takes as a bound. Beyond it
+	// the row moves the total more than the entry.
+	maxRatio = 1.0
 	// If the state grows by divergence between reviews, the steps are cut by ascentCut.
 	divergence = 10.0
 	ascentCut  = 4.0
@@ -97,14 +100,14 @@ const (
 
 // When the descent takes over. The sweeps go on until they have cost what it would.
 const (
-	// It is taken to need leastRounds + changes^changePower rounds, at most mostRounds,
-	// and limitRounds times as many under inequalities. A round costs a
-	// factorisation and roundSweeps sweeps.
-	leastRounds = 1.0
-	changePower = 0.45
-	mostRounds  = 12.0
-	limitRounds = 5.0
-	roundSweeps = 0.6
+	// It is taken to need leastRounds + changes^changePower rounds, at most mostRounds.
+	// Under inequalities it is a round for each change, at most mostLimitRounds. A round
+	// costs a factorisation and roundSweeps sweeps.
+	leastRounds     = 1.0
+	changePower     = 0.45
+	mostRounds      = 12.0
+	mostLimitRounds = 200.0
+	roundSweeps     = 0.6
 	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
 	warmSweeps = 6.0
 	// farViolation is the relative residual at which a face is far from meeting its

@@ -49,3 +49,8 @@ func (w *weights) findKinks(p *problem) {
 		w.raise(p, j, p.ones)
 	}
 }
+
+// touch reports whether a weight bears on a chain's entry in stage j.
+func (w *weights) touch(p *problem, j, chain int) bool {
+	return p.at(w.l1, j)[chain]+p.at(w.tie, j-1)[chain]+p.at(w.tie, j)[chain] > 0
+}
