@@ -47,10 +47,14 @@ func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 // invert prepares stage j for a new ρ, and reports whether it could.
 func (w *sweeper) invert(j int, rho float64, work *workspace, stop func() error) bool {
 	h, s := w.p.stages[j].hessian, &w.splits[j]
-	if s.f == nil && rho > w.splitFrom {
+	from := w.splitFrom
+	if order, factors := h.shape(); factors > 0 {
+		from *= max(1, splitFactors*float64(order)/float64(factors))
+	}
+	if s.f == nil && rho > from {
 		*s = newSplit(h, w.x.all, work)
 	}
-	if w.isSplit[j] = rho > w.splitFrom && rho > splitRho*s.norm; w.isSplit[j] {
+	if w.isSplit[j] = rho > from && rho > splitRho*s.norm; w.isSplit[j] {
 		return true
 	}
 	if w.inverses[j] == nil {

@@ -1,6 +1,8 @@
 package staged
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/blas"
 
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -9,8 +11,14 @@ import (
 
 // solve overwrites x, which has an entry per unknown, with the solution.
 func (s *system) solve(x []float64) {
+	// A closing's x is zero until its own stage, and the forward pass leaves it so.
+	zeros := slices.IndexFunc(x, func(v float64) bool { return v != 0 })
 	for j := range s.fronts {
 		fr := &s.fronts[j]
+		if zeros -= fr.local + fr.ending; zeros >= 0 {
+			clear(fr.condensed.exposure)
+			continue
+		}
 		if fr.local > 0 {
 			s.others = scratch.Resize(s.others, fr.size)
 			fr.condensed.forward(s.others, x[fr.ids[0]:][:fr.local])

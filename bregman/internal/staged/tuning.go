@@ -56,6 +56,8 @@ const (
 	splitRho       = 0.9
 	powerSteps     = 3
 	splitCurvature = 2.0
+	// Few factors share the trace, so that limit is at least splitFactors times as much per chain per factor.
+	splitFactors = 0.05
 	// firstBatch and batch are the sweeps before the first review, and between later
 	// ones. A review costs about two sweeps.
 	firstBatch = 12
