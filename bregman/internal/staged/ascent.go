@@ -10,8 +10,6 @@ type ascent struct {
 
 	// Per long row: its value, the factor by which its step has grown, and its last move.
 	values, gains, moves []float64
-
-	support []int32
 }
 
 func (a *ascent) start(p *problem, y []float64, share float64) {
@@ -44,14 +42,10 @@ func (a *ascent) step(x *iterate, rho []float64, short []int32) {
 func (a *ascent) stepLong(x *iterate, rho []float64) {
 	p := x.p
 	clear(a.values)
+	x.pool.For(len(p.stages), x.measureStage)
 	for j := range p.stages {
-		st, support := &p.stages[j], x.all
-		if len(st.terms)-st.equalities > 2 {
-			a.support = nonzeros(a.support, p.at(x.u, j))
-			support = a.support
-		}
-		for k := st.equalities; k < len(st.terms); k++ {
-			a.values[st.terms[k].row] += p.value(&st.terms[k], x.u, j, support)
+		for _, t := range p.stages[j].terms[p.stages[j].equalities:] {
+			a.values[t.row] += t.value
 		}
 	}
 	for k := p.equalities; k < p.long; k++ {
@@ -66,6 +60,19 @@ func (a *ascent) stepLong(x *iterate, rho []float64) {
 		a.moves[k], step = move, step*a.gains[k]
 		a.y[k] = r.ascend(a.y[k], step, a.values[k])
 		x.y[k] = r.ascend(a.y[k], step, a.values[k])
+	}
+}
+
+// measureTerms sets the values of the inequalities' terms in stage j.
+func (x *iterate) measureTerms(worker, j int) {
+	p, work := x.p, &x.p.workspaces[worker]
+	terms, support := p.stages[j].terms[p.stages[j].equalities:], x.all
+	if len(terms) > 2 {
+		work.support = nonzeros(work.support, p.at(x.u, j))
+		support = work.support
+	}
+	for k := range terms {
+		terms[k].value = p.value(&terms[k], x.u, j, support)
 	}
 }
 

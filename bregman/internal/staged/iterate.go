@@ -25,9 +25,9 @@ type iterate struct {
 	weights weights
 	values  []float64 // of f + cᵀu, per stage
 
-	everywhere         bool
-	differentiateStage func(worker, j int)
-	chains             face.Chains
+	everywhere                       bool
+	differentiateStage, measureStage func(worker, j int)
+	chains                           face.Chains
 }
 
 func newIterate(p *problem) *iterate {
@@ -38,7 +38,7 @@ func newIterate(p *problem) *iterate {
 	for i := range x.all {
 		x.all[i] = int32(i)
 	}
-	x.differentiateStage = x.stageGradient
+	x.differentiateStage, x.measureStage = x.stageGradient, x.measureTerms
 	return x
 }
 

@@ -73,9 +73,11 @@ func (p *problem) restrictRows(whole *problem, s *selection) {
 	for k, chain := range s.chains {
 		places[chain] = k
 	}
-	m, starts := p.model, []int{0}
-	var index []int
-	var values []float64
+	expected := p.long + (len(whole.rows)-p.long)*p.width/whole.width
+	p.rows, s.rows = make([]row, 0, expected), make([]int32, 0, expected)
+	m, starts := p.model, make([]int, 1, expected+1)
+	m.GLower, m.GUpper = make([]float64, 0, expected), make([]float64, 0, expected)
+	index, values := make([]int, 0, shortRow*expected), make([]float64, 0, shortRow*expected)
 	for k, r := range whole.rows {
 		if k >= p.long {
 			if guard := whole.guards[k-p.long]; guard >= 0 && places[int(guard)%whole.width] < 0 {
@@ -95,7 +97,7 @@ func (p *problem) restrictRows(whole *problem, s *selection) {
 	}
 	p.g, _ = linalg.NewCSR(len(m.GLower), m.N, starts, index, values) // Rows of a valid matrix are valid.
 	p.readLimits()
-	for k := range p.long {
+	for k := range p.long { // Fewer entries answer to a long row, so its steps of ascent may be longer.
 		p.rows[k].entries = max(1, int32(int(p.rows[k].entries)*p.width/whole.width))
 	}
 }
