@@ -25,7 +25,7 @@ type scale struct {
 	penalty []float64
 	rho     []float64 // the sweeps' first penalty
 
-	gram *schur // AAᵀ
+	gram *schur // AKAᵀ, where K is one but for the unknowns beyond the blocks
 	y, u []float64
 }
 
@@ -38,7 +38,14 @@ func (s *scale) measure(p *problem, pool *parallel.Pool) {
 		s.curvature = max((floats.Sum(s.sizes)+floats.Sum(p.diagonal))/float64(m.N), 0)
 		s.band = simd.MaxAbs(p.diagonal) + 2*simd.MaxAbs(p.coupling)
 		s.gram = newSchur(p)
-		s.gram.factorize(p, func(j, k int) []float64 { return p.stages[j].terms[k].coef })
+		s.gram.factorize(p, func(j, k int) []float64 {
+			// An unknown that sums up the block's counts as it would if spread over them.
+			// At its full length, the shortest solution would be one that keeps it near zero.
+			order, _ := p.stages[j].hessian.shape()
+			copy(s.u, p.stages[j].terms[k].coef)
+			cblas.Scale(float64(max(order, 1)), s.u[order:])
+			return s.u
+		})
 	}
 	s.measureStages(p)
 	tau := (floats.Sum(m.L1) + floats.Sum(m.L2)) / float64(m.N)
