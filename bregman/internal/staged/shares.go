@@ -1,7 +1,9 @@
 package staged
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -11,7 +13,7 @@ import (
 // uᵢ's stage: its one entry that such rows refer to, and which has no kink.
 type share struct {
 	entry, stage, row int32
-	ratio             float64
+	ratio, leading    float64 // leading is the row's coefficient of the entry
 }
 
 // shares let the prox take those rows as bounds, which they are for fixed totals. Their
@@ -26,6 +28,8 @@ type shares struct {
 type total struct {
 	entry int     // or -1
 	slope float64 // the shares' part of the gradient there
+
+	floors, caps []share // the stage's own
 }
 
 func (s *shares) any() bool { return len(s.floors)+len(s.caps) > 0 }
@@ -42,6 +46,12 @@ func (s *shares) find(p *problem, kinks *weights) {
 		if !s.add(p, kinks, k) {
 			s.others = append(s.others, int32(k))
 		}
+	}
+	byStage := func(a, b share) int { return cmp.Compare(a.stage, b.stage) }
+	slices.SortStableFunc(s.floors, byStage)
+	slices.SortStableFunc(s.caps, byStage)
+	for j := range s.totals {
+		s.totals[j].floors, s.totals[j].caps = ofStage(s.floors, j), ofStage(s.caps, j)
 	}
 	if s.any() && s.lower == nil {
 		carve(p.model.N, &s.lower, &s.upper)
@@ -67,10 +77,10 @@ func (s *shares) add(p *problem, kinks *weights, k int) bool {
 		below, above = above, below
 	}
 	if below {
-		s.floors = append(s.floors, share{int32(cols[0]), r.first, int32(k), ratio})
+		s.floors = append(s.floors, share{int32(cols[0]), r.first, int32(k), ratio, vals[0]})
 	}
 	if above {
-		s.caps = append(s.caps, share{int32(cols[0]), r.first, int32(k), ratio})
+		s.caps = append(s.caps, share{int32(cols[0]), r.first, int32(k), ratio, vals[0]})
 	}
 	return true
 }
@@ -82,7 +92,7 @@ func (s *shares) start(w *sweeper) {
 	}
 	for side, list := range [...][]share{s.floors, s.caps} {
 		for _, c := range list {
-			if y := w.x.y[c.row] * w.p.leading(c.row); y != 0 && (y > 0) == (side == 1) {
+			if y := w.x.y[c.row] * c.leading; y != 0 && (y > 0) == (side == 1) {
 				s.totals[c.stage].slope -= y * c.ratio
 				w.v[c.entry] += y / w.rho[c.stage]
 			}
@@ -90,53 +100,55 @@ func (s *shares) start(w *sweeper) {
 	}
 }
 
-// leading returns the first coefficient of short row k.
-func (p *problem) leading(k int32) float64 {
-	_, vals := p.g.Row(int(p.rows[k].index))
-	return vals[0]
+// ofStage returns the part of a sorted list that lies in stage j.
+func ofStage(list []share, j int) []share {
+	order := func(c share, j int) int { return cmp.Compare(int(c.stage), j) }
+	from, _ := slices.BinarySearchFunc(list, j, order)
+	to, _ := slices.BinarySearchFunc(list, j+1, order)
+	return list[from:to]
 }
 
-// bound takes the prox of each total, and sets the bounds that follow for the other entries.
-func (s *shares) bound(w *sweeper) {
-	p, m := w.p, w.p.model
-	for j := range s.totals {
-		lower, upper := p.noLower, p.noUpper
-		if m.Lower != nil {
-			lower, upper = p.at(m.Lower, j), p.at(m.Upper, j)
-		}
-		copy(p.at(s.lower, j), lower)
-		copy(p.at(s.upper, j), upper)
-		if t := &s.totals[j]; t.entry >= 0 {
-			i := t.entry
-			w.v[i] -= (relaxation - totalRelaxation) * (w.u[i] - w.x.u[i])
-			value := simd.Clamp(w.v[i], s.lower[i], s.upper[i])
-			s.lower[i], s.upper[i], t.slope = value, value, 0
-		}
+// bound takes the prox of stage j's total, and sets the bounds that follow for its other entries.
+func (s *shares) bound(w *sweeper, j int) {
+	p, m, t := w.p, w.p.model, &s.totals[j]
+	lower, upper := p.noLower, p.noUpper
+	if m.Lower != nil {
+		lower, upper = p.at(m.Lower, j), p.at(m.Upper, j)
 	}
-	for _, c := range s.floors {
-		s.lower[c.entry] = simd.Clamp(s.end(c), s.lower[c.entry], s.upper[c.entry])
+	copy(p.at(s.lower, j), lower)
+	copy(p.at(s.upper, j), upper)
+	if t.entry < 0 {
+		return
 	}
-	for _, c := range s.caps {
-		s.upper[c.entry] = simd.Clamp(s.end(c), s.lower[c.entry], s.upper[c.entry])
+	i := t.entry
+	w.v[i] -= (relaxation - totalRelaxation) * (w.u[i] - w.x.u[i])
+	value := simd.Clamp(w.v[i], s.lower[i], s.upper[i])
+	s.lower[i], s.upper[i], t.slope = value, value, 0
+	for _, c := range t.floors {
+		s.lower[c.entry] = simd.Clamp(c.ratio*value, s.lower[c.entry], s.upper[c.entry])
+	}
+	for _, c := range t.caps {
+		s.upper[c.entry] = simd.Clamp(c.ratio*value, s.lower[c.entry], s.upper[c.entry])
 	}
 }
 
-// end returns the bound that c sets.
-func (s *shares) end(c share) float64 { return c.ratio * s.lower[s.totals[c.stage].entry] }
-
-// measure sets the shares' multipliers after the prox.
-func (s *shares) measure(w *sweeper) {
-	z, y := w.x.u, w.x.y
-	for _, c := range s.caps {
+// measure sets the multipliers of stage j's shares after the prox.
+func (s *shares) measure(w *sweeper, j int) {
+	z, y, t := w.x.u, w.x.y, &s.totals[j]
+	if t.entry < 0 {
+		return
+	}
+	value := s.lower[t.entry]
+	for _, c := range t.caps {
 		y[c.row] = 0
 	}
-	for _, c := range s.floors {
-		if y[c.row] = 0; z[c.entry] <= s.end(c) {
+	for _, c := range t.floors {
+		if y[c.row] = 0; z[c.entry] <= c.ratio*value {
 			s.hold(w, c, s.lower, -1)
 		}
 	}
-	for _, c := range s.caps {
-		if z[c.entry] >= s.end(c) {
+	for _, c := range t.caps {
+		if z[c.entry] >= c.ratio*value {
 			s.hold(w, c, s.upper, 1)
 		}
 	}
@@ -168,6 +180,6 @@ func (s *shares) hold(w *sweeper, c share, bounds []float64, way float64) {
 	if gain > 0 && holders > 0 {
 		y := way * gain / holders
 		s.totals[c.stage].slope -= y * c.ratio
-		w.x.y[c.row] = y / w.p.leading(c.row)
+		w.x.y[c.row] = y / c.leading
 	}
 }

@@ -33,7 +33,7 @@ type sweeper struct {
 	lower, upper []float64
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
-	minimiseStage, relaxStage, proxGroup func(worker, i int)
+	minimiseStage, relaxStage, proxGroup, measureShares func(worker, i int)
 }
 
 func newSweeper(p *problem, x *iterate, s *scale) *sweeper {
@@ -56,6 +56,7 @@ func newSweeper(p *problem, x *iterate, s *scale) *sweeper {
 		w.linear, w.splitFrom = x.grad, math.Inf(1) // The explicit steps would add up.
 	}
 	w.minimiseStage, w.relaxStage, w.proxGroup = w.minimise, w.relax, w.prox
+	w.measureShares = func(_, j int) { w.shares.measure(w, j) }
 	return w
 }
 
@@ -135,11 +136,10 @@ func (w *sweeper) sweep() {
 	}
 	w.schur.solve(y)
 	pool.For(len(p.stages), w.relaxStage)
-	if w.shares.any() {
-		w.shares.bound(w)
-	}
 	pool.For(p.groups(), w.proxGroup)
-	w.shares.measure(w)
+	if w.shares.any() {
+		pool.For(len(p.stages), w.measureShares)
+	}
 	if len(p.rows) > p.equalities {
 		w.ascent.step(w.x, w.rho, w.shares.others)
 	}
@@ -182,11 +182,14 @@ func (w *sweeper) minimise(worker, j int) {
 	}
 }
 
-// relax adds the multipliers' share to stage j of u, and updates v.
+// relax adds the multipliers' share to stage j of u, and updates v and the bounds of the prox.
 func (w *sweeper) relax(_, j int) {
 	p, u := w.p, w.p.at(w.u, j)
 	for k, t := range p.equalityTerms(j) {
 		cblas.Axpy(-w.x.y[t.row], w.image(j, k), u)
 	}
 	simd.Relax(p.at(w.v, j), u, p.at(w.x.u, j), relaxation)
+	if w.shares.any() {
+		w.shares.bound(w, j)
+	}
 }
