@@ -112,14 +112,17 @@ func (e *engine) iterateShortlist(run *model.Run) (model.Step, error) {
 	s := e.short
 	sweeping := s.due > 0
 	step, err := s.Iterate(run)
+	swept := sweeping && s.due == 0
+	// A descent from far off is slow, and would be wasted if the rows cannot be met.
+	unmet := swept && e.draws == maxDraws && len(s.p.rows) > s.p.equalities && s.descent.far()
 	switch {
 	case run.Err() != nil:
 		return model.Step{}, run.Err()
-	case err != nil || step.Setback && !sweeping: // That proves nothing: the rows may need a chain that it lacks.
+	case err != nil || unmet || step.Setback && !sweeping: // That proves nothing: the rows may need a chain that it lacks.
 		e.short, e.draws = nil, maxDraws
 		e.x.clear()
 		return model.Step{}, e.startSweeps(run)
-	case sweeping && s.due == 0 && e.draws < maxDraws:
+	case swept && e.draws < maxDraws:
 		s.export(e.x)
 		e.sweeper.start(true, s.sweeper.ascent.share)
 		if drawn, err := e.drawShortlist(run, s.sweeper.rho); drawn {

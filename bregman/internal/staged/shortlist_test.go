@@ -33,11 +33,11 @@ func TestShortlistsLeadToPlantedSolutions(t *testing.T) {
 		}
 		drawn += min(e.draws, 1)
 
-		// Progress reports ask for the point, which must not disturb the shortlist.
-		run, watched := newRun(m, 1), m.NewPoint()
-		solve(watchedEngine{eager{must(New(m)).(*engine)}}, run, watched)
+		// Neither threads nor progress reports, which ask for the point, may disturb the shortlist.
+		watched := m.NewPoint()
+		solve(watchedEngine{eager{must(New(m)).(*engine)}}, newRun(m, 2), watched)
 		if !slices.Equal(watched.U, pt.U) {
-			t.Errorf("seed %d: a look at the point changed the result", seed)
+			t.Errorf("seed %d: two threads and a look at the point changed the result", seed)
 		}
 	}
 	if drawn < seeds/2 {
@@ -45,7 +45,14 @@ func TestShortlistsLeadToPlantedSolutions(t *testing.T) {
 	}
 }
 
+// watchedEngine uses the run's threads at any size, and reads its point all along.
 type watchedEngine struct{ eager }
+
+func (e watchedEngine) Start(run *model.Run, pt *model.Point) error {
+	err := e.eager.Start(run, pt)
+	e.x.pool, e.p.workspaces = run.Pool, make([]workspace, run.Pool.Threads())
+	return err
+}
 
 func (e watchedEngine) Iterate(run *model.Run) (model.Step, error) {
 	if e.short != nil {
