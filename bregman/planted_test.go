@@ -52,7 +52,7 @@ func matchesPlanted(c oracle.Case, res *bregman.Result) error {
 	}
 	want, size := oracle.Objective(c.Problem, c.U)
 	_, own := oracle.Objective(c.Problem, res.U)
-	if !(math.Abs(res.Objective-want) <= oracle.Tol*max(size, own)+1e-14) {
+	if !(math.Abs(res.Objective-want) <= oracle.Tol*max(size, own)+max(1e-14, min(oracle.Rounding(c.Problem, res.U), 1e-12))) {
 		return fmt.Errorf("the objective is %.12g, but %.12g was planted", res.Objective, want)
 	}
 	return nil

@@ -19,7 +19,7 @@ const (
 	// second difference of a straight line is. It adds nothing to the gap.
 	roundedTie = 0x1p-49
 	// maxUncertainty limits all that rounding may excuse in the objective, as a share of its
-	// terms. Beyond it a point cannot be certified in double precision. Without it,
+	// size. Beyond it a point cannot be certified in double precision. Without it,
 	// iterates that run off to infinity would earn an allowance large enough to pass.
 	maxUncertainty = 1e-6
 )
@@ -75,15 +75,17 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		}
 	}
 
-	excusable := c.uncertainty() * (c.objective + c.smooth.valueAtOrigin(p.U) + floor.objective)
+	// The other terms count by their sum, as they may cancel along a line of minimisers.
+	size := math.Abs(c.smooth.value) + math.Abs(r.Objective-c.smooth.value) + c.smooth.valueAtOrigin(p.U) + floor.objective
+	excusable := c.uncertainty() * size
 	switch {
-	case excusable == 0: // No term of the objective is there to be drowned.
+	case size+c.objective == 0: // No term of the objective is there to be drowned.
 		excusable = math.MaxFloat64
 	case c.smooth.isHomogeneous(): // f may well vanish, and no slope is there to be drowned.
 		excusable += smoothGap
 	}
 	if !c.provenGap {
-		report.judge(Gap, 0, excused, excusable)
+		report.judge(Gap, 0, excused, m.Tol*c.objective+excusable)
 	}
 	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor))
 	c.judgeCancellation(&report)

@@ -9,6 +9,8 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
+const leastNormal = 0x1p-1022
+
 // A sum is a sum along with the size of its terms.
 type sum struct{ sum, terms float64 }
 
@@ -38,6 +40,9 @@ func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64
 		lower, upper := math.Inf(-1), math.Inf(1)
 		if j < len(m.Lower) {
 			lower, upper = m.Lower[j], m.Upper[j]
+		}
+		if u != 0 && math.Abs(u) < leastNormal && lower <= 0 && 0 <= upper { // Its terms underflow.
+			u, p.U[j] = 0, 0
 		}
 		lo, hi := face.Subdifferential(u, l1[j], lower, upper)
 		subgradient := simd.Clamp(-r[j], lo, hi)

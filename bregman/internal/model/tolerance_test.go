@@ -92,9 +92,9 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 		"the floor": {2e-12, func(e float64) bool {
 			return passes(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}}, model.Point{U: vec{1, e}})
 		}},
-		"doubt in the objective": {1e-6, func(e float64) bool { // Huge multipliers would excuse a residual of e.
-			return passes(model.Data{Loss: diagonal(0, 0), Linear: vec{1, e - 1}, A: dense(2, 1, -1, 1, -1, 1, -1), B: vec{0, 0, 0}},
-				model.Point{U: vec{1, 1}, Y: vec{0x1p40, -0x1p40, -1}})
+		"uncertainty in the objective": {1e-6, func(e float64) bool { // Huge multipliers would excuse a residual of e.
+			return passes(model.Data{Loss: diagonal(0, 0, 2), Linear: vec{1, e - 1, 0}, A: dense(3, 1, -1, 0, 1, -1, 0, 1, -1, 0), B: vec{0, 0, 0},
+				Lower: vec{-inf, -inf, 1}, Upper: vec{inf, inf, 1}}, model.Point{U: vec{1, 1, 1}, Y: vec{0x1p40, -0x1p40, -1}})
 		}},
 		"a steep origin": {1e-10, func(e float64) bool {
 			f := &loss.Func{N: 2, Value: func(vec) float64 { return 1e6 }, Gradient: func(g, u vec) {
@@ -152,6 +152,23 @@ func TestAPointFarAlongALineOfMinimisersIsNotOptimal(t *testing.T) {
 		if got := m.Check(&model.Point{U: vec{1, far}}); got.Optimal() != want {
 			t.Errorf("at %g: %+v", far, got)
 		}
+	}
+}
+
+// The linear term and the penalty cancel along the line, so their size excuses nothing.
+func TestAQuadraticFarAlongALineOfMinimisersMustStillBeMinimised(t *testing.T) {
+	m := modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1)}, Linear: vec{-1, 0}})
+	m.L1[0] = 1
+	m.Linear[1], m.L1[1] = -1+1e-7, 1
+	if r := m.Check(&model.Point{U: vec{1e8, 1e8}}); r.Optimal() {
+		t.Errorf("it passes, although zero is better by %v", r.Objective)
+	}
+}
+
+func TestASubnormalEntryBecomesZero(t *testing.T) {
+	p := &model.Point{U: vec{3e-318}}
+	if !modelOf(model.Data{Loss: diagonal(1e-9)}).Check(p).Optimal() || p.U[0] != 0 {
+		t.Errorf("the point is %v", p.U)
 	}
 }
 

@@ -63,6 +63,11 @@ func Check(p bregman.Problem, res *bregman.Result) error {
 	return nil
 }
 
+// Rounding returns the error of evaluating f at u, where its terms cancel.
+func Rounding(p bregman.Problem, u []float64) float64 {
+	return 0x1p-52 * dot(gradientTerms(p.F, u, abs(u)), abs(u))
+}
+
 // roundingOf returns the error that each entry of x is granted.
 func roundingOf(x []float64) []float64 {
 	errs := abs(x)
