@@ -63,6 +63,9 @@ func newDescent(p *problem, x *iterate, s *scale) *descent {
 // start begins a solve. A call of look must come before the first round.
 func (d *descent) start(run *model.Run) {
 	d.run, d.sigma, d.shift, d.history = run, firstSigma, shiftShare, history{}
+	if run.Warm && len(d.p.rows) == d.p.equalities { // Inequalities come and go even then.
+		d.sigma = settledSigma
+	}
 	d.opener.reset()
 	d.kinks.findKinks(d.p)
 }

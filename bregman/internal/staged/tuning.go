@@ -123,7 +123,8 @@ const (
 // The rows' penalty σ. A light one lets a projected step go far, and a heavy one
 // makes y converge at once but leaves the factor less accurate.
 const (
-	// It starts at firstSigma, or at settledSigma over the entries that still change face.
+	// It starts at firstSigma, or at settledSigma over the entries that still change face,
+	// of which a warm start is taken to have none.
 	firstSigma   = 2.0
 	settledSigma = 100.0
 	// It stays between leastSigma and maxSigma, but for rows that are nearly dependent.
