@@ -119,7 +119,7 @@ func magnitude(op linalg.Operator) linalg.Operator {
 		return nil
 	}
 	r, c := op.Dims()
-	if _, sparse := op.(*linalg.CSR); !sparse && r*c > 2500 {
+	if _, sparse := op.(*linalg.CSR); !sparse && r*c > 25_000 {
 		return nil
 	}
 	t := tripletsOf(op)
