@@ -9,6 +9,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/nilptr"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // An account is one strategy on its way through a market. Its sums run in the
@@ -82,7 +83,7 @@ func checkVector(what string, x []float64, assets []string) error {
 		return badInput("there are %d %ss for %d assets", len(x), what, len(assets))
 	}
 	for i, v := range x {
-		if !finite(v) {
+		if !simd.IsFinite(v) {
 			return badInput("the %s of %s is %v", what, assets[i], v)
 		}
 	}
@@ -92,7 +93,7 @@ func checkVector(what string, x []float64, assets []string) error {
 // observe notes the gaps in row t.
 func (a *account) observe(t int) error {
 	for i, r := range a.Returns[t] {
-		if finite(r) {
+		if simd.IsFinite(r) {
 			continue
 		} else if !math.IsNaN(r) {
 			return badInput("the return of %s on %s is %v", a.Assets[i], a.Day(t), r)
@@ -143,7 +144,7 @@ func (a *account) step(ctx context.Context, t int) (err error) {
 		r.Weights = append(r.Weights, a.shares(make([]float64, len(a.holdings))))
 	}
 	a.earn(t, costs)
-	if !finite(a.value) {
+	if !simd.IsFinite(a.value) {
 		return badInput("the value overflows on %s; returns must be fractions, not percent or prices", a.Day(t))
 	}
 	r.Values, r.Costs, r.Turnover = append(r.Values, a.value), append(r.Costs, costs), append(r.Turnover, turnover)
@@ -188,7 +189,7 @@ func (a *account) trade(ctx context.Context, t int) (costs, turnover float64, er
 		switch {
 		case z == 0:
 			continue
-		case !finite(w):
+		case !simd.IsFinite(w):
 			return 0, 0, badInput("on %s the policy asks for the weight %v in %s", a.Day(t), w, a.Assets[i])
 		case !a.hasHistory(i, t, a.state.window):
 			return 0, 0, badInput("on %s the policy asks for %s, which is not tradable", a.Day(t), a.Assets[i])

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // Costs are what it takes to trade and to be short, as shares of the portfolio's
@@ -31,7 +33,7 @@ func perAsset(what string, rates []float64, assets []string) ([]float64, error) 
 		return make([]float64, len(assets)), nil
 	case 1, len(assets):
 		for i, rate := range rates {
-			if rate < 0 || !finite(rate) {
+			if rate < 0 || !simd.IsFinite(rate) {
 				return nil, badInput("the %s of %s is %v; it must be finite and not negative", what, assets[i], rate)
 			}
 		}

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // ErrRuin ends a run whose value has fallen to zero or below.
@@ -21,5 +20,3 @@ func (inputError) Unwrap() error   { return bregman.ErrInput }
 func badInput(format string, args ...any) error { return inputError(fmt.Sprintf(format, args...)) }
 
 func day(date time.Time) string { return date.Format(time.DateOnly) }
-
-func finite(x float64) bool { return simd.IsFinite(x) }

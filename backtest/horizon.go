@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // RecedingHorizon is the policy that solves its model on each date, and makes
@@ -83,7 +84,7 @@ func (p *RecedingHorizon) reset(assets []string) (err error) {
 	if p.Decay != nil && len(p.Decay) != p.model.Horizon {
 		return badInput("there are %d factors of decay for a horizon of %d", len(p.Decay), p.model.Horizon)
 	}
-	if h := slices.IndexFunc(p.Decay, func(x float64) bool { return !finite(x) }); h >= 0 {
+	if h := slices.IndexFunc(p.Decay, func(x float64) bool { return !simd.IsFinite(x) }); h >= 0 {
 		return badInput("the factor of decay of period %d is %v", h+1, p.Decay[h])
 	}
 	return nil
@@ -142,12 +143,12 @@ func (p *RecedingHorizon) forecast(dst []float64, now *State, h int) error {
 			return err
 		}
 		for k, i := range p.own.Assets {
-			if dst[k] = p.returns[i]; !finite(dst[k]) {
+			if dst[k] = p.returns[i]; !simd.IsFinite(dst[k]) {
 				return badInput("there is no forecast for %s on %s", now.Past.Assets[i], day(now.Date))
 			}
 		}
 	}
-	if t := len(now.Cash) - 1; t >= 0 && finite(now.Cash[t]) {
+	if t := len(now.Cash) - 1; t >= 0 && simd.IsFinite(now.Cash[t]) {
 		floats.AddConst(-now.Cash[t], dst)
 	}
 	factor := now.Period

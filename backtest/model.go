@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -38,7 +39,7 @@ func (m Model) expand(assets []string) (full Model, err error) {
 		return m, badInput("there are no assets")
 	case m.Horizon < 0 || m.Horizon > maxHorizon:
 		return m, badInput("the horizon is %d periods; it must be from 1 to the limit of %d", m.Horizon, maxHorizon)
-	case m.RiskAversion < 0 || !finite(m.RiskAversion):
+	case m.RiskAversion < 0 || !simd.IsFinite(m.RiskAversion):
 		return m, badInput("the risk aversion is %v; it must be finite and not negative", m.RiskAversion)
 	case !(m.MinCash <= m.MaxCash) || math.IsInf(m.MinCash, 1) || math.IsInf(m.MaxCash, -1):
 		return m, badInput("no share of cash lies between the least, %v, and the greatest, %v", m.MinCash, m.MaxCash)

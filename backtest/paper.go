@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 	"github.com/sbsa/sbsa/portfolio"
@@ -52,7 +53,7 @@ func (p PaperPlan) Rebalance(ctx context.Context, now *State, weights []float64)
 		return err
 	}
 	plan, err := portfolio.Solve(ctx, m, p.Settings)
-	if limit := &m.Limits.MaxTurnover[0]; errors.Is(err, bregman.ErrInfeasible) && finite(*limit) {
+	if limit := &m.Limits.MaxTurnover[0]; errors.Is(err, bregman.ErrInfeasible) && simd.IsFinite(*limit) {
 		if least, errLeast := leastFirstTurnover(ctx, m); errLeast == nil && least > *limit {
 			*limit = least * (1 + yieldMargin)
 			now.tellOfYield(least)

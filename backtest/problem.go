@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -67,12 +68,12 @@ func (m *Model) budgets() (budgets []bregman.Budget) {
 	n := len(m.Costs.Linear)
 	ones := filled(n, 1)
 	for h, most := range m.Limits.MaxTurnover {
-		if finite(most) {
+		if simd.IsFinite(most) {
 			budgets = append(budgets, bregman.Budget{AbsD: ones, Rows: span(h*n, n), Limit: 2 * most})
 		}
 	}
 	for h, most := range m.Limits.MaxLeverage {
-		if finite(most) {
+		if simd.IsFinite(most) {
 			budgets = append(budgets, bregman.Budget{Abs: ones, Entries: span((h+1)*n, n), Limit: most})
 		}
 	}

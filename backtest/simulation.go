@@ -11,6 +11,7 @@ import (
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/estimate"
 	"github.com/sbsa/sbsa/internal/parallel"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -141,7 +142,7 @@ func (s *Simulation) market(strategies []Strategy) (*market, error) {
 		return nil, badInput("there are %d returns on cash for %d dates", len(s.Cash), len(m.Dates))
 	}
 	for t := m.first; t < m.end && s.Cash != nil; t++ {
-		if !finite(s.Cash[t]) {
+		if !simd.IsFinite(s.Cash[t]) {
 			return nil, badInput("there is no return on cash for %s", m.Day(t))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // start turns the last result into a start for the problem now posed, or with
@@ -36,7 +37,7 @@ func (p *Planner) start(forecasts [][]float64) *bregman.Result {
 // backlogged reports whether the last plan had its second trade at the turnover limit too.
 func (p *Planner) backlogged() bool {
 	limits := p.model.Limits.MaxTurnover
-	return len(limits) > 1 && finite(limits[0]) && finite(limits[1]) && p.result.Lambda[1] > 0
+	return len(limits) > 1 && simd.IsFinite(limits[0]) && simd.IsFinite(limits[1]) && p.result.Lambda[1] > 0
 }
 
 // repeatTrades makes a plan's trades again from the weights that its bounds now

@@ -8,6 +8,7 @@ import (
 	"sort"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -47,7 +48,7 @@ func (t *terms) diagnose(ctx context.Context, threads int) error {
 func (t *terms) everyLimit() (all conflict) {
 	for k := range kindCount {
 		for place := 0; place < t.places(k) && t.has(k); place++ {
-			if slices.ContainsFunc(t.values(k, []int{place}), finite) {
+			if slices.ContainsFunc(t.values(k, []int{place}), simd.IsFinite) {
 				all[k] = append(all[k], place)
 			}
 		}

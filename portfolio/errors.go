@@ -48,5 +48,3 @@ func (e *TargetError) Error() string {
 
 // Unwrap returns [bregman.ErrInfeasible].
 func (e *TargetError) Unwrap() error { return bregman.ErrInfeasible }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sbsa/sbsa/internal/estimate"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // History is a table of past returns, at any frequency.
@@ -91,7 +92,7 @@ func (h *History) findGaps(windows []Window, reasons []string) error {
 		for t = max(t, w.first); t < w.first+w.Rows; t++ {
 			for i, r := range h.Returns[t] {
 				switch {
-				case finite(r):
+				case simd.IsFinite(r):
 				case !math.IsNaN(r):
 					infinite[i] = t
 				case missing[i] == 0:

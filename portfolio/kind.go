@@ -3,6 +3,8 @@ package portfolio
 import (
 	"math"
 	"slices"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // A kind is a sort of limit on a plan. A lower limit comes just before its upper one.
@@ -111,7 +113,7 @@ func (t *terms) floor(j int) (float64, kind) {
 		return math.Inf(-1), minWealth
 	}
 	money := t.limit(minWealth, j, 0)
-	if share := t.limit(wealthFloor, j, 0); finite(share) && share*t.equalWealth(j) > money {
+	if share := t.limit(wealthFloor, j, 0); simd.IsFinite(share) && share*t.equalWealth(j) > money {
 		return share * t.equalWealth(j), wealthFloor
 	}
 	return money, minWealth

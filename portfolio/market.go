@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -103,7 +104,7 @@ func (m *Market) setPeriod(j int, returns []float64, risk linalg.Operator) error
 		return badInput("%s has %d expected returns for %d assets", m.period(j), len(returns), n)
 	}
 	for i, r := range returns {
-		if !finite(r) {
+		if !simd.IsFinite(r) {
 			return badInput("%s: the expected return of %s is %v", m.period(j), m.assets[i], r)
 		}
 	}
@@ -111,7 +112,7 @@ func (m *Market) setPeriod(j int, returns []float64, risk linalg.Operator) error
 	risk.Apply(rowSums, filled(n, 1))
 	p := &m.periods[j]
 	p.returns, p.risk, p.unitRisk = returns, risk, floats.Sum(rowSums)
-	if finite(p.unitRisk) {
+	if simd.IsFinite(p.unitRisk) {
 		return nil
 	}
 	if err := m.covarianceFault(j); err != nil {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // Model states which plan is wanted in a market. Wealth, target, bounds and
@@ -87,7 +89,7 @@ func (m Model) resolve() (*terms, error) {
 
 func (t *terms) setTau(tau1, tau2 float64) error {
 	for k, tau := range []float64{tau1, tau2} {
-		if tau < 0 || !finite(tau) {
+		if tau < 0 || !simd.IsFinite(tau) {
 			return badInput("tau%d is %v; it must be finite and not negative", k+1, tau)
 		}
 	}
@@ -96,7 +98,7 @@ func (t *terms) setTau(tau1, tau2 float64) error {
 }
 
 func (t *terms) setWealth(wealth float64, initial []float64) error {
-	if wealth < 0 || !finite(wealth) {
+	if wealth < 0 || !simd.IsFinite(wealth) {
 		return badInput("the initial wealth is %v; it must be finite and positive", wealth)
 	}
 	if initial == nil {
@@ -107,7 +109,7 @@ func (t *terms) setWealth(wealth float64, initial []float64) error {
 		return err
 	}
 	t.initial, t.wealth = slices.Clone(initial), cmp.Or(wealth, floats.SumCompensated(initial))
-	if t.wealth <= 0 || !finite(t.wealth) {
+	if t.wealth <= 0 || !simd.IsFinite(t.wealth) {
 		return badInput("the initial holdings add up to %v, so a positive initial wealth must be given", t.wealth)
 	}
 	return nil
@@ -119,7 +121,7 @@ func (t *terms) setBenchmark() error {
 	for j, p := range t.market.periods {
 		t.shares[j] = t.benchmark / n
 		t.benchmark *= 1 + floats.Sum(p.returns)/n
-		if !finite(t.benchmark * t.benchmark) {
+		if !simd.IsFinite(t.benchmark * t.benchmark) {
 			return badInput("the wealth overflows in %s; returns must be fractions, not percent or prices", t.market.period(j))
 		}
 	}
@@ -127,7 +129,7 @@ func (t *terms) setBenchmark() error {
 }
 
 func (t *terms) setTarget(target float64) error {
-	if !finite(target) {
+	if !simd.IsFinite(target) {
 		return badInput("the target is %v", target)
 	}
 	t.target = cmp.Or(target, t.benchmark)
@@ -164,7 +166,7 @@ func (t *terms) setLimits(l Limits, floor, least float64) error {
 		minWeight: l.MinWeight, maxWeight: l.MaxWeight, minGroup: l.MinGroup, maxGroup: l.MaxGroup,
 		maxLeverage: l.MaxLeverage, maxTurnover: l.MaxTurnover,
 	} {
-		if slices.ContainsFunc(values, finite) {
+		if slices.ContainsFunc(values, simd.IsFinite) {
 			t.limits[k] = values
 		}
 	}
@@ -172,7 +174,7 @@ func (t *terms) setLimits(l Limits, floor, least float64) error {
 }
 
 func (t *terms) setFloor(k kind, name string, value float64) error {
-	if value < 0 || !finite(value) {
+	if value < 0 || !simd.IsFinite(value) {
 		return badInput("the %s is %v; it must be finite and not negative", name, value)
 	}
 	if value > 0 && len(t.market.periods) > 1 {
@@ -199,7 +201,7 @@ func (m *Market) checkHoldings(what string, u []float64) error {
 		return badInput("the %s have %d entries for %d assets", what, len(u), len(m.assets))
 	}
 	for i, x := range u {
-		if !finite(x) {
+		if !simd.IsFinite(x) {
 			return badInput("the %s have %v for %s", what, x, m.assets[i])
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // threshold is the paper's ε: the fraction of the initial wealth below which a
@@ -64,7 +65,7 @@ func (m Metrics) MarshalJSON() ([]byte, error) {
 		Ratio *float64 `json:"ratio"`
 		fields
 	}{fields: fields(m)}
-	if finite(m.Ratio) {
+	if simd.IsFinite(m.Ratio) {
 		out.Ratio = &m.Ratio
 	}
 	return json.Marshal(out)

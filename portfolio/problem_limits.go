@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // setShares limits the shares of assets and groups, by rows of G.
@@ -54,7 +55,7 @@ func (f *formulation) boundWeight(s site) bool {
 // addShare adds the row Σu_ij − share·W_j, unless there is no such limit or it cannot bind.
 func (f *formulation) addShare(g *rows, s site, assets ...int) {
 	share, upper := f.limit(s.kind, s.period, s.place), kinds[s.kind].side > 0
-	if !finite(share) {
+	if !simd.IsFinite(share) {
 		return
 	}
 	pinned, implied := f.pinned(s), f.has(longOnly) && (upper && share >= 1 || !upper && share <= 0)
@@ -95,13 +96,13 @@ func (f *formulation) setBudgets() {
 	holdings, halves := append(filled(n, 1), 0), filled(n, 0.5)
 	for j := range m {
 		// With no short position, the leverage is 1.
-		if most := f.limit(maxLeverage, j, 0); finite(most) && !(f.has(longOnly) && most >= 1) {
+		if most := f.limit(maxLeverage, j, 0); simd.IsFinite(most) && !(f.has(longOnly) && most >= 1) {
 			f.budgetSites = append(f.budgetSites, site{maxLeverage, j, 0})
 			f.Budgets = append(f.Budgets, bregman.Budget{
 				Entries: consecutive(f.at(j, 0), n+1), Abs: holdings, Linear: append(make([]float64, n, n+1), -most),
 			})
 		}
-		if most := f.limit(maxTurnover, j, 0); finite(most) && f.at(j, 0) > 0 {
+		if most := f.limit(maxTurnover, j, 0); simd.IsFinite(most) && f.at(j, 0) > 0 {
 			f.budgetSites = append(f.budgetSites, site{maxTurnover, j, 0})
 			f.Budgets = append(f.Budgets, bregman.Budget{
 				Rows: consecutive(f.at(j-1, 0), n), AbsD: halves, Entries: []int{f.wealthAt(j)}, Linear: []float64{-most},

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -66,10 +67,10 @@ func (f *FactorModel) lowRank(assets []string) (linalg.Operator, error) {
 	}
 	for i, asset := range assets {
 		row := b.Data[i*b.Stride:][:b.Cols]
-		if k := slices.IndexFunc(row, func(x float64) bool { return !finite(x) }); k >= 0 {
+		if k := slices.IndexFunc(row, func(x float64) bool { return !simd.IsFinite(x) }); k >= 0 {
 			return nil, fmt.Errorf("the loading of %s on factor %d is %v", asset, k+1, row[k])
 		}
-		if f.Specific != nil && (f.Specific[i] < 0 || !finite(f.Specific[i])) {
+		if f.Specific != nil && (f.Specific[i] < 0 || !simd.IsFinite(f.Specific[i])) {
 			return nil, fmt.Errorf("the specific variance of %s is %v", asset, f.Specific[i])
 		}
 	}
@@ -122,7 +123,7 @@ func (m *Market) covarianceFault(j int) error {
 	case *linalg.LowRank: // semidefinite by its form
 	case *linalg.Diagonal:
 		for i, variance := range risk.Diag() {
-			if variance < 0 || !finite(variance) {
+			if variance < 0 || !simd.IsFinite(variance) {
 				return badInput("%s: the variance of %s is %v", m.period(j), m.assets[i], variance)
 			}
 		}
@@ -143,7 +144,7 @@ func (m *Market) covarianceFault(j int) error {
 func checkSymmetric(c *mat.Dense, name func(i int) string) error {
 	n, _ := c.Dims()
 	data := c.RawMatrix().Data
-	if k := slices.IndexFunc(data, func(x float64) bool { return !finite(x) }); k >= 0 {
+	if k := slices.IndexFunc(data, func(x float64) bool { return !simd.IsFinite(x) }); k >= 0 {
 		return fmt.Errorf("the covariance of %s and %s is %v", name(k/n), name(k%n), data[k])
 	}
 	tol := rounding * floats.Norm(data, math.Inf(1))

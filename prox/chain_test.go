@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // violation returns how far x is from meeting the optimality conditions of
@@ -40,7 +42,7 @@ func violation(x, y []float64, p ChainPenalty) float64 {
 			a, b = subgradient(x[i+1]-v, at(p.L2, i, 0))
 		}
 		worst = max(worst, low-b, a-high)
-		low, high = clamp(low, a, b), clamp(high, a, b)
+		low, high = simd.Clamp(low, a, b), simd.Clamp(high, a, b)
 	}
 	return worst
 }

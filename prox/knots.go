@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/simd"
+)
 
 // knot is a point x at which a piecewise linear function changes its slope by
 // bend and its value by jump.
@@ -83,8 +87,8 @@ func (c *Chain) solveRun(dst, y []float64, p *ChainPenalty, from, to int, sign f
 	}
 	x := spans[to-1].low
 	for i := to - 1; i >= from; i-- {
-		x = clamp(x, spans[i].low, spans[i].high)
-		dst[i] = clamp(x, least, most) // rounding must not change the sign
+		x = simd.Clamp(x, spans[i].low, spans[i].high)
+		dst[i] = simd.Clamp(x, least, most) // rounding must not change the sign
 	}
 }
 
@@ -99,6 +103,6 @@ func crossing(x, v, slope, rho, low, high float64) knot {
 	if root >= low && root <= high {
 		return knot{root, slope, 0}
 	}
-	root = clamp(root, low, high)
+	root = simd.Clamp(root, low, high)
 	return knot{root, slope, v + slope*(root-x)}
 }

@@ -1,6 +1,10 @@
 package prox
 
-import "math"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/simd"
+)
 
 // ChainPenalty holds the weights and bounds of [Chain.Weighted]. A slice is
 // either empty or has one value per entry of the chain.
@@ -88,7 +92,7 @@ func slopesAtZero(spans []span, y []float64, p *ChainPenalty) {
 		}
 		spans[i] = span{low, high}
 		t := at(l2, i, 0)
-		low, high = clamp(low, -t, t), clamp(high, -t, t)
+		low, high = simd.Clamp(low, -t, t), simd.Clamp(high, -t, t)
 	}
 }
 
@@ -117,14 +121,4 @@ func at(s []float64, i int, otherwise float64) float64 {
 		return s[i]
 	}
 	return otherwise
-}
-
-func clamp(v, low, high float64) float64 {
-	if v < low {
-		return low
-	}
-	if v > high {
-		return high
-	}
-	return v
 }
