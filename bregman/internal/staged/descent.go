@@ -56,7 +56,7 @@ type census struct{ openings, runs, free int }
 func newDescent(p *problem, x *iterate, s *scale) *descent {
 	d := &descent{p: p, x: x, scale: s, held: make([]bool, p.width)}
 	d.system.p, d.system.scale = p, s
-	d.opener.init(p, x)
+	d.opener.init(p, x, &d.kinks)
 	return d
 }
 

@@ -3,19 +3,35 @@ package staged
 import (
 	"math"
 	"slices"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// An opening is a stretch that lowers the objective by leaving the face.
+// An opening lowers the objective by leaving the face. It moves a stretch from a kink
+// or a bound, or else cuts a free run in two. Its stretch is then empty, and way is
+// the sign of the step from last to first.
 type opening struct {
 	stretch
 	gain float64 // the rate at which the objective falls
+}
+
+// A push holds the openings that have been chosen.
+type push struct {
+	way []int8 // per entry: in which it is to leave its kink or bound
+	cut []int8 // per entry: the sign of the step to the next, if they are to part
+}
+
+func (p push) clear() {
+	clear(p.way)
+	clear(p.cut)
 }
 
 // An opener chooses where a face opens.
 type opener struct {
 	p      *problem
 	x      *iterate
-	push   []int8  // per entry: the way that it is to leave the face
+	kinks  *weights
+	push   push
 	moved  []bool  // per chain: its runs are to be read again
 	single bool    // take the best opening alone
 	least  float64 // the gain that an opening must exceed
@@ -24,13 +40,14 @@ type opener struct {
 	found     []opening
 	order     []uint64
 	reach     float64 // the factor by which the room has grown
-	room      []int   // per stage
+	room      []int   // before each stage, and after the last
 	scanGroup func(worker, g int)
 }
 
-func (o *opener) init(p *problem, x *iterate) {
-	o.p, o.x, o.push, o.moved, o.scanGroup = p, x, make([]int8, p.model.N), make([]bool, p.width), o.scan
-	o.groups, o.room = make([][]opening, p.groups()), make([]int, len(p.stages))
+func (o *opener) init(p *problem, x *iterate, kinks *weights) {
+	o.p, o.x, o.kinks, o.moved, o.scanGroup = p, x, kinks, make([]bool, p.width), o.scan
+	o.push = push{make([]int8, p.model.N), make([]int8, p.model.N)}
+	o.groups, o.room = make([][]opening, p.groups()), make([]int, len(p.stages)+1)
 }
 
 // find looks for the openings that gain more than least, and returns their number.
@@ -43,9 +60,8 @@ func (o *opener) find(least float64) int {
 	return len(o.found)
 }
 
-// open sets push from the openings found. Each stage takes only the best, as many
-// as suit the size of its front: similar assets all gain alone, but few do once
-// the best has moved.
+// open sets push from the openings found. Only the best few may begin or end between
+// any two stages: similar assets all gain alone, but few do once the best has moved.
 func (o *opener) open(fronts []front) {
 	for k := range o.found { // Integers sort several times as fast, and a rough order will do.
 		o.order = append(o.order, ^math.Float64bits(o.found[k].gain)>>32<<32|uint64(k))
@@ -55,17 +71,27 @@ func (o *opener) open(fronts []front) {
 		o.order = o.order[:min(1, len(o.order))]
 	}
 	for j := range o.room {
-		o.room[j] = int(o.reach * (leastRoom + roomShare*float64(len(fronts[j].ids))))
+		fr := &fronts[max(j-1, 0)]
+		ending := fr.local + fr.ending
+		if j == 0 {
+			ending = len(fr.ids)
+		}
+		o.room[j] = int(o.reach * (leastRoom + roomShare*float64(ending)))
 	}
 	for _, key := range o.order {
 		s := &o.found[uint32(key)]
-		if room := o.room[s.first : s.last+1]; slices.Max(room) > 0 {
-			for j := range room {
-				room[j]--
-				o.push[(int(s.first)+j)*o.p.width+int(s.chain)] = s.way
-			}
-			o.moved[s.chain] = true
+		before, after := &o.room[s.first], &o.room[s.last+1]
+		if *before <= 0 || *after <= 0 {
+			continue
 		}
+		*before, *after = *before-1, *after-1
+		if s.first > s.last {
+			o.push.cut[int(s.last)*o.p.width+int(s.chain)] = s.way
+		}
+		for j := s.first; j <= s.last; j++ {
+			o.push.way[int(j)*o.p.width+int(s.chain)] = s.way
+		}
+		o.moved[s.chain] = true
 	}
 }
 
@@ -80,13 +106,14 @@ func (o *opener) resize(grow bool) {
 
 // reset begins a solve.
 func (o *opener) reset() {
-	clear(o.push)
+	o.push.clear()
 	o.single, o.reach = false, 1
 }
 
 // scan finds the openings in group g of the chains. A stretch is cut where it is not tied.
 func (o *opener) scan(worker, g int) {
 	p, x, found := o.p, o.x, o.groups[g][:0]
+	var next [simd.MaxChains]int32 // the stage after each chain's last free run to be searched
 	for _, s := range p.stretches(&p.workspaces[worker], g, x.u, x.grad, nil, p.model.Lower, p.model.Upper, &x.weights, o.least) {
 		i, way := int(s.first)*p.width+int(s.chain), float64(s.way)
 		part := opening{s, -o.tieSlope(i-p.width, way)}
@@ -96,13 +123,46 @@ func (o *opener) scan(worker, g int) {
 				continue
 			}
 			part.last, part.gain = j, part.gain-o.tieSlope(i, -way)
-			if part.gain > o.least {
-				found = append(found, part)
+			if next := &next[s.chain%simd.MaxChains]; part.gain > o.least && j >= *next {
+				if r, free := o.freeRun(int(s.chain), int(j)); free {
+					found, *next = o.findCuts(found, &r), r.last+1
+				} else {
+					found = append(found, part)
+				}
 			}
 			part.first, part.gain = j+1, -o.tieSlope(i, way)
 		}
 	}
 	o.groups[g] = found
+}
+
+// freeRun returns the run through stage j of a chain, if it is free.
+func (o *opener) freeRun(chain, j int) (r run, free bool) {
+	p, u := o.p, o.x.u
+	i := j*p.width + chain
+	if u[i] == 0 && o.kinks.l1[i] > 0 {
+		return r, false
+	}
+	for ; j > 0 && p.at(o.kinks.tie, j-1)[chain] > 0 && u[i-p.width] == u[i]; j-- {
+		i -= p.width
+	}
+	r.read(p, o.kinks, u, o.push, chain, j)
+	return r, !r.fixed
+}
+
+// findCuts appends a cut at each tie of a free run whose multiplier exceeds its weight.
+// The stretch that gains most would cut only one, and the next round the next.
+func (o *opener) findCuts(found []opening, r *run) []opening {
+	x, width := o.x, o.p.width
+	i := int(r.first)*width + int(r.chain)
+	multiplier := o.tieSlope(i-width, 1)
+	for j := r.first; j < r.last; j, i = j+1, i+width {
+		multiplier += x.grad[i] + float64(r.sign)*x.weights.l1[i]
+		if gain := math.Abs(multiplier) - x.weights.tie[i]; gain > o.least {
+			found = append(found, opening{stretch{r.chain, j + 1, j, int8(absSlope(multiplier, 1))}, gain})
+		}
+	}
+	return found
 }
 
 // tieSlope returns the derivative of tie i, if there is one, as its difference changes the given way.

@@ -50,7 +50,7 @@ func (d *descent) readWorkingSet() {
 			c.side = -1
 		}
 	}
-	clear(d.opener.push)
+	d.opener.push.clear()
 	d.measureRows()
 }
 
@@ -58,7 +58,7 @@ func (d *descent) readWorkingSet() {
 // stays zero and the row holds.
 func (d *descent) outOfReach(k int) bool {
 	i, r := d.p.guards[k-d.p.long], &d.p.rows[k]
-	if i < 0 || d.x.u[i] != 0 || d.opener.push[i] != 0 || !d.hasKinkAtZero(int(i)) {
+	if i < 0 || d.x.u[i] != 0 || d.opener.push.way[i] != 0 || !d.hasKinkAtZero(int(i)) {
 		return false
 	}
 	value := d.p.shortValue(r, d.x.u)

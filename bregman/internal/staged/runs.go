@@ -23,9 +23,9 @@ type run struct {
 // linear. It lists the runs of each chain in order.
 type runs []run
 
-// readChain appends the runs of a chain of u + ε·push, for a small ε > 0. There
-// is a kink wherever kinks has a weight.
-func (f runs) readChain(p *problem, kinks *weights, u []float64, push []int8, chain int) runs {
+// readChain appends the runs of a chain of u, as the push opens it. There is a
+// kink wherever kinks has a weight.
+func (f runs) readChain(p *problem, kinks *weights, u []float64, push push, chain int) runs {
 	for j := 0; j < len(p.stages); j = int(f[len(f)-1].last) + 1 {
 		f = extended(f, 1)
 		f[len(f)-1].read(p, kinks, u, push, chain, j)
@@ -53,10 +53,10 @@ func (f runs) free() (count int) {
 }
 
 // read sets r to the run of a chain that begins in stage j.
-func (r *run) read(p *problem, kinks *weights, u []float64, push []int8, chain, j int) {
+func (r *run) read(p *problem, kinks *weights, u []float64, push push, chain, j int) {
 	i, lower, upper := j*p.width+chain, p.model.Lower, p.model.Upper
 	*r = run{chain: int32(chain), first: int32(j), last: int32(j), value: u[i], lo: math.Inf(-1), hi: math.Inf(1)}
-	pushed, kinked := push[i], false
+	pushed, kinked := push.way[i], false
 	for ; ; r.last++ {
 		kinked = kinked || kinks.l1[i] > 0
 		if lower != nil {
@@ -65,8 +65,11 @@ func (r *run) read(p *problem, kinks *weights, u []float64, push []int8, chain, 
 		if i >= len(kinks.tie) || kinks.tie[i] == 0 {
 			break
 		}
-		if i += p.width; u[i] != r.value || push[i] != pushed {
-			if r.rise = 1; u[i] < r.value || u[i] == r.value && push[i] < pushed {
+		if r.rise = push.cut[i]; r.rise != 0 {
+			break
+		}
+		if i += p.width; u[i] != r.value || push.way[i] != pushed {
+			if r.rise = 1; u[i] < r.value || u[i] == r.value && push.way[i] < pushed {
 				r.rise = -1
 			}
 			break

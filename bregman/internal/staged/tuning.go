@@ -147,10 +147,11 @@ const (
 
 // A round of descent.
 const (
-	// Each stage takes leastRoom openings and roomShare of its front, times a factor
-	// that grows and falls by roomGrowth. More saves rounds, but most close again.
-	leastRoom  = 3.0
-	roomShare  = 0.15
+	// Between two stages there is room for the ends of leastRoom openings, and of roomShare
+	// for each run that ends there, times a factor that grows and falls by roomGrowth.
+	// More saves rounds, but most close again.
+	leastRoom  = 2.0
+	roomShare  = 0.4
 	roomGrowth = 2.0
 	// A step is followed edge by edge while that costs at most followShare times a
 	// factorisation and searchSweeps sweeps. Closing one edge avoids several others.
