@@ -93,7 +93,7 @@ func (d *descent) round() (model.Step, error) {
 	d.takeEstimates()
 	d.x.differentiate(true)
 	opened := d.open()
-	if opened {
+	if opened && (d.openingShare() > manyOpenings || d.history.rounds > updateRounds) {
 		d.keepMultipliers()
 	}
 	released := d.releaseRows() || budgetReleased
@@ -140,11 +140,16 @@ func (d *descent) open() bool {
 	far := len(d.p.rows) > d.p.equalities && d.far()
 	o.resize(far)
 	o.open(d.system.fronts)
-	growth := d.growth(float64(now.openings)/float64(len(d.system.unknowns)+1), far)
+	growth := d.growth(d.openingShare(), far)
 	if d.scaleSigma(growth); growth < 1 {
 		h.falls++
 	}
 	return true
+}
+
+// openingShare returns the openings last found, per unknown.
+func (d *descent) openingShare() float64 {
+	return float64(d.history.last.openings) / float64(len(d.system.unknowns)+1)
 }
 
 // growth returns the factor for σ, given the openings per unknown. A light

@@ -24,7 +24,7 @@ func (d *descent) minimise() error {
 		d.direction()
 		e := d.set.firstEdge()
 		if float64(e.crossed)*d.closingCost() > followShare*(d.system.factorCost(d.p)+searchSweeps*d.p.sweepCost()) {
-			if lower, ok := d.search(e.t, value); ok {
+			if lower, ok := d.search(e, value); ok {
 				value = lower
 				continue
 			}
@@ -77,10 +77,11 @@ func (d *descent) solve() {
 	d.system.setRates(&d.set, d.step)
 }
 
-// search is the projected backtracking search, among the steps beyond reach, the
-// first edge. If one lowers the value it moves there, and sets the gradient.
-func (d *descent) search(reach, value float64) (float64, bool) {
-	if reach == 0 { // Some openings go the wrong way: close them where they are.
+// search is the projected backtracking search, among the steps beyond e, the first
+// edge. If one lowers the value it moves there, and sets the gradient.
+func (d *descent) search(e edge, value float64) (float64, bool) {
+	// If many openings go the wrong way, close them where they are.
+	if float64(e.touched)*d.closingCost() > touchShare*d.system.factorCost(d.p) {
 		d.trial.set(&d.set)
 		d.trial.runs = d.trial.runs.project(0x1p-600)
 		if len(d.trial.runs) < len(d.set.runs) || d.trial.runs.free() < d.set.runs.free() {
@@ -88,7 +89,7 @@ func (d *descent) search(reach, value float64) (float64, bool) {
 			return value, true
 		}
 	}
-	for t := 1.0; t > max(reach, leastStep); t *= backtrack {
+	for t := 1.0; t > max(e.t, leastStep); t *= backtrack {
 		d.trial.set(&d.set)
 		d.trial.runs = d.trial.runs.project(t)
 		if v := d.evaluate(&d.trial); v < value {

@@ -12,8 +12,8 @@ func (d *descent) takeEstimates() {
 	}
 }
 
-// keepMultipliers takes that update back. On a face that is still opening the
-// estimates can be far out, and rounds that took them could cycle.
+// keepMultipliers takes that update back. On a face that is still opening widely the
+// estimates can be far out, and rounds that took them for ever could cycle.
 func (d *descent) keepMultipliers() {
 	for k := range d.set.rows {
 		d.x.y[d.set.rows[k].row] = d.set.rows[k].y

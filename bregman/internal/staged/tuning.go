@@ -157,6 +157,11 @@ const (
 	// factorisation and searchSweeps sweeps. Closing one edge avoids several others.
 	followShare  = 4.0
 	searchSweeps = 0.5
+	// Edges that the point lies on are followed while that costs at most touchShare
+	// factorisations. A new factor would only find more of them.
+	touchShare = 2.0
+	// In the first updateRounds, y is updated on a face with at most manyOpenings.
+	updateRounds = 30
 	// maxClosings limits the edges that one factor follows. Each makes the next dearer.
 	maxClosings = 64
 	// The projected search shortens its step by backtrack, down to leastStep.

@@ -85,6 +85,7 @@ type edge struct {
 	kind    edgeKind
 	index   int // of the run or the row
 	crossed int // the number of edges that a full step crosses, this one included
+	touched int // those of them that the point lies on
 }
 
 type edgeKind uint8
@@ -102,6 +103,7 @@ const almostOne = 1 - 0x1p-53
 func (e *edge) cross(gap, rate float64, kind edgeKind, index int) {
 	if gap+rate < 0 && rate < 0 {
 		e.crossed++
+		e.touched += int(flag(gap <= 0))
 		if t := simd.Clamp(gap/-rate, 0, almostOne); t < e.t {
 			e.t, e.kind, e.index = t, kind, index
 		}
