@@ -30,11 +30,12 @@ type system struct {
 	assembleFront func(worker, i int)
 	failed        atomic.Bool
 
-	kept    arena[float64]    // what the solves need
-	squares [2]arena[float64] // the fronts of this window, and of the last
-	older   []int32
-	rates   []float64
-	others  []float64
+	kept      arena[float64]    // what the solves need
+	squares   [2]arena[float64] // the fronts of this window, and of the last
+	exposures arena[float64]
+	older     []int32
+	rates     []float64
+	others    []float64
 }
 
 // factorize reports whether the matrix was positive definite and stop stayed nil.

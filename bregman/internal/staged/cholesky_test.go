@@ -3,6 +3,7 @@ package staged
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -86,7 +87,7 @@ func descentAt(m *model.Model, u []float64) *descent {
 	for k := range e.x.y {
 		e.x.y[k] = float64(k % 2)
 	}
-	e.descent.sigma = 0.5
+	e.descent.sigma, e.descent.history.undamped = 0.5, true
 	e.descent.look()
 	return e.descent
 }
@@ -135,23 +136,47 @@ func TestFrontsMatchADenseSolve(t *testing.T) {
 			image.MulVec(h, got)
 			return floats.SubTo(make([]float64, len(free)), image.RawVector().Data, rhs)
 		}
-		d.system.solve(x)
+		d.system.solve(column(x))
 		if r := floats.Norm(residual(), 2); !(r < 1e-7) {
 			t.Errorf("seed %d: residual %g", seed, r)
 		}
 
-		// With two runs fixed, only their multipliers remain.
-		fix := func(k int) bool { return d.closed.add(edge{kind: runEnd, index: free[k]}, &d.set, &d.system) }
-		if !fix(0) || !fix(1) {
-			t.Fatalf("seed %d: independent closings were refused", seed)
+		// Several right-hand sides at once get the same solutions.
+		const cols = 5
+		sides := normals(rand.New(rand.NewPCG(seed, 4)), cols*len(x))
+		clear(sides[:len(x)/2*cols])
+		together := mat.NewDense(len(x), cols, sides)
+		apart := mat.DenseCopyOf(together.T())
+		d.system.solve(together.RawMatrix())
+		for k := range cols {
+			d.system.solve(column(apart.RawRowView(k)))
 		}
-		d.closed.project(x)
-		r := residual()
-		if r[0], r[1] = x[id(0)], x[id(1)]; !(floats.Norm(r, 2) < 1e-7) {
-			t.Errorf("seed %d: residual %g after two closings", seed, floats.Norm(r, 2))
+		if !mat.EqualApprox(together.T(), apart, 1e-9) {
+			t.Errorf("seed %d: a batch differs from its columns", seed)
 		}
-		if fix(1) {
-			t.Errorf("seed %d: a repeated closing was accepted", seed)
+
+		// With two runs held back, only their multipliers remain. A repeated edge changes nothing.
+		against := func(k int) edge {
+			if x[id(k)] > 0 {
+				return edge{kind: runHigh, index: int32(free[k])}
+			}
+			return edge{kind: runLow, index: int32(free[k])}
+		}
+		d.closed.add([]edge{against(0)}, &d.set, &d.system)
+		d.closed.add([]edge{against(1), against(0)}, &d.set, &d.system)
+		if !d.closed.confine(x) {
+			t.Fatalf("seed %d: the step was not confined", seed)
+		}
+		r, holding := residual(), d.closed.holding(nil)
+		for _, e := range holding {
+			k := slices.Index(free, int(e.index))
+			if pushesUp := r[k] > 0; pushesUp != (e.kind == runLow) {
+				t.Errorf("seed %d: edge %v has the multiplier %g", seed, e, r[k])
+			}
+			r[k] = x[id(k)]
+		}
+		if len(holding) == 0 || len(holding) > 2 || !(floats.Norm(r, 2) < 1e-7) {
+			t.Errorf("seed %d: residual %g under %d closings", seed, floats.Norm(r, 2), len(holding))
 		}
 	}
 	if condensed == 0 || paired == 0 {

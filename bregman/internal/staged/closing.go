@@ -1,65 +1,138 @@
 package staged
 
 import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// A closing is an edge that has joined the working set since its system was
-// factorised: a condition nᵀx = 0 on a step x, or for a row the penalty on nᵀx.
-type closing struct {
-	index  []int32 // n, by the entries that are not zero
-	normal []float64
-	// image is the change in a Newton step for each unit of nᵀx that it had. It
-	// keeps the closings before it.
-	image []float64
+// closings keep a Newton step x within some edges, by the Schur complement method: with
+// the edges' normals as the columns of N, the step becomes x + K⁻¹Nλ, where K is the
+// system. So one factor serves larger working sets, and an edge costs a right-hand side.
+type closings struct {
+	edges   []edge
+	normals []entry // those of edge k end at ends[k+1]
+	ends    []int32
+	images  []blas64.General // K⁻¹N, in batches of columns
+	known   []uint8          // per run, and then per row: a bit for each kind of edge
+	runs    int
+	tableau tableau
+
+	gaps []float64
 }
 
-func (c *closing) of(x []float64) float64 {
-	var sum float64
-	for k, i := range c.index {
-		sum += c.normal[k] * x[i]
+// reset forgets the edges, as the working set has a new factor.
+func (c *closings) reset() {
+	c.edges, c.normals, c.ends, c.images, c.known = c.edges[:0], c.normals[:0], append(c.ends[:0], 0), c.images[:0], c.known[:0]
+	c.tableau.reset()
+}
+
+func (c *closings) mark(e *edge) *uint8 {
+	if e.isRow() {
+		return &c.known[c.runs+int(e.index)]
+	}
+	return &c.known[e.index]
+}
+
+func (c *closings) has(e edge) bool { return len(c.known) > 0 && *c.mark(&e)>>e.kind&1 != 0 }
+
+func (c *closings) normal(k int) []entry { return c.normals[c.ends[k]:c.ends[k+1]] }
+
+// of returns the change that a step x makes in the gap of edge k.
+func (c *closings) of(k int, x []float64) (sum float64) {
+	for _, e := range c.normal(k) {
+		sum += e.value * x[e.unknown]
 	}
 	return sum
 }
 
-// closings let one factor serve larger working sets, by the Schur complement
-// method: one more zero, tie or active row costs a solve, not a factorisation.
-type closings []closing
-
-// add appends the closing at an edge of w, and reports whether it is accurate.
-func (s *closings) add(e edge, w *workingSet, sys *system) bool {
-	earlier := *s
-	*s = extended(*s, 1) // The old closings lend their storage.
-	c := &(*s)[len(earlier)]
-	c.image = scratch.Zeroed(c.image, len(sys.unknowns))
-	var give float64 // the reciprocal of the penalty
-	if e.kind == rowEnd {
-		sys.addNormal(c.image, e.index, 1)
-		give = 1 / w.rows[e.index].weight
-	} else if r := &w.runs[e.index]; !r.fixed {
-		c.image[r.id] = 1
+// add takes a batch of w's edges, in one solve.
+func (c *closings) add(batch []edge, w *workingSet, s *system) {
+	old := len(c.edges)
+	if old == 0 {
+		c.known, c.runs = scratch.Zeroed(c.known, len(w.runs)+len(w.rows)), len(w.runs)
 	}
-	if e.kind == runTie && !w.runs[e.index+1].fixed {
-		c.image[w.runs[e.index+1].id] = -1
-	}
-	c.index, c.normal = c.index[:0], c.normal[:0]
-	for i, v := range c.image {
-		if v != 0 {
-			c.index, c.normal = append(c.index, int32(i)), append(c.normal, v)
+	c.edges, c.images = append(c.edges, batch...), extended(c.images, 1)
+	images := &c.images[len(c.images)-1] // An old batch lends its storage.
+	*images = matrix(len(s.unknowns), len(batch), scratch.Zeroed(images.Data, len(s.unknowns)*len(batch)))
+	for k, e := range batch {
+		*c.mark(&e) |= 1 << e.kind
+		c.normals = e.normal(c.normals, w, s)
+		c.ends = append(c.ends, int32(len(c.normals)))
+		for _, e := range c.normal(old + k) {
+			images.Data[int(e.unknown)*len(batch)+k] += e.value
 		}
 	}
-	sys.solve(c.image)
-	whole := c.of(c.image)
-	earlier.project(c.image)
-	left := c.of(c.image) + give
-	cblas.Scale(1/left, c.image)
-	return left > dependent*whole
+	s.solve(*images)
+
+	columns := s.p.workspaces[0].matrix(0, len(c.edges), len(batch))
+	clear(columns.Data)
+	for i, e := range c.edges {
+		row := cblas.Row(columns, i)
+		for _, e := range c.normal(i) {
+			cblas.Axpy(e.value, cblas.Row(*images, int(e.unknown)), row)
+		}
+		if i >= old && e.isRow() { // A row gives way, as its penalty is finite.
+			row[i-old] += 1 / w.rows[e.index].weight
+		}
+	}
+	c.tableau.extend(columns)
 }
 
-// project changes a Newton step x into that of the working set with the closings.
-func (s closings) project(x []float64) {
-	for k := range s {
-		cblas.Axpy(-s[k].of(x), s[k].image, x)
+// confine changes the Newton step x into the best one within the edges. It reports
+// whether x keeps within them, which rounding or edges that depend on each other may prevent.
+func (c *closings) confine(x []float64) bool {
+	c.gaps = scratch.Resize(c.gaps, len(c.edges))
+	for k, e := range c.edges {
+		c.gaps[k] = e.gap + c.of(k, x)
 	}
+	free := simd.MaxAbs(x)
+	c.correct(x, c.tableau.minimise(c.gaps))
+	allowed := overshoot*simd.MaxAbs(x) + nearlyExact*free
+	for k, e := range c.edges {
+		var size float64
+		for _, e := range c.normal(k) {
+			size += math.Abs(e.value)
+		}
+		gap, active := e.gap+c.of(k, x), c.tableau.active[k]
+		if !(active && e.isRow() || math.Abs(gap) <= allowed*size || !active && gap > 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// project changes a further Newton step x into that along the edges which held the last.
+func (c *closings) project(x []float64) {
+	if len(c.edges) == 0 {
+		return
+	}
+	for k := range c.edges {
+		c.gaps[k] = c.of(k, x)
+	}
+	c.correct(x, c.tableau.solve(c.gaps))
+}
+
+// correct adds K⁻¹Nλ to x.
+func (c *closings) correct(x, lambda []float64) {
+	for _, images := range c.images {
+		cblas.Gemv(blas.NoTrans, 1, images, lambda, 1, x)
+		lambda = lambda[images.Cols:]
+	}
+}
+
+// holding returns the edges that hold the step back, in the storage of found.
+func (c *closings) holding(found []edge) []edge {
+	found = found[:0]
+	for k, active := range c.tableau.active {
+		if active {
+			found = append(found, c.edges[k])
+		}
+	}
+	return found
 }

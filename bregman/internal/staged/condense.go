@@ -18,17 +18,17 @@ import (
 type condensed struct {
 	// e is [L M], and after factorize [LΛ^-½  U⁻ᵀM], where UᵀU = I + LΛ⁻¹Lᵀ.
 	e, u     blas64.General
-	roots    []float64 // Λ^-½
-	exposure []float64 // from forward to backward
+	roots    []float64      // Λ^-½
+	exposure blas64.General // from forward to backward
 }
 
 // condensedSize returns the number of entries that place takes.
-func condensedSize(rank, local, others int) int { return rank*(local+others+rank+1) + local }
+func condensedSize(rank, local, others int) int { return rank*(local+others+rank) + local }
 
 func (c *condensed) place(a *arena[float64], rank, local, others int) {
 	c.e = matrix(rank, local+others, a.take(rank*(local+others)))
 	c.u = matrix(rank, rank, a.take(rank*rank))
-	c.roots, c.exposure = a.take(local), a.take(rank)
+	c.roots = a.take(local)
 }
 
 // factorize reports whether it could.
@@ -49,19 +49,30 @@ func (c *condensed) factorize() bool {
 }
 
 // forward sets dst to what the local part of a right-hand side takes from the rest.
-func (c *condensed) forward(dst, local []float64) {
-	l, m := splitColumns(c.e, len(local))
-	simd.Mul(local, local, c.roots)
-	cblas.Gemv(blas.NoTrans, 1, l, local, 0, c.exposure)
-	cblas.Trsv(blas.Trans, c.u, c.exposure)
-	cblas.Gemv(blas.Trans, 1, m, c.exposure, 0, dst)
+func (c *condensed) forward(dst, local blas64.General) {
+	l, m := splitColumns(c.e, local.Rows)
+	c.scale(local)
+	multiply(blas.NoTrans, 1, l, local, 0, c.exposure)
+	divide(blas.Trans, c.u, c.exposure)
+	multiply(blas.Trans, 1, m, c.exposure, 0, dst)
 }
 
 // backward turns what forward left in local into the solution, given the rest of it.
-func (c *condensed) backward(local, rest []float64) {
-	l, m := splitColumns(c.e, len(local))
-	cblas.Gemv(blas.NoTrans, 1, m, rest, 1, c.exposure)
-	cblas.Trsv(blas.NoTrans, c.u, c.exposure)
-	cblas.Gemv(blas.Trans, -1, l, c.exposure, 1, local)
-	simd.Mul(local, local, c.roots)
+func (c *condensed) backward(local, rest blas64.General) {
+	l, m := splitColumns(c.e, local.Rows)
+	multiply(blas.NoTrans, 1, m, rest, 1, c.exposure)
+	divide(blas.NoTrans, c.u, c.exposure)
+	multiply(blas.Trans, -1, l, c.exposure, 1, local)
+	c.scale(local)
+}
+
+// scale multiplies by Λ^-½.
+func (c *condensed) scale(local blas64.General) {
+	if local.Cols == 1 {
+		simd.Mul(local.Data, local.Data, c.roots)
+		return
+	}
+	for i, root := range c.roots {
+		cblas.Scale(root, cblas.Row(local, i))
+	}
 }

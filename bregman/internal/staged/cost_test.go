@@ -82,12 +82,10 @@ func timeCosts(b *testing.B, m *model.Model) {
 	d.look()
 	measure("factor", d.system.factorCost(p), func() { check(d.factorize()) })
 	free := slices.IndexFunc(d.set.runs, func(r run) bool { return !r.fixed })
-	measure("closing", d.closingCost(), func() {
-		d.closed = d.closed[:0]
-		d.closed.add(edge{kind: runEnd, index: free}, &d.set, &d.system)
-		d.system.setRates(&d.set, d.closed[0].image)
-		d.set.firstEdge()
-		d.set.advance(0)
+	batch := slices.Repeat([]edge{{kind: runLow, index: int32(free)}}, closingBatch)
+	measure("closing", closingBatch*d.closingCost(), func() {
+		d.closed.reset()
+		d.closed.add(batch, &d.set, &d.system)
 	})
 	w.start(true, 1)
 	measure("sweep", p.sweepCost(), w.sweep)

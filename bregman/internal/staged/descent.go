@@ -28,11 +28,13 @@ type descent struct {
 	closed closings
 	opener opener
 	step   []float64 // the Newton step, per unknown
+	edges  []edge    // that it crosses
 
 	history history
 
 	// Storage.
 	trial      workingSet
+	free       []float64 // the step before it was confined
 	counts     []int
 	heldChains []int32
 	supports   arena[int32]
@@ -45,6 +47,7 @@ type history struct {
 	stuck             int    // the rounds whose working set could not meet its rows
 	falls             int    // of sigma
 	last              census // at the last opening
+	undamped          bool   // the face has settled, and shown no sign of being singular since
 	noisy             bool   // an opening has proved to be rounding
 	cutShort          bool   // this round had to shorten a projected step
 	proposed          bool   // the last round ended with a candidate
@@ -175,6 +178,7 @@ func (d *descent) scaleSigma(factor float64) {
 
 // finish ends a round that has found no way to leave the working set.
 func (d *descent) finish() model.Step {
+	d.history.undamped = true
 	outcome := d.refine()
 	released := d.releaseRows()
 	if released || outcome == blocked {

@@ -20,7 +20,7 @@
 // which the penalties and the budgets are linear and each run of tied entries is one
 // unknown. That face and the active rows are the working set. A round is
 //
-//	minimise over the working set by Newton steps, adding the edges that they meet
+//	minimise over the working set by Newton steps, adding the edges that hold them back
 //	if stretches of the chains gain by moving: open the face there
 //	else if multipliers have the wrong sign:   release their rows
 //	else update the multipliers until the rows hold, and propose the point

@@ -13,6 +13,7 @@ type farkas struct {
 	pt      *model.Point
 	y, grad []float64
 	weights weights
+	normal  []entry
 }
 
 // followResidual is for a working set that cannot meet its rows. Then y moves
@@ -30,7 +31,10 @@ func (d *descent) followResidual() *model.Point {
 		clear(d.step)
 		for k := range rows {
 			if y := f.y[rows[k].row]; y != 0 {
-				d.system.addNormal(d.step, k, -y)
+				f.normal = d.system.normal(f.normal[:0], k, -y)
+				for _, e := range f.normal {
+					d.step[e.unknown] += e.value
+				}
 			}
 		}
 		d.solve()

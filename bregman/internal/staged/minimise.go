@@ -2,6 +2,10 @@ package staged
 
 import (
 	"fmt"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -9,11 +13,11 @@ import (
 )
 
 // minimise moves to the minimiser over the working set, or over a larger one.
-// Each pass adds to the set, and none raises the Lagrangian.
+// Each pass adds to the set, and after the first round none raises the Lagrangian.
 //
 // A Newton step that crosses many edges is projected, which closes them all at
-// once but calls for a new factor. One that crosses few is followed from edge to
-// edge with the factor at hand.
+// once but calls for a new factor. One that crosses few is confined to them, with
+// the factor at hand.
 func (d *descent) minimise() error {
 	d.history.cutShort = false
 	value := d.evaluate(&d.set)
@@ -22,18 +26,25 @@ func (d *descent) minimise() error {
 			return err
 		}
 		d.direction()
-		e := d.set.firstEdge()
-		if float64(e.crossed)*d.closingCost() > followShare*(d.system.factorCost(d.p)+searchSweeps*d.p.sweepCost()) {
-			if lower, ok := d.search(e, value); ok {
-				value = lower
+		d.edges = d.set.crossed(d.edges)
+		if d.manyEdges() {
+			if next, ok := d.search(value); ok {
+				value = next
 				continue
 			}
 		}
-		if d.follow(e) {
+		if d.confine() {
 			return nil
 		}
+		d.history.undamped = false
 		value = d.evaluate(&d.set)
 	}
+}
+
+// manyEdges reports whether the step crosses so many that a new factor may be the cheaper way.
+func (d *descent) manyEdges() bool {
+	factor := d.system.factorCost(d.p) + searchSweeps*d.p.sweepCost()
+	return len(d.edges) > searchEdges || float64(len(d.edges))*d.closingCost() > confineShare*factor
 }
 
 // factorize factorises the system of the working set.
@@ -44,9 +55,12 @@ func (d *descent) factorize() error {
 		return fmt.Errorf("%w: a face with %d unknowns is too large to factorise", model.ErrStalled, len(s.unknowns))
 	}
 	d.run.Accelerations++
-	d.closed = d.closed[:0]
+	d.closed.reset()
 	for range shiftTries {
 		s.shift = d.shift * max(d.sigma, shiftSigma)
+		if !d.history.undamped {
+			s.shift += damping
+		}
 		d.run.Factorizations++
 		if s.factorize(d.set.rows, d.x.pool, d.run.Err) {
 			return nil
@@ -72,24 +86,21 @@ func (d *descent) direction() {
 
 // solve turns a right-hand side in step into the step, and sets the rates.
 func (d *descent) solve() {
-	d.system.solve(d.step)
+	d.system.solve(column(d.step))
 	d.closed.project(d.step)
 	d.system.setRates(&d.set, d.step)
 }
 
-// search is the projected backtracking search, among the steps beyond e, the first
-// edge. If one lowers the value it moves there, and sets the gradient.
-func (d *descent) search(e edge, value float64) (float64, bool) {
+// search is the projected backtracking search, among the steps beyond the first
+// edge. If it takes one it sets the gradient there, and returns the Lagrangian.
+func (d *descent) search(value float64) (float64, bool) {
+	slices.SortFunc(d.edges, byReach)
+	touched := sort.Search(len(d.edges), func(k int) bool { return d.edges[k].gap > 0 })
 	// If many openings go the wrong way, close them where they are.
-	if float64(e.touched)*d.closingCost() > touchShare*d.system.factorCost(d.p) {
-		d.trial.set(&d.set)
-		d.trial.runs = d.trial.runs.project(0x1p-600)
-		if len(d.trial.runs) < len(d.set.runs) || d.trial.runs.free() < d.set.runs.free() {
-			d.set, d.trial = d.trial, d.set
-			return value, true
-		}
+	if float64(touched)*d.closingCost() > touchShare*d.system.factorCost(d.p) && d.shrink(0) {
+		return value, true
 	}
-	for t := 1.0; t > max(e.t, leastStep); t *= backtrack {
+	for t := 1.0; t > max(d.edges[0].reach(), leastStep); t *= backtrack {
 		d.trial.set(&d.set)
 		d.trial.runs = d.trial.runs.project(t)
 		if v := d.evaluate(&d.trial); v < value {
@@ -98,24 +109,67 @@ func (d *descent) search(e edge, value float64) (float64, bool) {
 		}
 		d.history.cutShort = true
 	}
+	// The first round has no value to improve on, and the sweeps may leave a face far too large.
+	if d.history.rounds == 1 && d.shrink(d.edges[len(d.edges)/2].reach()) {
+		return d.evaluate(&d.set), true
+	}
 	d.run.Safeguards++
 	return 0, false
 }
 
-// follow takes the Newton step from edge to edge, starting with e. It reports
-// whether the factor lasted to the end of the step.
-func (d *descent) follow(e edge) bool {
-	for ; e.t < 1; e = d.set.firstEdge() {
-		d.run.InnerIterations++
-		accurate := len(d.closed) < maxClosings && d.run.Err() == nil && d.closed.add(e, &d.set, &d.system)
-		if !d.set.close(e) || !accurate {
-			return false
-		}
-		cblas.Scale(1-e.t, d.step)
-		d.closed[len(d.closed)-1:].project(d.step)
-		d.system.setRates(&d.set, d.step)
+// shrink takes the projected step t, or the least above zero, if that closes an edge of the face.
+func (d *descent) shrink(t float64) bool {
+	d.trial.set(&d.set)
+	d.trial.runs = d.trial.runs.project(max(t, 0x1p-600))
+	smaller := len(d.trial.runs) < len(d.set.runs) || d.trial.runs.free() < d.set.runs.free()
+	if smaller {
+		d.set, d.trial = d.trial, d.set
 	}
-	d.set.advance(1)
+	return smaller
+}
+
+// confine takes the best step that crosses no edge, and closes the edges that hold it
+// back. It reports whether that has reached the minimiser.
+//
+// It learns the edges in batches, as its trial steps cross them. If there are too
+// many, it settles for the best step under a part t of the gradient.
+func (d *descent) confine() bool {
+	w, c := &d.set, &d.closed
+	if len(d.edges) == 0 {
+		return d.advance()
+	}
+	first, most := slices.MinFunc(d.edges, byReach), min(maxClosings, maxFactor/len(d.step))
+	d.free = append(d.free[:0], d.step...)
+	for t, tries := 1.0, 0; tries < confineTries && d.run.Err() == nil; {
+		slices.SortFunc(d.edges, byReach)
+		if count := min(len(d.edges), closingBatch, most-len(c.edges)); count > 0 {
+			c.add(d.edges[:count], w, &d.system)
+			d.run.InnerIterations += count
+		} else {
+			t, tries = t*confineCut, tries+1
+		}
+		floats.ScaleTo(d.step, t, d.free)
+		if d.edges = d.edges[:0]; !c.confine(d.step) {
+			continue
+		}
+		d.system.setRates(w, d.step)
+		if d.edges = slices.DeleteFunc(w.crossed(d.edges), c.has); len(d.edges) == 0 {
+			d.edges = c.holding(d.edges)
+			return d.advance() && t == 1
+		}
+	}
+	// The free step is sure to gain as far as the first edge.
+	cblas.Scale(first.reach(), d.free)
+	d.system.setRates(w, d.free)
+	d.edges = append(d.edges[:0], first)
+	d.advance()
+	return false
+}
+
+// advance takes the step, and closes the edges at its end. It reports whether it could.
+func (d *descent) advance() bool {
+	d.set.advance()
+	closed := d.set.close(d.edges)
 	d.set.runs.write(d.x.u, d.p.width)
-	return true
+	return closed
 }

@@ -84,13 +84,12 @@ func (d *descent) refine() outcome {
 		d.x.differentiate(false)
 		d.direction()
 		sameSide := func(a, b constraint) bool { return a.side == b.side }
-		if w.firstEdge().t < 1 || !slices.EqualFunc(d.trial.rows, w.rows, sameSide) {
+		if d.edges = w.crossed(d.edges); len(d.edges) > 0 || !slices.EqualFunc(d.trial.rows, w.rows, sameSide) {
 			copy(w.rows, d.trial.rows)
 			d.takeEstimates()
 			return blocked
 		}
-		w.advance(1)
-		w.runs.write(d.x.u, d.p.width)
+		d.advance()
 		d.takeEstimates()
 	}
 }

@@ -93,6 +93,29 @@ func (o *opener) open(fronts []front) {
 		}
 		o.moved[s.chain] = true
 	}
+	for j := 0; j < len(fronts) && len(o.order) > 0 && !o.single; j++ {
+		o.fill(j)
+	}
+}
+
+// fill opens the entry of an empty stage that is nearest to gaining. A plan may let its
+// wealth fall so low that the sweeps hold nothing for many stages. The multipliers there
+// answer to no unknown, so openings alone would advance by a stage a round.
+func (o *opener) fill(j int) {
+	p, x, ways := o.p, o.x, o.push.way[j*o.p.width:][:o.p.width]
+	if simd.MaxAbs(p.at(x.u, j)) != 0 || slices.ContainsFunc(ways, func(way int8) bool { return way != 0 }) {
+		return
+	}
+	best, most, l1 := -1, math.Inf(-1), p.at(x.weights.l1, j)
+	for i, g := range p.at(x.grad, j) {
+		lower, upper := p.model.Bounds(j*p.width + i)
+		if gain := math.Abs(g) - l1[i]; gain > most && (g < 0 && upper > 0 || g > 0 && lower < 0) {
+			best, most = i, gain
+		}
+	}
+	if best >= 0 {
+		ways[best], o.moved[best] = -int8(absSlope(p.at(x.grad, j)[best], 1)), true
+	}
 }
 
 // resize makes more room for openings, or goes back towards the least.

@@ -14,6 +14,8 @@ func matrix(rows, cols int, data []float64) blas64.General {
 	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: data[:rows*cols]}
 }
 
+func column(x []float64) blas64.General { return matrix(len(x), 1, x) }
+
 // trailing returns what is left of the square m without its first k rows and columns.
 func trailing(m blas64.General, k int) blas64.General {
 	data := m.Data[min(k*m.Stride+k, len(m.Data)):]

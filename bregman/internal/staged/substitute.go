@@ -4,24 +4,34 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
-// solve overwrites x, which has an entry per unknown, with the solution.
-func (s *system) solve(x []float64) {
-	// A closing's x is zero until its own stage, and the forward pass leaves it so.
-	zeros := slices.IndexFunc(x, func(v float64) bool { return v != 0 })
+// solve overwrites x, which has a row per unknown, with the solution.
+func (s *system) solve(x blas64.General) {
+	var ranks int
+	for j := range s.fronts {
+		if fr := &s.fronts[j]; fr.local > 0 {
+			ranks += fr.condensed.u.Rows
+		}
+	}
+	s.exposures.reset(ranks * x.Cols)
+	clear(s.exposures.storage)
+	// An edge's normal is zero until its own stage, and the forward pass leaves it so.
+	zeros := slices.IndexFunc(x.Data, func(v float64) bool { return v != 0 }) / x.Cols
 	for j := range s.fronts {
 		fr := &s.fronts[j]
+		if c := &fr.condensed; fr.local > 0 {
+			c.exposure = matrix(c.u.Rows, x.Cols, s.exposures.take(c.u.Rows*x.Cols))
+		}
 		if zeros -= fr.local + fr.ending; zeros >= 0 {
-			clear(fr.condensed.exposure)
 			continue
 		}
 		if fr.local > 0 {
-			s.others = scratch.Resize(s.others, fr.size)
-			fr.condensed.forward(s.others, x[fr.ids[0]:][:fr.local])
+			fr.condensed.forward(s.spare(fr.size, x.Cols), someRows(x, fr.ids[:fr.local]))
 			s.subtract(x, fr.ids[fr.local:])
 		}
 		s.forward(fr, x)
@@ -30,33 +40,54 @@ func (s *system) solve(x []float64) {
 		fr := &s.fronts[j]
 		s.backward(fr, x)
 		if fr.local > 0 {
-			fr.condensed.backward(x[fr.ids[0]:][:fr.local], s.gather(x, fr.ids[fr.local:]))
+			fr.condensed.backward(someRows(x, fr.ids[:fr.local]), s.gather(x, fr.ids[fr.local:]))
 		}
 	}
 }
 
-// gather returns x[ids], in others.
-func (s *system) gather(x []float64, ids []int32) []float64 {
-	s.others = scratch.Resize(s.others, len(ids))
-	others := s.others[:len(ids)]
+// someRows returns the rows of x for ids that follow each other.
+func someRows(x blas64.General, ids []int32) blas64.General {
+	return matrix(len(ids), x.Cols, x.Data[int(ids[0])*x.Cols:])
+}
+
+func (s *system) spare(rows, cols int) blas64.General {
+	s.others = scratch.Resize(s.others, rows*cols)
+	return matrix(rows, cols, s.others)
+}
+
+// gather returns the rows of x for any ids, in the spare matrix.
+func (s *system) gather(x blas64.General, ids []int32) blas64.General {
+	others := s.spare(len(ids), x.Cols)
+	if x.Cols == 1 {
+		for q, id := range ids {
+			others.Data[q] = x.Data[id]
+		}
+		return others
+	}
 	for q, id := range ids {
-		others[q] = x[id]
+		copy(cblas.Row(others, q), cblas.Row(x, int(id)))
 	}
 	return others
 }
 
-// subtract takes others from x[ids].
-func (s *system) subtract(x []float64, ids []int32) {
-	others := s.others[:len(ids)]
+// subtract takes the spare matrix from the rows of x.
+func (s *system) subtract(x blas64.General, ids []int32) {
+	others := s.spare(len(ids), x.Cols)
+	if x.Cols == 1 {
+		for q, id := range ids {
+			x.Data[id] -= others.Data[q]
+		}
+		return
+	}
 	for q, id := range ids {
-		x[id] -= others[q]
+		cblas.Axpy(-1, cblas.Row(others, q), cblas.Row(x, int(id)))
 	}
 }
 
 // forward solves with the front's columns of Uᵀ.
-func (s *system) forward(fr *front, x []float64) {
+func (s *system) forward(fr *front, x blas64.General) {
 	ids := fr.ids[fr.local:]
-	if len(fr.factor.Data) <= smallFactor {
+	if x := x.Data; len(x) == len(s.unknowns) && len(fr.factor.Data) <= smallFactor || fr.ending == 0 {
 		for p := range fr.ending {
 			if v := x[ids[p]]; v != 0 {
 				u := cblas.Row(fr.factor, p)[:len(ids)]
@@ -70,17 +101,16 @@ func (s *system) forward(fr *front, x []float64) {
 		return
 	}
 	triangle, coupling := splitColumns(fr.factor, fr.ending)
-	own := x[ids[0]:][:fr.ending]
-	s.others = scratch.Resize(s.others, coupling.Cols)
-	cblas.Trsv(blas.Trans, triangle, own)
-	cblas.Gemv(blas.Trans, 1, coupling, own, 0, s.others)
+	own := someRows(x, ids[:fr.ending])
+	divide(blas.Trans, triangle, own)
+	multiply(blas.Trans, 1, coupling, own, 0, s.spare(coupling.Cols, x.Cols))
 	s.subtract(x, ids[fr.ending:])
 }
 
 // backward solves with the front's rows of U.
-func (s *system) backward(fr *front, x []float64) {
+func (s *system) backward(fr *front, x blas64.General) {
 	ids := fr.ids[fr.local:]
-	if len(fr.factor.Data) <= smallFactor {
+	if x := x.Data; len(x) == len(s.unknowns) && len(fr.factor.Data) <= smallFactor || fr.ending == 0 {
 		for p := fr.ending - 1; p >= 0; p-- {
 			u, v := cblas.Row(fr.factor, p)[:len(ids)], x[ids[p]]
 			for q := len(ids) - 1; q > p; q-- {
@@ -91,9 +121,27 @@ func (s *system) backward(fr *front, x []float64) {
 		return
 	}
 	triangle, coupling := splitColumns(fr.factor, fr.ending)
-	own := x[ids[0]:][:fr.ending]
-	cblas.Gemv(blas.NoTrans, -1, coupling, s.gather(x, ids[fr.ending:]), 1, own)
-	cblas.Trsv(blas.NoTrans, triangle, own)
+	own := someRows(x, ids[:fr.ending])
+	multiply(blas.NoTrans, -1, coupling, s.gather(x, ids[fr.ending:]), 1, own)
+	divide(blas.NoTrans, triangle, own)
+}
+
+// multiply sets Y = alpha·op(A)·X + beta·Y.
+func multiply(t blas.Transpose, alpha float64, a, x blas64.General, beta float64, y blas64.General) {
+	if x.Cols == 1 {
+		cblas.Gemv(t, alpha, a, x.Data, beta, y.Data)
+	} else {
+		cblas.Gemm(t, blas.NoTrans, alpha, a, x, beta, y)
+	}
+}
+
+// divide sets X = op(U)⁻¹X.
+func divide(t blas.Transpose, u, x blas64.General) {
+	if x.Cols == 1 {
+		cblas.Trsv(t, u, x.Data)
+	} else {
+		cblas.Trsm(t, u, x)
+	}
 }
 
 // setRates gives each free run and each row of w its change in a step x.
@@ -115,30 +163,34 @@ func (s *system) setRates(w *workingSet, x []float64) {
 	for j := range s.fronts {
 		fr, terms := &s.fronts[j], s.p.stages[j].terms
 		s.rates = scratch.Resize(s.rates, len(terms))
-		cblas.Gemv(blas.NoTrans, 1, fr.normals, s.gather(x, fr.ids), 0, s.rates)
+		cblas.Gemv(blas.NoTrans, 1, fr.normals, s.gather(column(x), fr.ids).Data, 0, s.rates)
 		for k, rate := range s.rates {
 			w.rows[terms[k].row].rate += rate
 		}
 	}
 }
 
-// addNormal adds alpha times the gradient of a row of the working set in the unknowns to x.
-func (s *system) addNormal(x []float64, index int, alpha float64) {
+// normal appends alpha times the gradient of a row of the working set in the unknowns.
+func (s *system) normal(dst []entry, index int, alpha float64) []entry {
 	if index >= s.p.long {
 		for _, e := range s.shortRow(index - s.p.long) {
-			x[e.unknown] += alpha * e.value
+			dst = append(dst, entry{e.unknown, alpha * e.value})
 		}
-		return
+		return dst
 	}
 	r := &s.p.rows[index]
 	for j := r.first; j <= r.last; j++ {
 		fr := &s.fronts[j]
 		for k, t := range s.p.stages[j].terms {
-			if t.row == index {
-				for p, v := range cblas.Row(fr.normals, k) {
-					x[fr.ids[p]] += alpha * v
+			if t.row != index {
+				continue
+			}
+			for p, v := range cblas.Row(fr.normals, k) {
+				if v != 0 {
+					dst = append(dst, entry{fr.ids[p], alpha * v})
 				}
 			}
 		}
 	}
+	return dst
 }

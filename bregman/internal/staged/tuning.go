@@ -125,8 +125,8 @@ const (
 const (
 	// It starts at firstSigma, or at settledSigma over the entries that still change face,
 	// of which a warm start is taken to have none.
-	firstSigma   = 2.0
-	settledSigma = 100.0
+	firstSigma   = 10.0
+	settledSigma = 300.0
 	// It stays between leastSigma and maxSigma, but for rows that are nearly dependent.
 	leastSigma = 0.05
 	maxSigma   = 1e5
@@ -153,17 +153,28 @@ const (
 	leastRoom  = 2.0
 	roomShare  = 0.4
 	roomGrowth = 2.0
-	// A step is followed edge by edge while that costs at most followShare times a
-	// factorisation and searchSweeps sweeps. Closing one edge avoids several others.
-	followShare  = 4.0
+	// A step is confined to the edges that it crosses if that costs at most confineShare times
+	// a factorisation and searchSweeps sweeps. Closing one edge avoids several others.
+	// Beyond searchEdges the search is always tried first.
+	searchEdges  = 64
+	confineShare = 12.0
 	searchSweeps = 0.5
-	// Edges that the point lies on are followed while that costs at most touchShare
-	// factorisations. A new factor would only find more of them.
+	// So it is to those that the point lies on, up to touchShare factorisations. A new
+	// factor would only find more of them.
 	touchShare = 2.0
+	// One factor takes closingBatch edges at a time, the nearest first, and maxClosings in
+	// all: a pivot costs their square. Beyond pivotsPerEdge, rounding is making the pivots cycle.
+	closingBatch  = 24
+	maxClosings   = 192
+	pivotsPerEdge = 3
+	// If those will not do, the gradient is cut by confineCut, confineTries times at most.
+	confineCut   = 0.25
+	confineTries = 8
+	// damping is a further shift of the system until the face has settled. On a singular
+	// face the free step is otherwise so long that confining it cancels every digit.
+	damping = 1e-6
 	// In the first updateRounds, y is updated on a face with at most manyOpenings.
 	updateRounds = 30
-	// maxClosings limits the edges that one factor follows. Each makes the next dearer.
-	maxClosings = 64
 	// The projected search shortens its step by backtrack, down to leastStep.
 	backtrack = 0.25
 	leastStep = 0.05
@@ -189,6 +200,8 @@ const (
 	negligible = 1e-11
 	// snapShare is the distance from an edge within which a run is put on it.
 	snapShare = 1e-11
+	// overshoot is the share of a confined step by which it may miss an edge.
+	overshoot = 1e-7
 	// dependent is the share of a closing that must be left after the earlier ones,
 	// and redundant that of a row of A.
 	dependent = 1e-9
