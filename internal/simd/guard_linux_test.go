@@ -64,7 +64,7 @@ func TestKernelsStopAtTheEndOfTheirOperands(t *testing.T) {
 				Slopes((*[SlopeBlock]float64)(x), 0, 0, 0, 1)
 			}
 			for _, k := range entrywise {
-				k.kernel(x, x, x, x, x)
+				k.kernel(x, x, x, x)
 			}
 		}
 	})

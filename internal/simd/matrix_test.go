@@ -138,7 +138,7 @@ func TestBadSizesPanic(t *testing.T) {
 		"SoftThresholdEach":  func() { SoftThresholdEach(v, v, v[1:]) },
 		"Relax":              func() { Relax(v, v, v[1:], 1) },
 		"Extrapolate":        func() { Extrapolate(v, v, v[1:], 1) },
-		"Reflect":            func() { Reflect(v, v, v, v, v[1:]) },
+		"Reflect":            func() { Reflect(v, v, v, v[1:], 1) },
 		"MulAdd":             func() { MulAdd(0, 2, 2, 2, 1, v, 2, v, 99, v, 2) },
 		"MulVec":             func() { MulVec(1, v, 10, v[:11], v[:10]) },
 		"MulVecT":            func() { MulVecT(1, v, 10, v[:11], v[:10]) },

@@ -134,16 +134,16 @@ func relaxGo(dst, v, u, z []float64, alpha float64) {
 	}
 }
 
-// Reflect sets dst = rho·(2z - v) - c, entrywise.
-func Reflect(dst, z, v, rho, c []float64) {
-	if n := len(dst); len(z) != n || len(v) != n || len(rho) != n || len(c) != n {
+// Reflect sets dst = rho·(2z - v) - c.
+func Reflect(dst, z, v, c []float64, rho float64) {
+	if n := len(dst); len(z) != n || len(v) != n || len(c) != n {
 		panic(badLength)
 	}
-	reflect(dst, z, v, rho, c)
+	reflect(dst, z, v, c, rho)
 }
 
-func reflectGo(dst, z, v, rho, c []float64) {
+func reflectGo(dst, z, v, c []float64, rho float64) {
 	for i := range dst {
-		dst[i] = float64(rho[i]*(z[i]+z[i]-v[i])) - c[i]
+		dst[i] = float64(rho*(z[i]+z[i]-v[i])) - c[i]
 	}
 }

@@ -91,13 +91,13 @@ func relax(dst, v, u, z []float64, alpha float64) {
 }
 
 //go:noescape
-func reflectAVX2(dst, z, v, rho, c []float64)
+func reflectAVX2(dst, z, v, c []float64, rho float64)
 
-func reflect(dst, z, v, rho, c []float64) {
+func reflect(dst, z, v, c []float64, rho float64) {
 	if level >= avx2 {
-		reflectAVX2(dst, z, v, rho, c)
+		reflectAVX2(dst, z, v, c, rho)
 	} else {
-		reflectGo(dst, z, v, rho, c)
+		reflectGo(dst, z, v, c, rho)
 	}
 }
 

@@ -132,21 +132,20 @@ TEXT ·relaxAVX2(SB), NOSPLIT, $0-104
 #define REFLECT(LOAD) \
 	LOAD(SI, Y0, X0); \
 	LOAD(R8, Y1, X1); \
-	LOAD(R9, Y2, X2); \
 	LOAD(R10, Y3, X3); \
 	VADDPD Y0, Y0, Y0; \
 	VSUBPD Y1, Y0, Y0; \
-	VMULPD Y2, Y0, Y0; \
+	VMULPD Y15, Y0, Y0; \
 	VSUBPD Y3, Y0, Y0
 
-// func reflectAVX2(dst, z, v, rho, c []float64)
-TEXT ·reflectAVX2(SB), NOSPLIT, $0-120
-	MOVQ dst_base+0(FP), DI
-	MOVQ dst_len+8(FP), CX
-	MOVQ z_base+24(FP), SI
-	MOVQ v_base+48(FP), R8
-	MOVQ rho_base+72(FP), R9
-	MOVQ c_base+96(FP), R10
+// func reflectAVX2(dst, z, v, c []float64, rho float64)
+TEXT ·reflectAVX2(SB), NOSPLIT, $0-104
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         z_base+24(FP), SI
+	MOVQ         v_base+48(FP), R8
+	MOVQ         c_base+72(FP), R10
+	VBROADCASTSD rho+96(FP), Y15
 	MAP(REFLECT)
 	RET
 

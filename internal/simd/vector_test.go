@@ -23,39 +23,39 @@ func atEveryLevel(t *testing.T, test func(t *testing.T, rng *rand.Rand)) {
 // entrywise lists each entrywise kernel, its twin, and its value at one entry.
 var entrywise = []struct {
 	name         string
-	kernel, twin func(dst, p, q, r, s []float64)
-	want         float64 // at dst = 1, p = -3, q = 0.25, r = 2, s = 8
+	kernel, twin func(dst, p, q, r []float64)
+	want         float64 // at dst = 1, p = -3, q = 0.25, r = 2
 }{
-	{"Scale", func(d, _, _, _, _ []float64) { Scale(1.5, d) }, func(d, _, _, _, _ []float64) { scaleGo(1.5, d) }, 1.5},
-	{"Axpy", func(d, p, _, _, _ []float64) { Axpy(1.5, p, d) }, func(d, p, _, _, _ []float64) { axpyGo(1.5, p, d) }, -3.5},
-	{"SoftThreshold", func(d, p, _, _, _ []float64) { SoftThreshold(d, p, 0.5) }, func(d, p, _, _, _ []float64) { softThresholdGo(d, p, 0.5) }, -2.5},
-	{"SoftThresholdEach", func(d, p, q, _, _ []float64) { SoftThresholdEach(d, p, q) }, func(d, p, q, _, _ []float64) { softThresholdEachGo(d, p, q) }, -2.75},
-	{"Relax", func(d, p, q, _, _ []float64) { Relax(d, p, q, 1.5) }, func(d, p, q, _, _ []float64) { relaxGo(d, d, p, q, 1.5) }, -3.875},
-	{"Extrapolate", func(d, p, q, _, _ []float64) { Extrapolate(d, p, q, 1.5) }, func(d, p, q, _, _ []float64) { relaxGo(d, p, p, q, 1.5) }, -7.875},
-	{"Mul", func(d, p, q, _, _ []float64) { Mul(d, p, q) }, func(d, p, q, _, _ []float64) { mulGo(d, p, q) }, -0.75},
-	{"Reflect", Reflect, reflectGo, -20.5},
+	{"Scale", func(d, _, _, _ []float64) { Scale(1.5, d) }, func(d, _, _, _ []float64) { scaleGo(1.5, d) }, 1.5},
+	{"Axpy", func(d, p, _, _ []float64) { Axpy(1.5, p, d) }, func(d, p, _, _ []float64) { axpyGo(1.5, p, d) }, -3.5},
+	{"SoftThreshold", func(d, p, _, _ []float64) { SoftThreshold(d, p, 0.5) }, func(d, p, _, _ []float64) { softThresholdGo(d, p, 0.5) }, -2.5},
+	{"SoftThresholdEach", func(d, p, q, _ []float64) { SoftThresholdEach(d, p, q) }, func(d, p, q, _ []float64) { softThresholdEachGo(d, p, q) }, -2.75},
+	{"Relax", func(d, p, q, _ []float64) { Relax(d, p, q, 1.5) }, func(d, p, q, _ []float64) { relaxGo(d, d, p, q, 1.5) }, -3.875},
+	{"Extrapolate", func(d, p, q, _ []float64) { Extrapolate(d, p, q, 1.5) }, func(d, p, q, _ []float64) { relaxGo(d, p, p, q, 1.5) }, -7.875},
+	{"Mul", func(d, p, q, _ []float64) { Mul(d, p, q) }, func(d, p, q, _ []float64) { mulGo(d, p, q) }, -0.75},
+	{"Reflect", func(d, p, q, r []float64) { Reflect(d, p, q, r, 1.5) }, func(d, p, q, r []float64) { reflectGo(d, p, q, r, 1.5) }, -11.375},
 }
 
 func TestEntrywiseKernelsMatchTwinsExactly(t *testing.T) {
 	atEveryLevel(t, func(t *testing.T, rng *rand.Rand) {
 		for _, k := range entrywise {
 			one := []float64{1}
-			if k.kernel(one, []float64{-3}, []float64{0.25}, []float64{2}, []float64{8}); one[0] != k.want {
+			if k.kernel(one, []float64{-3}, []float64{0.25}, []float64{2}); one[0] != k.want {
 				t.Errorf("%s gives %v, want %v", k.name, one[0], k.want)
 			}
 			for n := range 70 {
 				vector := func() simdtest.Matrix { return simdtest.Random(rng, 1, n) }
-				got, p, q, r, s := vector(), vector().Data, vector().Data, vector().Data, vector().Data
+				got, p, q, r := vector(), vector().Data, vector().Data, vector().Data
 				for i, v := range q {
 					q[i] = math.Abs(v)
 				}
 				want := got.Clone()
-				k.kernel(got.Data, p, q, r, s)
-				k.twin(want.Data, p, q, r, s)
+				k.kernel(got.Data, p, q, r)
+				k.twin(want.Data, p, q, r)
 				simdtest.Check(t, k.name, simdtest.Whole, got, want, 0)
 
-				k.twin(want.Data, slices.Clone(want.Data), q, r, s)
-				k.kernel(got.Data, got.Data, q, r, s)
+				k.twin(want.Data, slices.Clone(want.Data), q, r)
+				k.kernel(got.Data, got.Data, q, r)
 				simdtest.Check(t, k.name+" in place", simdtest.Whole, got, want, 0)
 			}
 		}

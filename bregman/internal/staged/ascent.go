@@ -1,6 +1,11 @@
 package staged
 
-import "github.com/sbsa/sbsa/internal/simd"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
+)
 
 // An ascent updates the multipliers of the inequalities after each sweep, by the
 // linearised method of multipliers. Rows of A need none: a sweep meets them exactly.
@@ -78,13 +83,13 @@ func (x *iterate) measureTerms(worker, j int) {
 
 // nonzeros lists the entries of v that are not zero, in the storage of dst.
 func nonzeros(dst []int32, v []float64) []int32 {
-	dst = dst[:0]
+	dst = scratch.Resize(dst, len(v))
+	var n int
 	for i, value := range v {
-		if value != 0 {
-			dst = append(dst, int32(i))
-		}
+		dst[n] = int32(i)
+		n += int(flag(math.Float64bits(value)<<1 != 0)) // A branch would be mispredicted.
 	}
-	return dst
+	return dst[:n]
 }
 
 func (r *row) fullStep(rho []float64) float64 {

@@ -71,8 +71,12 @@ func (b *dense) trace() float64 {
 	return b.scale * sum
 }
 
-func (b *dense) addProduct(dst, u []float64, _ []int32, _ bool) {
-	cblas.Gemv(blas.Trans, b.scale, b.q, u, 1, dst) // This form skips the zeros of u.
+func (b *dense) addProduct(dst, u []float64, support []int32, _ bool) {
+	form := blas.NoTrans
+	if 2*len(support) < b.q.Rows {
+		form = blas.Trans // It skips the zeros of u, but is the slower on the rest.
+	}
+	cblas.Gemv(form, b.scale, b.q, u, 1, dst)
 }
 
 func (b *dense) addRest(dst blas64.General, chains []int32) { gatherAdd(dst, b.scale, b.q, chains) }

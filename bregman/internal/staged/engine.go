@@ -46,7 +46,8 @@ func (e *engine) Traits() model.Traits {
 	return model.Traits{Name: "staged", MaxIterations: maxIterations, Patience: patience, ProgressEvery: batch}
 }
 
-// Start sends a warm start straight to the descent, unless its face is dear to factorise.
+// Start skips the sweeps if the problem has only one face, or if the start is warm and
+// its face cheap to factorise.
 func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	p := e.p
 	var pool *parallel.Pool
@@ -59,9 +60,13 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	e.x.start(pt, pool)
 	e.scale.measure(p, pool)
 	e.descent.start(run)
-	if e.due = 0; run.Warm {
+	smooth := p.smooth()
+	if smooth {
+		e.descent.sigma, e.descent.history.undamped = maxSigma, true
+	}
+	if e.due = 0; run.Warm || smooth {
 		e.descent.look()
-		if s := &e.descent.system; s.factorCost(p) <= warmSweeps*p.sweepCost() && !s.tooLarge(p) {
+		if s := &e.descent.system; (smooth || s.factorCost(p) <= warmSweeps*p.sweepCost()) && !s.tooLarge(p) {
 			return nil
 		}
 	}
@@ -77,7 +82,10 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 	}
 	e.sweeper.sweep()
 	e.monitor.sweeps++
-	if e.due--; e.due > 0 {
+	if e.due--; e.due == leastBatch {
+		e.monitor.compare(e.x)
+	}
+	if e.due > 0 {
 		return model.Step{}, nil
 	}
 	return e.review(run)
@@ -98,7 +106,7 @@ func (e *engine) startSweeps(run *model.Run) error {
 	if e.sweeper == nil {
 		e.sweeper = newSweeper(e.p, e.x, &e.scale)
 	}
-	e.sweeper.shares.find(e.p, &e.descent.kinks)
+	e.sweeper.readKinks(&e.descent.kinks)
 	if !run.Warm || !e.sweeper.ready {
 		if err := e.sweeper.setRho(run, e.scale.rho); err != nil {
 			return err
@@ -146,10 +154,10 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	budget := e.descentCost() - float64(m.sweeps)*sweep
 	if tooLarge || unmet {
 		budget, step.Setback = math.Inf(1), m.idle()
-	} else if budget < float64(batch)*sweep/2 || m.idle() || step.Candidate != nil {
+	} else if budget < leastBatch*sweep/2 || m.idle() || step.Candidate != nil {
 		return step, nil
 	}
-	e.due = batch
+	e.due = int(max(leastBatch, min(budget/sweep/2, batch))) // Half, as the budget shrinks when the face settles.
 	e.x.forgetSupport()
 	if budget > p.inverseCost() {
 		if rho := m.betterRho(w, e.scale.rho); rho != nil {

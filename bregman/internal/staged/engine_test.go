@@ -87,6 +87,19 @@ func TestStagesNeedNoTies(t *testing.T) {
 	}
 }
 
+func TestASmoothProblemNeedsNoSweep(t *testing.T) {
+	for seed := range uint64(100) {
+		m, _ := plant(seed, shape{stages: 1 + int(seed%5), width: 6 + int(seed%7), band: seed%3 == 0})
+		clear(m.L1)
+		clear(m.L2)
+		m.Lower, m.Upper = nil, nil
+		e := must(New(m)).(*engine)
+		if err := solve(e, newRun(m, 1), m.NewPoint()).Err; err != nil || e.sweeper != nil {
+			t.Errorf("seed %d: error %v, after %d sweeps", seed, err, e.monitor.sweeps)
+		}
+	}
+}
+
 // descentAlone is the engine with no sweeps.
 type descentAlone struct{ *engine }
 

@@ -13,7 +13,7 @@ import (
 type monitor struct {
 	sweeps   int
 	residual float64 // ‖u - z‖∞ relative to z
-	changes  int     // entries that came or ceased to be fixed or tied, and rows to be active
+	changes  int     // entries that lately came or ceased to be fixed or tied, and rows to be active
 	diverged bool
 
 	size    float64 // of the state
@@ -43,6 +43,11 @@ func (m *monitor) observe(w *sweeper) {
 	if m.residual < m.least/2 {
 		m.least, m.leastAt = m.residual, m.sweeps
 	}
+	m.compare(x)
+}
+
+// compare counts the changes since its last call.
+func (m *monitor) compare(x *iterate) {
 	m.pattern, m.changes = scratch.Resize(m.pattern, len(x.u)+len(x.y)), 0
 	for j := range x.p.stages {
 		z, next, pattern := x.p.at(x.u, j), x.p.at(x.u, j+1), m.pattern[j*x.p.width:]

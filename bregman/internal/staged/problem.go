@@ -186,6 +186,12 @@ func (p *problem) addBand(q linalg.Operator, from int, scale float64) error {
 	return nil
 }
 
+// smooth reports whether the problem has no penalty, bound or inequality.
+func (p *problem) smooth() bool {
+	m := p.model
+	return len(p.rows) == p.equalities && m.Lower == nil && simd.MaxAbs(m.L1) == 0 && simd.MaxAbs(m.L2) == 0
+}
+
 // at returns the part of v that belongs to stage j, or zeros if v has none. So
 // a vector with an entry per tie has zeros before the first stage and in the last.
 func (p *problem) at(v []float64, j int) []float64 {

@@ -1,6 +1,8 @@
 package staged
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/prox"
 )
@@ -10,11 +12,28 @@ import (
 func (w *sweeper) prox(worker, g int) {
 	p, work := w.p, &w.p.workspaces[worker]
 	from, to := g*simd.MaxChains, min((g+1)*simd.MaxChains, p.width)
+	if !w.tied {
+		w.threshold(from, to)
+		return
+	}
 	for j := range p.stages {
 		clear(p.at(w.x.u, j)[from:to])
 	}
 	for _, s := range p.stretches(work, g, nil, w.v, w.minusRho, w.lower, w.upper, &w.x.weights, 0) {
 		w.proxStretch(s, work)
+	}
+}
+
+// threshold is the prox of some chains that have no ties.
+func (w *sweeper) threshold(from, to int) {
+	for j, rho := range w.rho {
+		first, end := j*w.p.width+from, j*w.p.width+to
+		z := w.x.u[first:end]
+		floats.ScaleTo(z, 1/rho, w.x.weights.l1[first:end])
+		simd.SoftThresholdEach(z, w.v[first:end], z)
+		for i := first; i < end && w.lower != nil; i++ {
+			w.x.u[i] = simd.Clamp(w.x.u[i], w.lower[i], w.upper[i])
+		}
 	}
 }
 

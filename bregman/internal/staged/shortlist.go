@@ -89,7 +89,7 @@ func (e *engine) drawShortlist(run *model.Run, rho []float64) (bool, error) {
 	}
 	s.descent, s.sweeper = newDescent(p, s.x, &s.scale), newSweeper(p, s.x, &s.scale)
 	s.descent.start(run)
-	s.sweeper.shares.find(p, &s.descent.kinks)
+	s.sweeper.readKinks(&s.descent.kinks)
 	s.monitor.reset()
 	s.sweeper.start(false, e.sweeper.ascent.share)
 	s.gather(s.sweeper.v[:0], e.sweeper.v)

@@ -31,6 +31,7 @@ type sweeper struct {
 	shares shares
 	// lower and upper are the bounds of the prox, or nil.
 	lower, upper []float64
+	tied         bool // some tie has a weight, or a budget may give it one
 
 	// These are the bodies of parallel loops, bound once so that no sweep allocates.
 	minimiseStage, relaxStage, proxGroup, measureShares func(worker, i int)
@@ -62,6 +63,12 @@ func newSweeper(p *problem, x *iterate, s *scale) *sweeper {
 
 // explicit reports whether the problem has terms that a sweep takes by their gradient.
 func (w *sweeper) explicit() bool { return w.p.diagonal != nil || len(w.p.rows) > w.p.equalities }
+
+// readKinks chooses the form of the prox. It comes before start.
+func (w *sweeper) readKinks(kinks *weights) {
+	w.tied = simd.MaxAbs(kinks.tie) > 0
+	w.shares.find(w.p, kinks)
+}
 
 // start sets the state from the iterate. If warm it takes the multipliers too,
 // so that a solution is a fixed point of the sweeps.
@@ -164,8 +171,6 @@ func (w *sweeper) minimise(worker, j int) {
 		w.linearise(j)
 	}
 	rhs, z, v, c := p.workspaces[worker].matrix(0, 1, p.width).Data, p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
-	simd.Extrapolate(rhs, z, v, 1)
-	cblas.Scale(w.rho[j], rhs)
 	u := p.at(w.u, j)
 	if w.isSplit[j] {
 		work := &p.workspaces[worker]
@@ -174,7 +179,7 @@ func (w *sweeper) minimise(worker, j int) {
 		w.splits[j].addRest(u, z, p.stages[j].hessian, work.support)
 		c = u
 	}
-	cblas.Axpy(-1, c, rhs)
+	simd.Reflect(rhs, z, v, c, w.rho[j])
 	w.applyInverse(u, rhs, j)
 	for k := range p.equalityTerms(j) {
 		t := &p.stages[j].terms[k]

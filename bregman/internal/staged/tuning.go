@@ -58,10 +58,11 @@ const (
 	splitCurvature = 2.0
 	// Few factors share the trace, so that limit is at least splitFactors times as much per chain per factor.
 	splitFactors = 0.05
-	// firstBatch and batch are the sweeps before the first review, and between later
-	// ones. A review costs about two sweeps.
+	// firstBatch sweeps come before the first review, and from leastBatch to batch between
+	// later ones. A review costs about two sweeps, and counts the changes of face in the last leastBatch.
 	firstBatch = 12
 	batch      = 8
+	leastBatch = 4
 	// A change of ρ costs new inverses, so it must be by minRhoChange on average. One
 	// estimate is trusted for maxRhoChange. After maxRhoChanges it stays, so that the
 	// sweeps converge.
