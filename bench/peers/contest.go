@@ -82,7 +82,7 @@ type contest struct {
 	accuracy float64
 	runs     int
 	// limit is how long a ladder's rungs may get, and budget how long a solver
-	// may spend on further ladders.
+	// that has been accurate may spend on further ladders.
 	limit, budget time.Duration
 	log           io.Writer
 }
@@ -131,7 +131,7 @@ func (c contest) best(p *problem, e *entrant) outcome {
 	var best outcome
 	start := time.Now()
 	for i, l := range e.ladders {
-		if i >= max(e.always, 1) && time.Since(start) > c.budget {
+		if i >= e.always && best.accurate && time.Since(start) > c.budget {
 			break
 		}
 		try := func(k int) outcome {

@@ -79,7 +79,7 @@ func parse(args []string, stderr io.Writer) (*options, error) {
 	flags.IntVar(&o.runs, "runs", 5, "take the best of this many runs")
 	flags.Float64Var(&o.accuracy, "accuracy", 1e-6, "the relative error up to which an answer counts")
 	flags.DurationVar(&o.limit, "limit", 10*time.Second, "give up on a tolerance or an iteration count that takes longer")
-	flags.DurationVar(&o.budget, "budget", 15*time.Second, "after this long on a case, PIQP or OSQP tries no further variant")
+	flags.DurationVar(&o.budget, "budget", 15*time.Second, "after this long on a case, PIQP or OSQP tries no further variant, if one was accurate")
 	flags.BoolVar(&o.search, "search", false, "try every formulation and setting, not only those that win somewhere")
 	flags.StringVar(&o.plot, "plot", "", "write a plot of the times to this SVG `file`")
 	verbose := flags.Bool("v", false, "log every attempt to standard error")

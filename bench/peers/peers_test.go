@@ -134,6 +134,18 @@ func TestClimbFindsTheFirstAccurateRung(t *testing.T) {
 	}
 }
 
+func TestBudgetDoesNotStopASolverThatIsNotYetAccurate(t *testing.T) {
+	answers := func(u float64) ladder {
+		solve := func(time.Duration) ([]float64, error) { return []float64{u}, nil }
+		return ladder{rungs: []attempt{{"", func() run { return solve }}}}
+	}
+	p := &problem{optimum: 1, measure: func(u []float64) (float64, float64) { return u[0], 0 }}
+	c := contest{accuracy: 1e-6, runs: 1, limit: time.Second, log: io.Discard}
+	if best := c.best(p, &entrant{name: "late", ladders: []ladder{answers(3), answers(2), answers(1)}}); !best.accurate {
+		t.Errorf("the best outcome is %+v", best)
+	}
+}
+
 func TestOnlyAccurateAnswersCount(t *testing.T) {
 	good := func(d time.Duration) outcome { return outcome{time: d, accurate: true} }
 	bad := outcome{time: 1}
