@@ -34,6 +34,8 @@ type workspace struct {
 	matrices  [2][]float64
 	moves     []simd.Moves
 	stretches []stretch
+	values    []float64 // of the stretches, end to end
+	pieces    []piece
 	support   []int32
 	chain     prox.Chain
 }

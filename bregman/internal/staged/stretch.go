@@ -13,6 +13,8 @@ type stretch struct {
 	way                int8 // +1 for up, -1 for down
 }
 
+func (s stretch) size() int { return int(s.last-s.first) + 1 }
+
 // groups returns the number of groups of chains, which are scanned side by side.
 func (p *problem) groups() int { return (p.width + simd.MaxChains - 1) / simd.MaxChains }
 

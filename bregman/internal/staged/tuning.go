@@ -86,6 +86,9 @@ const (
 	// If the state grows by divergence between reviews, the steps are cut by ascentCut.
 	divergence = 10.0
 	ascentCut  = 4.0
+	// The prox stops guessing at a stretch once it has pooled mostPooled times its entries,
+	// which keeps the time linear.
+	mostPooled = 2
 	// sweptShare is the residual, in units of the tolerance, at which a sweep is worth checking.
 	sweptShare = 1e-3
 )
