@@ -79,20 +79,17 @@ func (b *dense) addProduct(dst, u []float64, support []int32, _ bool) {
 	cblas.Gemv(form, b.scale, b.q, u, 1, dst)
 }
 
-func (b *dense) addRest(dst blas64.General, chains []int32) { gatherAdd(dst, b.scale, b.q, chains) }
-
-// gatherAdd adds alpha·src[index, index] to the upper triangle of dst. An index
-// beyond src stands for zeros.
-func gatherAdd(dst blas64.General, alpha float64, src blas64.General, index []int32) {
-	for p, i := range index {
-		if uint(i) >= uint(src.Rows) {
+func (b *dense) addRest(dst blas64.General, chains []int32) {
+	q, scale := &b.q, b.scale
+	for p, i := range chains {
+		if uint(i) >= uint(q.Rows) {
 			continue
 		}
-		from, rest := cblas.Row(src, int(i)), index[p:]
-		to := cblas.Row(dst, p)[p:][:len(rest)]
-		for q, k := range rest {
-			if uint(k) < uint(len(from)) {
-				to[q] += alpha * from[k]
+		from, rest := q.Data[int(i)*q.Stride:][:q.Cols], chains[p:]
+		to := dst.Data[p*dst.Stride+p:][:len(rest)]
+		for k, chain := range rest {
+			if uint(chain) < uint(len(from)) {
+				to[k] += scale * from[chain]
 			}
 		}
 	}

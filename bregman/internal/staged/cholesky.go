@@ -33,8 +33,7 @@ type system struct {
 	kept      arena[float64]    // what the solves need
 	squares   [2]arena[float64] // the fronts of this window, and of the last
 	exposures arena[float64]
-	older     []int32
-	rates     []float64
+	places    []int
 	others    []float64
 }
 
@@ -169,16 +168,19 @@ func (s *system) restrict(normal []float64, t *term, j int) {
 // inherit adds to front j what the one before it left.
 func (s *system) inherit(j int, left blas64.General) {
 	fr := &s.fronts[j]
-	s.older = scratch.Resize(s.older, fr.size)
-	var place int32
+	places := scratch.Resize(s.places, fr.size+1) // of the older unknowns, which keep their order
+	var older int
 	for p, m := range fr.members[fr.local:] {
-		s.older[p] = -1
-		if int(s.unknowns[m].enters) < j {
-			s.older[p] = place
-			place++
+		places[older] = p
+		older += int(flag(int(s.unknowns[m].enters) < j))
+	}
+	s.places, places = places, places[:older]
+	for i, p := range places {
+		from, to := left.Data[i*left.Stride:][:older], fr.matrix.Data[p*fr.size:][:fr.size]
+		for k := i; k < len(places); k++ {
+			to[places[k]] += from[k]
 		}
 	}
-	gatherAdd(fr.matrix, 1, left, s.older)
 }
 
 // eliminate is cblas.Eliminate, and also gives up once stop returns an error.

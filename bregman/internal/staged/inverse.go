@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -55,9 +56,8 @@ func (v *denseInverse) apply(dst, x []float64) {
 
 func (b *dense) expand(dst blas64.General) {
 	for i := range dst.Rows {
-		copy(cblas.Row(dst, i), cblas.Row(b.q, i))
+		floats.ScaleTo(dst.Data[i*dst.Stride:][i:dst.Cols], b.scale, b.q.Data[i*b.q.Stride:][i:dst.Cols])
 	}
-	cblas.Scale(b.scale, dst.Data)
 }
 
 func (b *lowRank) expand(dst blas64.General) {

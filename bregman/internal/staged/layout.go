@@ -86,17 +86,17 @@ func (l *layout) listUnknowns(p *problem, w *workingSet) {
 		if r.fixed {
 			continue
 		}
-		l.unknowns = append(l.unknowns, unknown{
-			chain: r.chain, first: r.first, last: r.last, enters: r.first,
-			sign: r.sign, fall: w.runs.fall(k), rise: r.rise,
-		})
+		l.unknowns = append(l.unknowns, unknown{})
+		x := &l.unknowns[len(l.unknowns)-1]
+		x.chain, x.first, x.last, x.enters = r.chain, r.first, r.last, r.first
+		x.sign, x.fall, x.rise = r.sign, w.runs.fall(k), r.rise
 		if p.diagonal == nil {
 			continue
 		}
 		own, first := len(l.unknowns)-1, int(r.first)*p.width+int(r.chain)
-		l.unknowns[own].diagonal = p.diagonal[first]
+		x.diagonal = p.diagonal[first]
 		for i := first; i < int(r.last)*p.width; i += p.width {
-			l.unknowns[own].diagonal += 2*p.coupling[i] + p.diagonal[i+p.width]
+			x.diagonal += 2*p.coupling[i] + p.diagonal[i+p.width]
 		}
 		if r.first > 0 && !w.runs[k-1].fixed {
 			l.add(int32(own-1), int32(own), p.coupling[first-p.width])

@@ -76,7 +76,7 @@ func (w *sweeper) proxPiece(dst []float64, s stretch, c *piece, work *workspace)
 		}
 	}
 
-	data := work.matrix(0, 3, n).Data
+	data := work.vector(0, 3*n)
 	penalty := prox.ChainPenalty{Rho: rho, L2: data[:n]}
 	for k, i := 0, first; k < n; k, i = k+1, i+width {
 		y[k], data[k] = v[i]-way*l1[i]/rho[k], w.tieAfter(i)

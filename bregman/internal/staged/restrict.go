@@ -3,8 +3,6 @@ package staged
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
-
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/parallel"
@@ -105,25 +103,17 @@ func (p *problem) restrictRows(whole *problem, s *selection) {
 func (b *dense) restrict(chains []int32) block {
 	q := matrix(len(chains), len(chains), make([]float64, len(chains)*len(chains)))
 	for k, i := range chains {
-		gatherRow(q, k, cblas.Row(b.q, int(i)), chains)
+		gather(cblas.Row(q, k), cblas.Row(b.q, int(i)), chains)
 	}
 	return &dense{q, b.scale}
 }
 
 func (b *lowRank) restrict(chains []int32) block {
 	n := len(chains)
-	d, f := matrix(1, n, make([]float64, n)), matrix(b.f.Rows, n, make([]float64, b.f.Rows*n))
-	gatherRow(d, 0, b.d, chains)
+	d, f := make([]float64, n), matrix(b.f.Rows, n, make([]float64, b.f.Rows*n))
+	gather(d, b.d, chains)
 	for r := range f.Rows {
-		gatherRow(f, r, cblas.Row(b.f, r), chains)
+		gather(cblas.Row(f, r), cblas.Row(b.f, r), chains)
 	}
-	return &lowRank{d: d.Data, f: f, scale: b.scale}
-}
-
-// gatherRow sets row r of dst to src[index].
-func gatherRow(dst blas64.General, r int, src []float64, index []int32) {
-	to := cblas.Row(dst, r)
-	for k, i := range index {
-		to[k] = src[i]
-	}
+	return &lowRank{d: d, f: f, scale: b.scale}
 }

@@ -55,7 +55,8 @@ func (f runs) free() (count int) {
 // read sets r to the run of a chain that begins in stage j.
 func (r *run) read(p *problem, kinks *weights, u []float64, push push, chain, j int) {
 	i, lower, upper := j*p.width+chain, p.model.Lower, p.model.Upper
-	*r = run{chain: int32(chain), first: int32(j), last: int32(j), value: u[i], lo: math.Inf(-1), hi: math.Inf(1)}
+	*r = run{} // A literal with fields would be built aside and copied, which stalls the processor.
+	r.chain, r.first, r.last, r.value, r.lo, r.hi = int32(chain), int32(j), int32(j), u[i], math.Inf(-1), math.Inf(1)
 	pushed, kinked := push.way[i], false
 	for ; ; r.last++ {
 		kinked = kinked || kinks.l1[i] > 0

@@ -29,6 +29,14 @@ func splitColumns(m blas64.General, k int) (left, right blas64.General) {
 	return left, right
 }
 
+// gather sets dst to src[index].
+func gather(dst, src []float64, index []int32) {
+	dst = dst[:len(index)]
+	for k, i := range index {
+		dst[k] = src[i]
+	}
+}
+
 // A workspace is a worker's storage for what lives within one call.
 type workspace struct {
 	matrices  [2][]float64
@@ -40,9 +48,13 @@ type workspace struct {
 	chain     prox.Chain
 }
 
+func (w *workspace) vector(which, n int) []float64 {
+	w.matrices[which] = scratch.Resize(w.matrices[which], n)
+	return w.matrices[which]
+}
+
 func (w *workspace) matrix(which, rows, cols int) blas64.General {
-	w.matrices[which] = scratch.Resize(w.matrices[which], rows*cols)
-	return matrix(rows, cols, w.matrices[which])
+	return matrix(rows, cols, w.vector(which, rows*cols))
 }
 
 // An arena hands out consecutive parts of one slice.

@@ -57,30 +57,29 @@ func (s *system) spare(rows, cols int) blas64.General {
 
 // gather returns the rows of x for any ids, in the spare matrix.
 func (s *system) gather(x blas64.General, ids []int32) blas64.General {
-	others := s.spare(len(ids), x.Cols)
-	if x.Cols == 1 {
-		for q, id := range ids {
-			others.Data[q] = x.Data[id]
-		}
-		return others
+	n := x.Cols
+	s.others = scratch.Resize(s.others, len(ids)*n)
+	if n == 1 {
+		gather(s.others, x.Data, ids)
+		return column(s.others)
 	}
 	for q, id := range ids {
-		copy(cblas.Row(others, q), cblas.Row(x, int(id)))
+		copy(s.others[q*n:][:n], x.Data[int(id)*n:])
 	}
-	return others
+	return matrix(len(ids), n, s.others)
 }
 
 // subtract takes the spare matrix from the rows of x.
 func (s *system) subtract(x blas64.General, ids []int32) {
-	others := s.spare(len(ids), x.Cols)
-	if x.Cols == 1 {
-		for q, id := range ids {
-			x.Data[id] -= others.Data[q]
+	n := x.Cols
+	if n == 1 {
+		for q, v := range s.others[:len(ids)] {
+			x.Data[ids[q]] -= v
 		}
 		return
 	}
 	for q, id := range ids {
-		cblas.Axpy(-1, cblas.Row(others, q), cblas.Row(x, int(id)))
+		cblas.Axpy(-1, s.others[q*n:][:n], x.Data[int(id)*n:][:n])
 	}
 }
 
@@ -90,7 +89,7 @@ func (s *system) forward(fr *front, x blas64.General) {
 	if x := x.Data; len(x) == len(s.unknowns) && len(fr.factor.Data) <= smallFactor || fr.ending == 0 {
 		for p := range fr.ending {
 			if v := x[ids[p]]; v != 0 {
-				u := cblas.Row(fr.factor, p)[:len(ids)]
+				u := fr.factor.Data[p*len(ids):][:len(ids)]
 				v /= u[p]
 				x[ids[p]] = v
 				for q := p + 1; q < len(ids); q++ {
@@ -112,7 +111,7 @@ func (s *system) backward(fr *front, x blas64.General) {
 	ids := fr.ids[fr.local:]
 	if x := x.Data; len(x) == len(s.unknowns) && len(fr.factor.Data) <= smallFactor || fr.ending == 0 {
 		for p := fr.ending - 1; p >= 0; p-- {
-			u, v := cblas.Row(fr.factor, p)[:len(ids)], x[ids[p]]
+			u, v := fr.factor.Data[p*len(ids):][:len(ids)], x[ids[p]]
 			for q := len(ids) - 1; q > p; q-- {
 				v -= u[q] * x[ids[q]]
 			}
@@ -162,10 +161,10 @@ func (s *system) setRates(w *workingSet, x []float64) {
 	}
 	for j := range s.fronts {
 		fr, terms := &s.fronts[j], s.p.stages[j].terms
-		s.rates = scratch.Resize(s.rates, len(terms))
-		cblas.Gemv(blas.NoTrans, 1, fr.normals, s.gather(column(x), fr.ids).Data, 0, s.rates)
-		for k, rate := range s.rates {
-			w.rows[terms[k].row].rate += rate
+		s.others = scratch.Resize(s.others, len(fr.ids))
+		gather(s.others, x, fr.ids)
+		for k := range terms {
+			w.rows[terms[k].row].rate += cblas.Dot(fr.normals.Data[k*len(fr.ids):][:len(fr.ids)], s.others)
 		}
 	}
 }

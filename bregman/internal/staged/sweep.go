@@ -170,7 +170,7 @@ func (w *sweeper) minimise(worker, j int) {
 	if w.explicit() {
 		w.linearise(j)
 	}
-	rhs, z, v, c := p.workspaces[worker].matrix(0, 1, p.width).Data, p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
+	rhs, z, v, c := p.workspaces[worker].vector(0, p.width), p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
 	u := p.at(w.u, j)
 	if w.isSplit[j] {
 		work := &p.workspaces[worker]
