@@ -220,3 +220,24 @@ func TestADepositHasNoVariance(t *testing.T) {
 		t.Errorf("its covariances are %v", column)
 	}
 }
+
+// From a plan that holds few assets, the face would grow by a few in each round.
+func TestAFarWarmStartCostsLittleMoreThanAColdOne(t *testing.T) {
+	for seed := range uint64(4) {
+		m := portfolio.Model{Market: must(market.Config{Assets: 200, Factors: 10, Seed: seed}.Market(20)), Tau1: 1e-5, Tau2: 1e-6}
+		if seed%2 == 1 {
+			m.Limits = portfolio.Limits{MaxWeight: []float64{0.05}, MaxLeverage: []float64{2}}
+		}
+		cold, s := solve(t, m).Result, must(portfolio.NewSolver(m, nil))
+		var warm *bregman.Result
+		for _, factor := range []float64{1000, 1} {
+			if err := s.SetTau(factor*m.Tau1, factor*m.Tau2); err != nil {
+				t.Fatal(err)
+			}
+			warm = must(s.Solve(t.Context())).Result
+		}
+		if got, usual := warm.Counts.Factorizations, cold.Counts.Factorizations; got > usual+30 || math.Abs(warm.Objective-cold.Objective) > 1e-9*cold.Objective {
+			t.Errorf("seed %d: objective %v in %d factorisations, and %v in %d when cold", seed, warm.Objective, got, cold.Objective, usual)
+		}
+	}
+}

@@ -59,10 +59,10 @@ func (l *layout) factorCost(p *problem) float64 {
 	return cost
 }
 
-// closingCost is that of following one edge with the factor at hand.
+// closingCost is that of one edge in a batch, with the factor at hand.
 func (d *descent) closingCost() float64 {
 	s := &d.system
-	return float64(15*len(s.unknowns) + 5*len(d.set.runs) + 10*len(d.set.rows) + 50*len(s.fronts) + s.storage(s.p)/4 + len(s.lists.storage))
+	return float64(16*len(s.unknowns)+4*len(d.set.runs)+8*len(d.set.rows)+48*len(s.fronts)+s.storage(s.p)/4+len(s.lists.storage)) / 8
 }
 
 // storage returns the number of entries that a factorisation keeps.

@@ -44,13 +44,14 @@ type descent struct {
 // A history is what the rounds of one solve have seen.
 type history struct {
 	rounds, proposals int
-	stuck             int    // the rounds whose working set could not meet its rows
-	falls             int    // of sigma
-	last              census // at the last opening
-	undamped          bool   // the face has settled, and shown no sign of being singular since
-	noisy             bool   // an opening has proved to be rounding
-	cutShort          bool   // this round had to shorten a projected step
-	proposed          bool   // the last round ended with a candidate
+	work              float64 // the cost of the factors, searches and closings
+	stuck             int     // the rounds whose working set could not meet its rows
+	falls             int     // of sigma
+	last              census  // at the last opening
+	undamped          bool    // the face has settled, and shown no sign of being singular since
+	noisy             bool    // an opening has proved to be rounding
+	cutShort          bool    // this round had to shorten a projected step
+	proposed          bool    // the last round ended with a candidate
 }
 
 // A census tells one face from another, as a rule.
@@ -153,6 +154,16 @@ func (d *descent) open() bool {
 // openingShare returns the openings last found, per unknown.
 func (d *descent) openingShare() float64 {
 	return float64(d.history.last.openings) / float64(len(d.system.unknowns)+1)
+}
+
+// astray reports whether the face is still far from the solution's, after work that
+// would have paid for much of the given sweeps.
+func (d *descent) astray(sweeps int) bool {
+	share := min(d.openingShare(), floodOpenings)
+	if d.history.rounds > 1 && len(d.p.rows) > d.p.equalities && d.far() {
+		share = floodOpenings
+	}
+	return share*d.history.work > astrayShare*float64(sweeps)*(d.p.sweepCost()+d.proxCost())
 }
 
 // growth returns the factor for σ, given the openings per unknown. A light

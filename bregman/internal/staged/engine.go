@@ -19,6 +19,8 @@ type engine struct {
 	monitor monitor
 	// due counts the sweeps until their next review. At zero the descent has taken over.
 	due int
+	// unswept says that a warm start went straight to the descent.
+	unswept bool
 	// short iterates in this engine's place, unless it is nil.
 	short *shortlist
 	draws int // of shortlists, in this solve
@@ -55,7 +57,7 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 		pool = run.Pool
 	}
 	p.workspaces = scratch.Resize(p.workspaces, pool.Threads())
-	e.short, e.draws = nil, 0
+	e.short, e.draws, e.unswept = nil, 0, false
 	p.readLimits()
 	e.x.start(pt, pool)
 	e.scale.measure(p, pool)
@@ -67,15 +69,22 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	if e.due = 0; run.Warm || smooth {
 		e.descent.look()
 		if s := &e.descent.system; (smooth || s.factorCost(p) <= warmSweeps*p.sweepCost()) && !s.tooLarge(p) {
+			e.unswept = !smooth
 			return nil
 		}
 	}
 	return e.startSweeps(run)
 }
 
+// Iterate takes a sweep or a round. It gives up a warm start that proves worse than none.
 func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 	if e.short != nil {
 		return e.iterateShortlist(run)
+	}
+	if e.due == 0 && e.unswept && e.descent.astray(max(firstBatch, e.monitor.sweeps)) {
+		run.Warm = false
+		e.x.pt.Set(e.p.model.NewPoint())
+		return model.Step{}, e.Start(run, e.x.pt)
 	}
 	if e.due == 0 {
 		return e.descent.round()

@@ -55,6 +55,7 @@ func (d *descent) factorize() error {
 		return fmt.Errorf("%w: a face with %d unknowns is too large to factorise", model.ErrStalled, len(s.unknowns))
 	}
 	d.run.Accelerations++
+	d.history.work += s.factorCost(d.p) + searchSweeps*d.p.sweepCost()
 	d.closed.reset()
 	for range shiftTries {
 		s.shift = d.shift * max(d.sigma, shiftSigma)
@@ -145,6 +146,7 @@ func (d *descent) confine() bool {
 		if count := min(len(d.edges), closingBatch, most-len(c.edges)); count > 0 {
 			c.add(d.edges[:count], w, &d.system)
 			d.run.InnerIterations += count
+			d.history.work += float64(count) * d.closingCost()
 		} else {
 			t, tries = t*confineCut, tries+1
 		}

@@ -70,14 +70,7 @@ func (o *opener) open(fronts []front) {
 	if o.single {
 		o.order = o.order[:min(1, len(o.order))]
 	}
-	for j := range o.room {
-		fr := &fronts[max(j-1, 0)]
-		ending := fr.local + fr.ending
-		if j == 0 {
-			ending = len(fr.ids)
-		}
-		o.room[j] = int(o.reach * (leastRoom + roomShare*float64(ending)))
-	}
+	o.makeRoom(fronts)
 	for _, key := range o.order {
 		s := &o.found[uint32(key)]
 		before, after := &o.room[s.first], &o.room[s.last+1]
@@ -95,6 +88,20 @@ func (o *opener) open(fronts []front) {
 	}
 	for j := 0; j < len(fronts) && len(o.order) > 0 && !o.single; j++ {
 		o.fill(j)
+	}
+}
+
+// makeRoom sets the room between each two stages, by the runs that end or begin there.
+func (o *opener) makeRoom(fronts []front) {
+	var ending, lasting int // of the unknowns in the stage before
+	for j := range o.room {
+		runs := ending
+		if j < len(fronts) {
+			fr := &fronts[j]
+			runs = max(ending, len(fr.ids)-lasting)
+			ending, lasting = fr.local+fr.ending, fr.size-fr.ending
+		}
+		o.room[j] = int(o.reach * (leastRoom + roomShare*float64(runs)))
 	}
 }
 
@@ -163,7 +170,7 @@ func (o *opener) scan(worker, g int) {
 func (o *opener) freeRun(chain, j int) (r run, free bool) {
 	p, u := o.p, o.x.u
 	i := j*p.width + chain
-	if u[i] == 0 && o.kinks.l1[i] > 0 {
+	if lower, upper := p.model.Bounds(i); u[i] == 0 && o.kinks.l1[i] > 0 || u[i] == lower || u[i] == upper {
 		return r, false
 	}
 	for ; j > 0 && p.at(o.kinks.tie, j-1)[chain] > 0 && u[i-p.width] == u[i]; j-- {

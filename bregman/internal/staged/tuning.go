@@ -116,6 +116,9 @@ const (
 	roundSweeps     = 0.6
 	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
 	warmSweeps = 6.0
+	// A face grows by only a share in a round. So that start is given up for a cold one once its
+	// cost, times the openings per unknown, is astrayShare of the last cold start's sweeps.
+	astrayShare = 0.5
 	// farViolation is the relative residual at which a face is far from meeting its
 	// long rows. The descent mends that slowly, so the sweeps keep such a face for up
 	// to unmetSweeps, which is also how long an infeasible problem waits for its proof.
@@ -152,7 +155,7 @@ const (
 // A round of descent.
 const (
 	// Between two stages there is room for the ends of leastRoom openings, and of roomShare
-	// for each run that ends there, times a factor that grows and falls by roomGrowth.
+	// for each run that ends or begins there, times a factor that grows and falls by roomGrowth.
 	// More saves rounds, but most close again.
 	leastRoom  = 2.0
 	roomShare  = 0.4
@@ -161,11 +164,11 @@ const (
 	// a factorisation and searchSweeps sweeps. Closing one edge avoids several others.
 	// Beyond searchEdges the search is always tried first.
 	searchEdges  = 64
-	confineShare = 12.0
+	confineShare = 1.5
 	searchSweeps = 0.5
 	// So it is to those that the point lies on, up to touchShare factorisations. A new
 	// factor would only find more of them.
-	touchShare = 2.0
+	touchShare = 0.25
 	// One factor takes closingBatch edges at a time, the nearest first, and maxClosings in
 	// all: a pivot costs their square. Beyond pivotsPerEdge, rounding is making the pivots cycle.
 	closingBatch  = 24
