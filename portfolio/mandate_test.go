@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/market"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -201,5 +202,17 @@ func TestConflictsAreSmallAndInWords(t *testing.T) {
 		if _, _, again := m.Reach(); again == nil || err == nil || again.Error() != err.Error() {
 			t.Errorf("Reach gives %v, and Solve %v", again, err)
 		}
+	}
+}
+
+// The descent then solves what is nearly a linear programme, whose Newton steps cross
+// thousands of edges. Each factorisation must close many of them.
+func TestAnUnreachableTargetIsDisprovedInFewFactorisations(t *testing.T) {
+	p := must(portfolio.Model{
+		Market: must(market.Config{Assets: 400, Factors: 20, Seed: 1}.Market(12)), Tau1: 1e-3, Tau2: 1e-4, Target: 1.6,
+		Limits: portfolio.Limits{MinWeight: []float64{-0.01}, MaxWeight: []float64{0.01}, MaxLeverage: []float64{1.3}},
+	}.Problem())
+	if r, err := bregman.Solve(t.Context(), p, nil); r.Status != bregman.Infeasible || r.Counts.Factorizations > 160 {
+		t.Errorf("%v after %d factorisations: %v", r.Status, r.Counts.Factorizations, err)
 	}
 }

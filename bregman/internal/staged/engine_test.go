@@ -127,8 +127,9 @@ func TestSweepsKeepASolutionAndApproachItWithoutAllocating(t *testing.T) {
 	for seed := range uint64(24) {
 		m, want := plant(seed, shape{stages: 5, width: 9, limits: seed%4 > 1, band: seed%3 == 0})
 		e, run, pt := must(New(m)).(*engine), newRun(m, 1), m.NewPoint()
+		err := solve(e, run, pt).Err
 		run.Warm = true
-		if err := errors.Join(solve(e, run, pt).Err, e.startSweeps(run)); err != nil {
+		if err := errors.Join(err, e.startSweeps(run)); err != nil {
 			t.Fatal(err)
 		}
 		e.sweeper.sweep()

@@ -20,7 +20,7 @@ import (
 // the factor at hand.
 func (d *descent) minimise() error {
 	d.history.cutShort = false
-	value := d.evaluate(&d.set)
+	value, part := d.evaluate(&d.set), 1.0
 	for {
 		if err := d.factorize(); err != nil {
 			return err
@@ -33,7 +33,8 @@ func (d *descent) minimise() error {
 				continue
 			}
 		}
-		if d.confine() {
+		var done bool
+		if part, done = d.confine(part); done {
 			return nil
 		}
 		d.history.undamped = false
@@ -132,40 +133,63 @@ func (d *descent) shrink(t float64) bool {
 // confine takes the best step that crosses no edge, and closes the edges that hold it
 // back. It reports whether that has reached the minimiser.
 //
-// It learns the edges in batches, as its trial steps cross them. If there are too
-// many, it settles for the best step under a part t of the gradient.
-func (d *descent) confine() bool {
+// It learns the edges in batches, as its trial steps cross them. If there are too many, it
+// settles for the best step under a part t of the gradient. Like the radius of a trust
+// region, t goes on to the next call, and grows for as long as there is room for more edges.
+func (d *descent) confine(t float64) (float64, bool) {
 	w, c := &d.set, &d.closed
 	if len(d.edges) == 0 {
-		return d.advance()
+		return 1, d.advance()
 	}
-	first, most := slices.MinFunc(d.edges, byReach), min(maxClosings, maxFactor/len(d.step))
 	d.free = append(d.free[:0], d.step...)
-	for t, tries := 1.0, 0; tries < confineTries && d.run.Err() == nil; {
+	most, cut := min(maxClosings, maxFactor/len(d.step)), false
+	for t >= leastPart && d.run.Err() == nil {
 		slices.SortFunc(d.edges, byReach)
 		if count := min(len(d.edges), closingBatch, most-len(c.edges)); count > 0 {
 			c.add(d.edges[:count], w, &d.system)
 			d.run.InnerIterations += count
 			d.history.work += float64(count) * d.closingCost()
 		} else {
-			t, tries = t*confineCut, tries+1
+			t, cut = t*confineCut, true
 		}
-		floats.ScaleTo(d.step, t, d.free)
-		if d.edges = d.edges[:0]; !c.confine(d.step) {
+		within := d.tryPart(t)
+		for within && t < 1 && !cut {
+			t /= confineCut
+			within = d.tryPart(t)
+		}
+		if !within {
 			continue
 		}
-		d.system.setRates(w, d.step)
-		if d.edges = slices.DeleteFunc(w.crossed(d.edges), c.has); len(d.edges) == 0 {
-			d.edges = c.holding(d.edges)
-			return d.advance() && t == 1
+		if d.edges = c.holding(d.edges); t == 1 || len(d.edges) > 0 {
+			return t, d.advance() && t == 1
 		}
+		break
 	}
-	// The free step is sure to gain as far as the first edge.
+	d.stepToFirstEdge()
+	return max(t, leastPart), false
+}
+
+// tryPart sets the step to the best one within the known edges under a part t of the gradient.
+// It reports whether that is accurate and crosses no other edge, and lists those that it crosses.
+func (d *descent) tryPart(t float64) bool {
+	floats.ScaleTo(d.step, t, d.free)
+	if d.edges = d.edges[:0]; !d.closed.confine(d.step) {
+		return false
+	}
+	d.system.setRates(&d.set, d.step)
+	d.edges = slices.DeleteFunc(d.set.crossed(d.edges), d.closed.has)
+	return len(d.edges) == 0
+}
+
+// stepToFirstEdge takes the free step that far, as it is sure to gain, and closes all the edges there.
+func (d *descent) stepToFirstEdge() {
+	d.system.setRates(&d.set, d.free)
+	d.edges = d.set.crossed(d.edges)
+	first := slices.MinFunc(d.edges, byReach)
+	d.edges = slices.DeleteFunc(d.edges, func(e edge) bool { return byReach(e, first) > 0 })
 	cblas.Scale(first.reach(), d.free)
-	d.system.setRates(w, d.free)
-	d.edges = append(d.edges[:0], first)
+	d.system.setRates(&d.set, d.free)
 	d.advance()
-	return false
 }
 
 // advance takes the step, and closes the edges at its end. It reports whether it could.

@@ -55,8 +55,9 @@ func TestSweepsTakeSharesAsBoundsAndFindTheirMultipliers(t *testing.T) {
 	for seed := range uint64(12) {
 		m := withShares(seed, 1+int(seed%4), 9)
 		e, run, pt := must(New(m)).(*engine), newRun(m, 1), m.NewPoint()
+		err := solve(e, run, pt).Err
 		run.Warm = true
-		if err := errors.Join(solve(e, run, pt).Err, e.startSweeps(run)); err != nil {
+		if err := errors.Join(err, e.startSweeps(run)); err != nil {
 			t.Fatal(err)
 		}
 		u, y := slices.Clone(pt.U), slices.Clone(e.x.y)

@@ -172,11 +172,12 @@ const (
 	// One factor takes closingBatch edges at a time, the nearest first, and maxClosings in
 	// all: a pivot costs their square. Beyond pivotsPerEdge, rounding is making the pivots cycle.
 	closingBatch  = 24
-	maxClosings   = 192
+	maxClosings   = 384
 	pivotsPerEdge = 3
-	// If those will not do, the gradient is cut by confineCut, confineTries times at most.
-	confineCut   = 0.25
-	confineTries = 8
+	// If those will not do, the gradient is cut by confineCut at a time, down to leastPart.
+	// Both are powers of two, so that it grows back to exactly one.
+	confineCut = 0.25
+	leastPart  = 0x1p-30
 	// damping is a further shift of the system until the face has settled. On a singular
 	// face the free step is otherwise so long that confining it cancels every digit.
 	damping = 1e-6
