@@ -8,6 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // solve overwrites x, which has a row per unknown, with the solution.
@@ -30,7 +31,7 @@ func (s *system) solve(x blas64.General) {
 		if zeros -= fr.local + fr.ending; zeros >= 0 {
 			continue
 		}
-		if fr.local > 0 {
+		if fr.local > 0 && simd.MaxAbs(someRows(x, fr.ids[:fr.local]).Data) != 0 { // No other front fills these in.
 			fr.condensed.forward(s.spare(fr.size, x.Cols), someRows(x, fr.ids[:fr.local]))
 			s.subtract(x, fr.ids[fr.local:])
 		}
