@@ -80,7 +80,7 @@ func crossovers(own, core string) thresholds {
 	case own == "avx2" && theirs != "":
 		t.gemm, t.syrk, t.trsm, t.eliminate, t.invert, t.side = 1<<27, 1<<27, 1<<28, 1<<27, 1<<29, 128
 	case own == "avx512" && theirs == "avx512":
-		t.gemm, t.syrk, t.side = 1<<30, 1<<29, 512
+		t.invert = 1 << 31
 	}
 	return t
 }
