@@ -164,7 +164,7 @@ func TestFrontsMatchADenseSolve(t *testing.T) {
 		}
 		d.closed.add([]edge{against(0)}, &d.set, &d.system)
 		d.closed.add([]edge{against(1), against(0)}, &d.set, &d.system)
-		if !d.closed.confine(x) {
+		if !d.closed.confine(x, &d.system) {
 			t.Fatalf("seed %d: the step was not confined", seed)
 		}
 		r, holding := residual(), d.closed.holding(nil)

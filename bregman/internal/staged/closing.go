@@ -86,14 +86,14 @@ func (c *closings) add(batch []edge, w *workingSet, s *system) {
 
 // confine changes the Newton step x into the best one within the edges. It reports
 // whether x keeps within them, which rounding or edges that depend on each other may prevent.
-func (c *closings) confine(x []float64) bool {
+func (c *closings) confine(x []float64, s *system) bool {
 	c.gaps = scratch.Resize(c.gaps, len(c.edges))
 	for k, e := range c.edges {
 		c.gaps[k] = e.gap + c.of(k, x)
 	}
-	free := simd.MaxAbs(x)
+	free := s.largest(x)
 	c.correct(x, c.tableau.minimise(c.gaps))
-	allowed := overshoot*simd.MaxAbs(x) + nearlyExact*free
+	allowed := overshoot*s.largest(x) + nearlyExact*free
 	for k, e := range c.edges {
 		var size float64
 		for _, e := range c.normal(k) {
@@ -104,7 +104,7 @@ func (c *closings) confine(x []float64) bool {
 			return false
 		}
 	}
-	return true
+	return simd.IsFinite(allowed)
 }
 
 // project changes a further Newton step x into that along the edges which held the last.

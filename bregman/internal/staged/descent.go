@@ -11,8 +11,8 @@ import (
 //
 //	f(u) + penalties + Σ yᵣ·residualᵣ + ½ Σ weightᵣ·residualᵣ²
 //
-// over one working set after another. Once the face has nowhere to open, a
-// Bregman iteration updates y.
+// over one working set after another. A Bregman iteration updates y after each,
+// unless the face is still opening widely.
 type descent struct {
 	p     *problem
 	x     *iterate
@@ -47,8 +47,9 @@ type history struct {
 	work              float64 // the cost of the factors, searches and closings
 	stuck             int     // the rounds whose working set could not meet its rows
 	falls             int     // of sigma
+	openings          int     // the last ones found
 	last              census  // at the last opening
-	undamped          bool    // the face has settled, and shown no sign of being singular since
+	undamped          bool    // the face has settled, and every step since has been confined in full
 	noisy             bool    // an opening has proved to be rounding
 	cutShort          bool    // this round had to shorten a projected step
 	proposed          bool    // the last round ended with a candidate
@@ -84,7 +85,7 @@ func (d *descent) look() {
 }
 
 // round minimises over the working set, and drops from it what holds the point
-// back: it opens the face, and releases rows. If nothing does, it updates y.
+// back: it opens the face, and releases rows. If nothing does, it makes the rows hold.
 func (d *descent) round() (model.Step, error) {
 	if d.history.rounds == maxRounds+d.p.width {
 		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, d.history.rounds)
@@ -131,7 +132,7 @@ func (d *descent) open() bool {
 	h, o := &d.history, &d.opener
 	size := max(simd.MaxAbs(d.x.grad), simd.MaxAbs(d.p.model.Linear), leastShare*d.scale.curvature*simd.MaxAbs(d.x.u))
 	now := census{o.find(roughGain * size), len(d.set.runs), d.set.runs.free()}
-	if now.openings == 0 {
+	if h.openings = now.openings; now.openings == 0 {
 		return false
 	}
 	// Neighbouring openings can undo each other, and leave all as it was. One alone
@@ -153,7 +154,7 @@ func (d *descent) open() bool {
 
 // openingShare returns the openings last found, per unknown.
 func (d *descent) openingShare() float64 {
-	return float64(d.history.last.openings) / float64(len(d.system.unknowns)+1)
+	return float64(d.history.openings) / float64(len(d.system.unknowns)+1)
 }
 
 // astray reports whether the face is still far from the solution's, after work that

@@ -7,7 +7,8 @@
 //
 // Sweeps (sweep.go) are split Bregman iterations on u = z. One half minimises the
 // blocks of f under Au = b exactly, with the inverse of each shifted block and a
-// banded Schur complement. The other is the exact fused-lasso prox of each chain.
+// banded Schur complement. The other is the exact fused-lasso prox of each chain, which
+// starts from the last one's ties (prox.go, pooling.go).
 // The band and the inequalities enter by their gradients, and the inequalities'
 // multipliers take a step of ascent. But a row that limits an entry to a share of its
 // stage's total is a bound of the prox (shares.go). Where the penalties outweigh the
@@ -21,12 +22,18 @@
 // unknown. That face and the active rows are the working set. A round is
 //
 //	minimise over the working set by Newton steps, adding the edges that hold them back
-//	if stretches of the chains gain by moving: open the face there
-//	else if multipliers have the wrong sign:   release their rows
-//	else update the multipliers until the rows hold, and propose the point
+//	update the multipliers, unless the face is far from settled
+//	if stretches of the chains gain by moving, or ties by parting: open the face there
+//	else if multipliers have the wrong sign:                       release their rows
+//	else go on updating them until the rows hold, and propose the point
+//
+// A step that crosses many edges is projected, and needs a new factor. Otherwise it is
+// confined to them with the factor at hand (minimise.go): each edge costs a right-hand side
+// (closing.go), and a small dual problem picks those that hold the step back (tableau.go).
 //
 // If the rows cannot be made to hold, the direction in which the multipliers then
-// move is proposed as a certificate of infeasibility. A warm start usually needs no sweep.
+// move is proposed as a certificate of infeasibility. A warm start usually needs no sweep,
+// but is given up for a cold one if its face proves far from the solution's.
 //
 // A large plan holds few of its assets. Once the sweeps show roughly which, both phases
 // go on in a compact copy of those chains and of the likeliest others (shortlist.go,

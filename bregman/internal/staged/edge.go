@@ -84,7 +84,7 @@ func (e *edge) normal(dst []entry, w *workingSet, s *system) []entry {
 	return dst
 }
 
-// close adds to the working set edges that it has stepped to, and puts them in another order.
+// close adds to the working set edges that it has stepped to, and overwrites their list.
 // It reports false if two runs that met could not be merged, and are to pass each other.
 func (w *workingSet) close(edges []edge) (merged bool) {
 	ties := edges[:0]

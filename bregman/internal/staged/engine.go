@@ -21,6 +21,8 @@ type engine struct {
 	due int
 	// unswept says that a warm start went straight to the descent.
 	unswept bool
+	// coldSweeps counts those of the last cold start.
+	coldSweeps int
 	// short iterates in this engine's place, unless it is nil.
 	short *shortlist
 	draws int // of shortlists, in this solve
@@ -58,6 +60,9 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 	}
 	p.workspaces = scratch.Resize(p.workspaces, pool.Threads())
 	e.short, e.draws, e.unswept = nil, 0, false
+	if !run.Warm {
+		e.coldSweeps = 0
+	}
 	p.readLimits()
 	e.x.start(pt, pool)
 	e.scale.measure(p, pool)
@@ -78,10 +83,13 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 
 // Iterate takes a sweep or a round. It gives up a warm start that proves worse than none.
 func (e *engine) Iterate(run *model.Run) (model.Step, error) {
+	if !run.Warm && e.sweeping() {
+		e.coldSweeps++
+	}
 	if e.short != nil {
 		return e.iterateShortlist(run)
 	}
-	if e.due == 0 && e.unswept && e.descent.astray(max(firstBatch, e.monitor.sweeps)) {
+	if e.due == 0 && e.unswept && e.descent.astray(max(firstBatch, e.coldSweeps)) {
 		run.Warm = false
 		e.x.pt.Set(e.p.model.NewPoint())
 		return model.Step{}, e.Start(run, e.x.pt)
@@ -98,6 +106,13 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 		return model.Step{}, nil
 	}
 	return e.review(run)
+}
+
+func (e *engine) sweeping() bool {
+	if e.short != nil {
+		return e.short.sweeping()
+	}
+	return e.due > 0
 }
 
 func (e *engine) Point() *model.Point {

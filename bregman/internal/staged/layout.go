@@ -78,6 +78,16 @@ func (l *layout) lay(p *problem, w *workingSet, s *scale) {
 	}
 }
 
+// largest returns the largest change of a run in a step x. A link is in the units of its row.
+func (l *layout) largest(x []float64) (size float64) {
+	for m := range l.unknowns {
+		if u := &l.unknowns[m]; u.chain >= 0 {
+			size = max(size, math.Abs(x[u.id]))
+		}
+	}
+	return size
+}
+
 // listUnknowns lists the free runs with their share of the band, then the links.
 func (l *layout) listUnknowns(p *problem, w *workingSet) {
 	l.unknowns = scratch.Resize(l.unknowns, len(w.runs)+p.long)[:0]

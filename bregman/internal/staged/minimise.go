@@ -20,8 +20,11 @@ import (
 // the factor at hand.
 func (d *descent) minimise() error {
 	d.history.cutShort = false
-	value, part := d.evaluate(&d.set), 1.0
+	value, t := d.evaluate(&d.set), 1.0
 	for {
+		if err := d.run.Err(); err != nil {
+			return err
+		}
 		if err := d.factorize(); err != nil {
 			return err
 		}
@@ -34,7 +37,7 @@ func (d *descent) minimise() error {
 			}
 		}
 		var done bool
-		if part, done = d.confine(part); done {
+		if t, done = d.confine(t); done {
 			return nil
 		}
 		d.history.undamped = false
@@ -134,7 +137,7 @@ func (d *descent) shrink(t float64) bool {
 // back. It reports whether that has reached the minimiser.
 //
 // It learns the edges in batches, as its trial steps cross them. If there are too many, it
-// settles for the best step under a part t of the gradient. Like the radius of a trust
+// settles for the best step with the gradient scaled by t < 1. Like the radius of a trust
 // region, t goes on to the next call, and grows for as long as there is room for more edges.
 func (d *descent) confine(t float64) (float64, bool) {
 	w, c := &d.set, &d.closed
@@ -142,20 +145,20 @@ func (d *descent) confine(t float64) (float64, bool) {
 		return 1, d.advance()
 	}
 	d.free = append(d.free[:0], d.step...)
-	most, cut := min(maxClosings, maxFactor/len(d.step)), false
-	for t >= leastPart && d.run.Err() == nil {
+	most, shrunk := min(maxClosings, maxFactor/len(d.step)), false
+	for t >= leastScale && d.run.Err() == nil {
 		slices.SortFunc(d.edges, byReach)
 		if count := min(len(d.edges), closingBatch, most-len(c.edges)); count > 0 {
 			c.add(d.edges[:count], w, &d.system)
 			d.run.InnerIterations += count
 			d.history.work += float64(count) * d.closingCost()
 		} else {
-			t, cut = t*confineCut, true
+			t, shrunk = t*backtrack, true
 		}
-		within := d.tryPart(t)
-		for within && t < 1 && !cut {
-			t /= confineCut
-			within = d.tryPart(t)
+		within := d.tryScale(t)
+		for within && t < 1 && !shrunk {
+			t /= backtrack
+			within = d.tryScale(t)
 		}
 		if !within {
 			continue
@@ -166,14 +169,14 @@ func (d *descent) confine(t float64) (float64, bool) {
 		break
 	}
 	d.stepToFirstEdge()
-	return max(t, leastPart), false
+	return max(t, leastScale), false
 }
 
-// tryPart sets the step to the best one within the known edges under a part t of the gradient.
+// tryScale sets the step to the best one within the known edges, with the gradient scaled by t.
 // It reports whether that is accurate and crosses no other edge, and lists those that it crosses.
-func (d *descent) tryPart(t float64) bool {
+func (d *descent) tryScale(t float64) bool {
 	floats.ScaleTo(d.step, t, d.free)
-	if d.edges = d.edges[:0]; !d.closed.confine(d.step) {
+	if d.edges = d.edges[:0]; !d.closed.confine(d.step, &d.system) {
 		return false
 	}
 	d.system.setRates(&d.set, d.step)

@@ -39,7 +39,7 @@ type opener struct {
 	groups    [][]opening // found, per group of chains
 	found     []opening
 	order     []uint64
-	reach     float64 // the factor by which the room has grown
+	widening  float64 // the factor by which the room has grown
 	room      []int   // before each stage, and after the last
 	scanGroup func(worker, g int)
 }
@@ -101,7 +101,7 @@ func (o *opener) makeRoom(fronts []front) {
 			runs = max(ending, len(fr.ids)-lasting)
 			ending, lasting = fr.local+fr.ending, fr.size-fr.ending
 		}
-		o.room[j] = int(o.reach * (leastRoom + roomShare*float64(runs)))
+		o.room[j] = int(o.widening * (leastRoom + roomShare*float64(runs)))
 	}
 }
 
@@ -128,19 +128,19 @@ func (o *opener) fill(j int) {
 // resize makes more room for openings, or goes back towards the least.
 func (o *opener) resize(grow bool) {
 	if grow {
-		o.reach = min(o.reach*roomGrowth, float64(o.p.width))
+		o.widening = min(o.widening*roomGrowth, float64(o.p.width))
 	} else {
-		o.reach = max(o.reach/roomGrowth, 1)
+		o.widening = max(o.widening/roomGrowth, 1)
 	}
 }
 
 // reset begins a solve.
 func (o *opener) reset() {
 	o.push.clear()
-	o.single, o.reach = false, 1
+	o.single, o.widening = false, 1
 }
 
-// scan finds the openings in group g of the chains. A stretch is cut where it is not tied.
+// scan finds the openings in group g of the chains. A stretch is divided where it is not tied.
 func (o *opener) scan(worker, g int) {
 	p, x, found := o.p, o.x, o.groups[g][:0]
 	var next [simd.MaxChains]int32 // the stage after each chain's last free run to be searched
@@ -197,8 +197,8 @@ func (o *opener) findCuts(found []opening, r *run) []opening {
 
 // tieSlope returns the derivative of tie i, if there is one, as its difference changes the given way.
 func (o *opener) tieSlope(i int, way float64) float64 {
-	if tie := o.x.weights.tie; uint(i) < uint(len(tie)) {
-		return absSlope(o.x.u[i+o.p.width]-o.x.u[i], way) * tie[i]
+	if tie := o.x.weights.tieAfter(i); tie != 0 {
+		return absSlope(o.x.u[i+o.p.width]-o.x.u[i], way) * tie
 	}
 	return 0
 }

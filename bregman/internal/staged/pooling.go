@@ -22,14 +22,14 @@ type piece struct {
 func (w *sweeper) proxStretch(dst []float64, s stretch, work *workspace) {
 	width, z, way := w.p.width, w.x.u, float64(s.way)
 	i := int(s.first)*width + int(s.chain)
-	pieces, next := work.pieces[:0], piece{after: way * w.tieAfter(i-width)}
+	pieces, next := work.pieces[:0], piece{after: way * w.x.weights.tieAfter(i-width)}
 	for pooled := 0; next.end < len(dst); pieces = append(pieces, next) {
 		next.first, next.before = next.end, next.after
 		old, guessing := z[i], pooled <= mostPooled*len(dst)
 		for next.end, i = next.end+1, i+width; next.end < len(dst) && (z[i] == old || !guessing); i += width {
 			next.end++
 		}
-		if next.after = -way * w.tieAfter(i-width); next.end < len(dst) {
+		if next.after = -way * w.x.weights.tieAfter(i-width); next.end < len(dst) {
 			next.after = math.Copysign(next.after, z[i]-old)
 		}
 		w.proxPiece(dst, s, &next, work)
@@ -44,14 +44,6 @@ func (w *sweeper) proxStretch(dst []float64, s stretch, work *workspace) {
 		}
 	}
 	work.pieces = pieces
-}
-
-// tieAfter returns the weight of the tie that follows entry i, or zero if there is none.
-func (w *sweeper) tieAfter(i int) float64 {
-	if tie := w.x.weights.tie; uint(i) < uint(len(tie)) {
-		return tie[i]
-	}
-	return 0
 }
 
 // proxPiece sets a piece of dst. Most are one run, whose value is a weighted mean.
@@ -79,7 +71,7 @@ func (w *sweeper) proxPiece(dst []float64, s stretch, c *piece, work *workspace)
 	data := work.vector(0, 3*n)
 	penalty := prox.ChainPenalty{Rho: rho, L2: data[:n]}
 	for k, i := 0, first; k < n; k, i = k+1, i+width {
-		y[k], data[k] = v[i]-way*l1[i]/rho[k], w.tieAfter(i)
+		y[k], data[k] = v[i]-way*l1[i]/rho[k], w.x.weights.tieAfter(i)
 	}
 	y[0] -= c.before / rho[0]
 	y[n-1] += c.after / rho[n-1]

@@ -110,7 +110,7 @@ func (s *shortlist) export(x *iterate) {
 // rough point, so it is drawn again when its sweeps end.
 func (e *engine) iterateShortlist(run *model.Run) (model.Step, error) {
 	s := e.short
-	sweeping := s.due > 0
+	sweeping := s.sweeping()
 	step, err := s.Iterate(run)
 	swept := sweeping && s.due == 0
 	// A descent from far off is slow, and would be wasted if the rows cannot be met.

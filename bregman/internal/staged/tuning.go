@@ -116,8 +116,8 @@ const (
 	roundSweeps     = 0.6
 	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
 	warmSweeps = 6.0
-	// A face grows by only a share in a round. So that start is given up for a cold one once its
-	// cost, times the openings per unknown, is astrayShare of the last cold start's sweeps.
+	// A round enlarges the face by only a fraction. So a warm start is given up for a cold one once
+	// its cost, times the openings per unknown, is astrayShare of the last cold start's sweeps.
 	astrayShare = 0.5
 	// farViolation is the relative residual at which a face is far from meeting its
 	// long rows. The descent mends that slowly, so the sweeps keep such a face for up
@@ -166,24 +166,23 @@ const (
 	searchEdges  = 64
 	confineShare = 1.5
 	searchSweeps = 0.5
-	// So it is to those that the point lies on, up to touchShare factorisations. A new
-	// factor would only find more of them.
+	// Edges that the point already lies on are closed by a projection only if confining the step
+	// to them costs over touchShare factorisations. A new factor tends to find more of them.
 	touchShare = 0.25
 	// One factor takes closingBatch edges at a time, the nearest first, and maxClosings in
 	// all: a pivot costs their square. Beyond pivotsPerEdge, rounding is making the pivots cycle.
 	closingBatch  = 24
 	maxClosings   = 384
 	pivotsPerEdge = 3
-	// If those will not do, the gradient is cut by confineCut at a time, down to leastPart.
-	// Both are powers of two, so that it grows back to exactly one.
-	confineCut = 0.25
-	leastPart  = 0x1p-30
+	// If those will not do, the gradient is scaled down, as far as leastScale.
+	leastScale = 0x1p-30
 	// damping is a further shift of the system until the face has settled. On a singular
 	// face the free step is otherwise so long that confining it cancels every digit.
 	damping = 1e-6
 	// In the first updateRounds, y is updated on a face with at most manyOpenings.
 	updateRounds = 30
-	// The projected search shortens its step by backtrack, down to leastStep.
+	// The projected search shortens its step by backtrack, down to leastStep. The gradient's scale
+	// falls by it too, and grows back to exactly one as it is a power of two.
 	backtrack = 0.25
 	leastStep = 0.05
 	// leastRefinement is the factor by which a refinement must cut the residual. If it
@@ -210,8 +209,8 @@ const (
 	snapShare = 1e-11
 	// overshoot is the share of a confined step by which it may miss an edge.
 	overshoot = 1e-7
-	// dependent is the share of a closing that must be left after the earlier ones,
-	// and redundant that of a row of A.
+	// dependent is the share of an edge's pivot that must be left after the active edges,
+	// and redundant that of a row of A after the earlier rows.
 	dependent = 1e-9
 	redundant = 1e-13
 	// leastSpecific is the least diagonal, beside the mean curvature, that Woodbury's

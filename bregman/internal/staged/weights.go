@@ -50,6 +50,14 @@ func (w *weights) findKinks(p *problem) {
 	}
 }
 
+// tieAfter returns the weight of the tie that follows entry i, or zero if there is none.
+func (w *weights) tieAfter(i int) float64 {
+	if uint(i) < uint(len(w.tie)) {
+		return w.tie[i]
+	}
+	return 0
+}
+
 // touch reports whether a weight bears on a chain's entry in stage j.
 func (w *weights) touch(p *problem, j, chain int) bool {
 	return p.at(w.l1, j)[chain]+p.at(w.tie, j-1)[chain]+p.at(w.tie, j)[chain] > 0
