@@ -52,6 +52,7 @@ type history struct {
 	undamped          bool    // the face has settled, and every step since has been confined in full
 	noisy             bool    // an opening has proved to be rounding
 	cutShort          bool    // this round had to shorten a projected step
+	differentiated    bool    // the last round ended with the gradient known everywhere
 	proposed          bool    // the last round ended with a candidate
 }
 
@@ -102,6 +103,7 @@ func (d *descent) round() (model.Step, error) {
 		d.keepMultipliers()
 	}
 	released := d.releaseRows() || budgetReleased
+	d.history.differentiated = opened || released
 	if opened {
 		return model.Step{}, nil
 	}

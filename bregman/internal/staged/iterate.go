@@ -1,6 +1,8 @@
 package staged
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
@@ -21,20 +23,22 @@ type iterate struct {
 	all     []int32
 
 	// These are set by differentiate.
-	grad    []float64 // of the smooth part: ∇f + c + the rows' linear parts times y
+	slope   []float64 // ∇f + c
+	grad    []float64 // of the smooth part: slope + the rows' linear parts times y
 	weights weights
 	values  []float64 // of f + cᵀu, per stage
 
-	everywhere                       bool
+	everywhere, moved                bool
 	differentiateStage, measureStage func(worker, j int)
 	chains                           face.Chains
 }
 
 func newIterate(p *problem) *iterate {
 	x := &iterate{
-		p: p, y: make([]float64, len(p.rows)), grad: make([]float64, p.model.N),
+		p: p, y: make([]float64, len(p.rows)),
 		support: make([][]int32, len(p.stages)), all: make([]int32, p.width), values: make([]float64, len(p.stages)),
 	}
+	carve(p.model.N, &x.slope, &x.grad)
 	for i := range x.all {
 		x.all[i] = int32(i)
 	}
@@ -68,23 +72,34 @@ func (x *iterate) forgetSupport() {
 
 // differentiate sets the gradient everywhere, or at least on the support, and
 // returns f + cᵀu.
-func (x *iterate) differentiate(everywhere bool) (value float64) {
-	x.everywhere = everywhere
+func (x *iterate) differentiate(everywhere bool) float64 {
+	x.everywhere, x.moved = everywhere, true
+	return x.gradient()
+}
+
+// followMultipliers is differentiate for when only y has changed since.
+func (x *iterate) followMultipliers() float64 {
+	x.moved = false
+	return x.gradient()
+}
+
+func (x *iterate) gradient() float64 {
 	x.pool.For(len(x.p.stages), x.differentiateStage)
 	x.p.addShortRows(x.grad, x.y)
-	for _, v := range x.values {
-		value += v
-	}
-	return value
+	return floats.Sum(x.values)
 }
 
 func (x *iterate) stageGradient(_, j int) {
 	p := x.p
-	g, u, c := p.at(x.grad, j), p.at(x.u, j), p.at(p.model.Linear, j)
-	copy(g, c)
-	p.stages[j].hessian.addProduct(g, u, x.support[j], x.everywhere)
-	p.addBandProduct(g, x.u, j)
-	x.values[j] = (cblas.Dot(g, u) + cblas.Dot(c, u)) / 2
+	slope, g := p.at(x.slope, j), p.at(x.grad, j)
+	if x.moved {
+		u, c := p.at(x.u, j), p.at(p.model.Linear, j)
+		copy(slope, c)
+		p.stages[j].hessian.addProduct(slope, u, x.support[j], x.everywhere)
+		p.addBandProduct(slope, x.u, j)
+		x.values[j] = (cblas.Dot(slope, u) + cblas.Dot(c, u)) / 2
+	}
+	copy(g, slope)
 	addTerms(g, p.stages[j].terms, x.y)
 	x.weights.raise(p, j, x.y)
 }

@@ -40,10 +40,16 @@ func (p *problem) absDot(a, u []float64, support []int32) (sum float64) {
 	return sum
 }
 
-// evaluate moves the iterate to the point of w, makes active the rows that it
-// violates, and returns the augmented Lagrangian. It sets the gradient on the support.
+// evaluate moves the iterate to the point of w, and returns the augmented Lagrangian.
+// It sets the gradient on the support.
 func (d *descent) evaluate(w *workingSet) float64 {
 	w.runs.write(d.x.u, d.p.width)
+	return d.penalise(w) + d.x.differentiate(false)
+}
+
+// penalise makes active the rows that the iterate violates, gives it their estimates as
+// multipliers, and returns the augmented Lagrangian less f + cᵀu.
+func (d *descent) penalise(w *workingSet) float64 {
 	d.evaluateRows(w)
 	value := w.runs.penalty(d.p.width, d.p.model.L1, d.p.model.L2)
 	for k := range w.rows {
@@ -51,7 +57,7 @@ func (d *descent) evaluate(w *workingSet) float64 {
 		d.x.y[c.row] = c.estimate
 		value += c.residual() * (c.y + c.estimate) / 2
 	}
-	return value + d.x.differentiate(false)
+	return value
 }
 
 // evaluateRows sets the rows' values and estimates at the iterate.

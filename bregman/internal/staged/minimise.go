@@ -20,8 +20,13 @@ import (
 // the factor at hand.
 func (d *descent) minimise() error {
 	d.history.cutShort = false
-	value, t := d.evaluate(&d.set), 1.0
-	for {
+	var value float64
+	if d.history.differentiated {
+		value = d.penalise(&d.set) + d.x.followMultipliers()
+	} else {
+		value = d.evaluate(&d.set)
+	}
+	for t := 1.0; ; {
 		if err := d.run.Err(); err != nil {
 			return err
 		}
