@@ -155,10 +155,8 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 		e.due = firstBatch
 		return model.Step{Setback: true}, w.restart(run)
 	}
-	if m.residual <= sweptShare*p.model.Tol {
-		step.Candidate = e.Point()
-	}
-	if step.Candidate == nil && e.draws == 0 && p.sweepCost() > shortlistCost {
+	converged := m.residual <= sweptShare*p.model.Tol
+	if !converged && e.draws == 0 && p.sweepCost() > shortlistCost {
 		if drawn, err := e.drawShortlist(run, w.rho); drawn {
 			e.due = batch
 			return step, err
@@ -170,7 +168,11 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 
 	d.evaluateRows(&d.set)
 	tooLarge := d.system.tooLarge(p)
-	unmet := len(p.rows) > p.equalities && m.sweeps < unmetSweeps && d.far()
+	far := len(p.rows) > p.equalities && d.far()
+	if converged && !far { // The point can stand still while a multiplier is far out.
+		step.Candidate = e.Point()
+	}
+	unmet := far && !converged && m.sweeps < unmetSweeps
 	if unmet && !tooLarge {
 		m.leastAt = m.sweeps // The multipliers are still on their way, so the sweeps are not idle.
 	}
@@ -178,7 +180,7 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 	budget := e.descentCost() - float64(m.sweeps)*sweep
 	if tooLarge || unmet {
 		budget, step.Setback = math.Inf(1), m.idle()
-	} else if budget < leastBatch*sweep/2 || m.idle() || step.Candidate != nil {
+	} else if budget < leastBatch*sweep/2 || m.idle() || converged {
 		return step, nil
 	}
 	e.due = int(max(leastBatch, min(budget/sweep/2, batch))) // Half, as the budget shrinks when the face settles.
