@@ -119,6 +119,9 @@ func (d *descent) round() (model.Step, error) {
 func (d *descent) begin() {
 	h := &d.history
 	if h.proposed {
+		if d.run.Refused.Worst == model.Stationarity { // A heavy σ costs the step digits. The proposal has just raised it.
+			d.sigma = max(d.sigma/(fastGrowth*fastGrowth), min(d.sigma, settledSigma))
+		}
 		d.x.differentiate(true)
 		d.opener.find(0)
 		d.opener.open(d.system.fronts)

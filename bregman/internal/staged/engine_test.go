@@ -294,6 +294,17 @@ func TestAWideLowRankFaceIsFinished(t *testing.T) {
 	}
 }
 
+// At the heaviest σ, Woodbury's formula leaves a dual residual just above the tolerance.
+func TestAWideLowRankFaceReachesTheToleranceForAnyLinearTerm(t *testing.T) {
+	for seed := range uint64(20) {
+		m := wideLowRank(false)
+		copy(m.Linear, normals(rand.New(rand.NewPCG(seed, 9)), m.N))
+		if err := solve(must(New(m)), newRun(m, 1), m.NewPoint()).Err; err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
 // With no diagonal the face cannot be condensed, and contradictory rows keep the sweeps from converging.
 func TestAFaceThatIsTooLargeIsHandedOver(t *testing.T) {
 	d := wideLowRank(true).Data
