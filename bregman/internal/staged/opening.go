@@ -153,9 +153,9 @@ func (o *opener) scan(worker, g int) {
 				continue
 			}
 			part.last, part.gain = j, part.gain-o.tieSlope(i, -way)
-			if next := &next[s.chain%simd.MaxChains]; part.gain > o.least && j >= *next {
+			if k := s.chain % simd.MaxChains; part.gain > o.least && j >= next[k] {
 				if r, free := o.freeRun(int(s.chain), int(j)); free {
-					found, *next = o.findCuts(found, &r), r.last+1
+					found, next[k] = o.findCuts(found, &r), r.last+1
 				} else {
 					found = append(found, part)
 				}
