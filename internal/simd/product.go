@@ -102,7 +102,7 @@ func MulVecT(alpha float64, a []float64, lda int, x, y []float64) {
 	count := 0
 	for i, v := range x {
 		terms[count] = term{alpha * v, i * lda}
-		if nonzero(v) {
+		if Nonzero(v) {
 			count++
 		}
 		if count == batch {
@@ -115,9 +115,9 @@ func MulVecT(alpha float64, a []float64, lda int, x, y []float64) {
 	}
 }
 
-// nonzero is v != 0 in a form that compiles without a branch, which would be
+// Nonzero is v != 0 in a form that compiles without a branch, which would be
 // mispredicted at random on sparse vectors.
-func nonzero(v float64) bool { return math.Float64bits(v)<<1 != 0 }
+func Nonzero(v float64) bool { return math.Float64bits(v)<<1 != 0 }
 
 // term is a weight and the start of the row that it multiplies. The assembly
 // knows this layout.

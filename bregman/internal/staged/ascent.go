@@ -1,8 +1,6 @@
 package staged
 
 import (
-	"math"
-
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -87,7 +85,7 @@ func nonzeros(dst []int32, v []float64) []int32 {
 	var n int
 	for i, value := range v {
 		dst[n] = int32(i)
-		n += int(flag(math.Float64bits(value)<<1 != 0)) // A branch would be mispredicted.
+		n += int(flag(simd.Nonzero(value)))
 	}
 	return dst[:n]
 }

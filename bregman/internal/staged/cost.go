@@ -59,6 +59,9 @@ func (l *layout) factorCost(p *problem) float64 {
 	return cost
 }
 
+// passCost is that of a factorisation and the search that goes with it.
+func (d *descent) passCost() float64 { return d.system.factorCost(d.p) + searchSweeps*d.p.sweepCost() }
+
 // closingCost is that of one edge in a batch, with the factor at hand.
 func (d *descent) closingCost() float64 {
 	s := &d.system

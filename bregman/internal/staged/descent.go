@@ -147,7 +147,7 @@ func (d *descent) open() bool {
 		return false
 	}
 	o.single, h.last = now == h.last, now
-	far := len(d.p.rows) > d.p.equalities && d.far()
+	far := d.far()
 	o.resize(far)
 	o.open(d.system.fronts)
 	growth := d.growth(d.openingShare(), far)
@@ -166,7 +166,7 @@ func (d *descent) openingShare() float64 {
 // would have paid for much of the given sweeps.
 func (d *descent) astray(sweeps int) bool {
 	share := min(d.openingShare(), floodOpenings)
-	if d.history.rounds > 1 && len(d.p.rows) > d.p.equalities && d.far() {
+	if d.history.rounds > 1 && d.far() {
 		share = floodOpenings
 	}
 	return share*d.history.work > astrayShare*float64(sweeps)*(d.p.sweepCost()+d.proxCost())

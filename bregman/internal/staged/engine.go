@@ -89,7 +89,7 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 	if e.short != nil {
 		return e.iterateShortlist(run)
 	}
-	if e.due == 0 && e.unswept && e.descent.astray(max(firstBatch, e.coldSweeps)) {
+	if e.unswept && e.descent.astray(max(firstBatch, e.coldSweeps)) {
 		run.Warm = false
 		e.x.pt.Set(e.p.model.NewPoint())
 		return model.Step{}, e.Start(run, e.x.pt)
@@ -168,7 +168,7 @@ func (e *engine) review(run *model.Run) (step model.Step, err error) {
 
 	d.evaluateRows(&d.set)
 	tooLarge := d.system.tooLarge(p)
-	far := len(p.rows) > p.equalities && d.far()
+	far := d.far()
 	if converged && !far { // The point can stand still while a multiplier is far out.
 		step.Candidate = e.Point()
 	}

@@ -94,5 +94,7 @@ func (d *descent) violation(rows []constraint, share float64) (worst float64) {
 	return worst
 }
 
-// far reports whether the iterate is far from meeting its long rows.
-func (d *descent) far() bool { return d.violation(d.set.rows[:d.p.long], farShare) > farViolation }
+// far reports whether the problem has inequalities, and the iterate is far from meeting its long rows.
+func (d *descent) far() bool {
+	return len(d.p.rows) > d.p.equalities && d.violation(d.set.rows[:d.p.long], farShare) > farViolation
+}

@@ -52,8 +52,7 @@ func (d *descent) minimise() error {
 
 // manyEdges reports whether the step crosses so many that a new factor may be the cheaper way.
 func (d *descent) manyEdges() bool {
-	factor := d.system.factorCost(d.p) + searchSweeps*d.p.sweepCost()
-	return len(d.edges) > searchEdges || float64(len(d.edges))*d.closingCost() > confineShare*factor
+	return len(d.edges) > searchEdges || float64(len(d.edges))*d.closingCost() > confineShare*d.passCost()
 }
 
 // factorize factorises the system of the working set.
@@ -64,7 +63,7 @@ func (d *descent) factorize() error {
 		return fmt.Errorf("%w: a face with %d unknowns is too large to factorise", model.ErrStalled, len(s.unknowns))
 	}
 	d.run.Accelerations++
-	d.history.work += s.factorCost(d.p) + searchSweeps*d.p.sweepCost()
+	d.history.work += d.passCost()
 	d.closed.reset()
 	for range shiftTries {
 		s.shift = d.shift * max(d.sigma, shiftSigma)

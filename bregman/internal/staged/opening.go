@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -170,7 +171,7 @@ func (o *opener) scan(worker, g int) {
 func (o *opener) freeRun(chain, j int) (r run, free bool) {
 	p, u := o.p, o.x.u
 	i := j*p.width + chain
-	if lower, upper := p.model.Bounds(i); u[i] == 0 && o.kinks.l1[i] > 0 || u[i] == lower || u[i] == upper {
+	if lower, upper := p.model.Bounds(i); face.Fixed(u[i], o.kinks.l1[i], lower, upper) {
 		return r, false
 	}
 	for ; j > 0 && p.at(o.kinks.tie, j-1)[chain] > 0 && u[i-p.width] == u[i]; j-- {

@@ -114,7 +114,7 @@ func (e *engine) iterateShortlist(run *model.Run) (model.Step, error) {
 	step, err := s.Iterate(run)
 	swept := sweeping && s.due == 0
 	// A descent from far off is slow, and would be wasted if the rows cannot be met.
-	unmet := swept && e.draws == maxDraws && len(s.p.rows) > s.p.equalities && s.descent.far()
+	unmet := swept && e.draws == maxDraws && s.descent.far()
 	switch {
 	case run.Err() != nil:
 		return model.Step{}, run.Err()
