@@ -1,12 +1,15 @@
 package bregman
 
 import (
+	"slices"
+
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
 	"github.com/sbsa/sbsa/bregman/internal/staged"
 	"github.com/sbsa/sbsa/bregman/internal/structure"
 	"github.com/sbsa/sbsa/bregman/internal/trend"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // fastPaths lists the engines that need some structure, in the order in which they are
@@ -33,4 +36,40 @@ func autoEngines(m *model.Model) (engines []model.Engine, declined []EngineNote)
 		declined = append(declined, EngineNote{path.name, err.Error()})
 	}
 	return []model.Engine{general}, declined
+}
+
+// A pattern is all that a fast path may read of a model's vectors, to decide whether it fits.
+type pattern struct {
+	penalised, sloped   bool // there is a first penalty, and a linear term
+	slopedWhereFlat     bool // the linear term reaches an entry in which a separable f has no curvature
+	bounds, finiteBound bool
+}
+
+func patternOf(m *model.Model) pattern {
+	p := pattern{
+		penalised: !m.ZeroL1, sloped: !m.ZeroLinear, bounds: m.Lower != nil,
+		finiteBound: slices.ContainsFunc(m.Lower, simd.IsFinite) || slices.ContainsFunc(m.Upper, simd.IsFinite),
+	}
+	if f, separable := m.Separable(); separable && p.sloped {
+		for j, w := range f.Weights {
+			p.slopedWhereFlat = p.slopedWhereFlat || w == 0 && m.Linear[j] != 0
+		}
+	}
+	return p
+}
+
+// reconsider chooses the engines again if a setter has changed the pattern. If the choice
+// is the same it keeps the old ones, with their factorisations, unless bounds came or went.
+func (s *Solver) reconsider() error {
+	before, engines := s.pattern, s.driver.Engines
+	s.pattern = patternOf(s.model)
+	sameStorage := s.pattern.bounds == before.bounds
+	if s.pattern == before || sameStorage && s.settings.Method != Auto {
+		return nil
+	}
+	err := s.chooseEngines()
+	if sameStorage && engines[0].Traits().Name == s.driver.Engines[0].Traits().Name {
+		s.driver.Engines = engines
+	}
+	return err
 }

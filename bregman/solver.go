@@ -40,6 +40,7 @@ type Solver struct {
 	pool     *parallel.Pool
 	driver   driver.Driver // without engines until the setup is done
 	declined []EngineNote
+	pattern  pattern      // for which the engines were chosen
 	point    *model.Point // where the next solve starts; nil for a cold start
 }
 
@@ -92,7 +93,7 @@ func (s *Solver) setUp(ctx context.Context) error {
 }
 
 func (s *Solver) chooseEngines() error {
-	if s.settings.Method == Auto {
+	if s.pattern = patternOf(s.model); s.settings.Method == Auto {
 		s.driver.Engines, s.declined = autoEngines(s.model)
 		return nil
 	}

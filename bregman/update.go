@@ -57,11 +57,7 @@ func (s *Solver) SetF(f loss.Function) error {
 
 // SetBounds changes the problem's Lower and Upper.
 func (s *Solver) SetBounds(lower, upper []float64) error {
-	had := s.model.Lower != nil
-	if err := s.changed(setBounds(s.model, lower, upper)); err != nil || had || s.model.Lower == nil {
-		return err
-	}
-	return s.chooseEngines() // They have no room for bounds.
+	return s.changed(setBounds(s.model, lower, upper))
 }
 
 // SetInequalities changes the problem's GLower and GUpper.
@@ -75,12 +71,13 @@ func (s *Solver) SetBudgetLimits(limits []float64) error {
 }
 
 // changed passes on a setter's error. If there is none, the driver forgets what it
-// knew of the problem.
+// knew of the problem, and the engines are those that a new Solver would choose.
 func (s *Solver) changed(err error) error {
-	if err == nil {
-		s.driver.MayStartSolved, s.driver.Inseparable = false, false
+	if err != nil {
+		return err
 	}
-	return err
+	s.driver.MayStartSolved, s.driver.Inseparable = false, false
+	return s.reconsider()
 }
 
 // SetStart has the next solve begin at a copy of start, as [Settings].Start does for

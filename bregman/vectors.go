@@ -96,7 +96,8 @@ func setLinear(m *model.Model, c []float64) error {
 }
 
 func setBounds(m *model.Model, lower, upper []float64) error {
-	if lower == nil && upper == nil && m.Lower == nil {
+	if lower == nil && upper == nil {
+		m.Lower, m.Upper = nil, nil
 		return nil
 	}
 	if err := checkEnds("", lower, upper, m.N, "u has %d"); err != nil {
