@@ -163,7 +163,9 @@ func checkLoss(ctx context.Context, d *model.Data, pool *parallel.Pool) (f loss.
 	name, op := matrixOf(f)
 	if quadratic, ok := f.(*loss.Quadratic); ok {
 		if op, err = inspect.Hessian(op, nil, pool, ctx.Err); errors.Is(err, inspect.ErrIndefinite) {
-			op, err = inspect.Hessian(quadratic.Q, inspect.Allowance(quadratic.Q, d.A, d.G), pool, ctx.Err)
+			diagonal := make([]float64, len(d.Linear))
+			model.AddDiagonal(diagonal, quadratic.Q, 1)
+			op, err = inspect.Hessian(quadratic.Q, model.RoundedCurvature(diagonal, linalg.ToCSR(d.A), linalg.ToCSR(d.G)), pool, ctx.Err)
 		}
 		f = &loss.Quadratic{Q: op, Scale: quadratic.Scale}
 	} else if op != nil {

@@ -16,14 +16,22 @@ const confirmAfter = 20
 // disprove returns ErrInfeasible or ErrUnbounded if the step proves it.
 func (s *solve) disprove(engine model.Engine, step model.Step, iterations int) error {
 	m := s.run.Model
-	if step.Farkas != nil {
-		if s.outcome.Certificate = m.Farkas(step.Farkas); s.outcome.Certificate != nil {
+	for _, p := range [...]*model.Point{step.Farkas, step.Nearest} {
+		if p == nil {
+			continue
+		}
+		if s.outcome.Certificate = m.Farkas(p); s.outcome.Certificate != nil {
 			return model.ErrInfeasible
 		}
 	}
 	if step.Ray != nil {
 		if ray := m.Ray(step.Ray); ray != nil {
 			return s.proveUnbounded(ray)
+		}
+	}
+	if step.Nearest != nil {
+		if s.nearest = step.Nearest; s.narrowProof() != nil {
+			return errAtEdge
 		}
 	}
 	if iterations == confirmAfter && engine.Traits().AssumesSolvable {
@@ -57,33 +65,30 @@ func (s *solve) findFeasible() ([]float64, error) {
 
 // solveOrDisprove solves a problem with the caller's constraints, and passes on its failure.
 func (s *solve) solveOrDisprove(d model.Data, feasibleOnly bool) ([]float64, error) {
-	u, outcome := s.subsolve(d, feasibleOnly)
+	p, outcome := s.subsolve(d, Driver{feasibleOnly: feasibleOnly})
 	switch {
 	case outcome.Certificate != nil:
-		return nil, s.prove(outcome.Err, outcome.Certificate, u)
+		return nil, s.prove(outcome.Err, outcome.Certificate, p.U)
 	case outcome.Err != nil && s.run.Err() == nil:
 		return nil, fmt.Errorf("checking that the problem has a solution: %w", outcome.Err)
 	}
-	return u, outcome.Err
+	return p.U, outcome.Err
 }
 
-// subsolve solves a subproblem, with no bearing on the counts or the progress.
-func (s *solve) subsolve(d model.Data, feasibleOnly bool) ([]float64, Outcome) {
+// subsolve solves a subproblem, with no bearing on the counts or the progress. It gives
+// sub its engines.
+func (s *solve) subsolve(d model.Data, sub Driver) (*model.Point, Outcome) {
 	m, err := model.New(d)
 	if err != nil {
-		return nil, Outcome{Err: err}
+		return new(model.Point), Outcome{Err: err}
 	}
 	engines := s.driver.NewEngines(m)
 	if f := m.Samples(); f != nil && f.Logistic {
 		engines = engines[len(engines)-1:] // Only the general engine looks for separation by itself.
 	}
-	sub := Driver{
-		Engines: engines, NewEngines: s.driver.NewEngines,
-		Inseparable: true, feasibleOnly: feasibleOnly,
-	}
+	sub.Engines, sub.NewEngines, sub.Inseparable = engines, s.driver.NewEngines, true
 	p := m.NewPoint()
-	outcome := sub.Solve(s.run.Sub(m), p)
-	return p.U, outcome
+	return p, sub.Solve(s.run.Sub(m), p)
 }
 
 // prove ends the solve with err, its certificate and the point that goes with it.

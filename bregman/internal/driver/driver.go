@@ -15,7 +15,8 @@ import (
 type Driver struct {
 	// Engines are tried in order, each from the last point of the one before.
 	Engines []model.Engine
-	// NewEngines returns the engines for one of the driver's own subproblems.
+	// NewEngines returns the engines for one of the driver's own subproblems. Without it,
+	// a solve on which the engines stall is not tried again in any way.
 	NewEngines func(*model.Model) []model.Engine
 	// Limit is the caller's limit on the iterations, or zero for the engines' own.
 	Limit int
@@ -28,6 +29,7 @@ type Driver struct {
 	Inseparable bool
 
 	feasibleOnly bool        // any feasible point ends a solve
+	admitting    bool        // the ends were moved to admit a point, so they need not be moved again
 	best, shown  model.Point // the refused point that came nearest, and a copy to show
 }
 
@@ -53,6 +55,7 @@ type solve struct {
 
 	decided  bool         // p and the outcome's report are final
 	solvable bool         // the problem is known to have a solution
+	nearest  *model.Point // the point of least violation, if an engine has found it
 	best     model.Report // on driver.best, unless its Excess is zero
 }
 
@@ -62,12 +65,21 @@ func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
 	if d.Progress != nil {
 		run.Progress = s.show
 	}
-	s.conclude(s.tryEngines())
+	warm := run.Warm
+	err := s.tryEngines()
+	if warm && s.mayRetry(err) {
+		s.handOver(fmt.Errorf("%w, so the solve starts again from cold", err))
+		run.Warm, s.nearest = false, nil
+		p.Set(run.Model.NewPoint())
+		err = s.tryEngines()
+	}
+	s.conclude(err)
 	return s.outcome
 }
 
 // tryEngines passes the problem on until an engine does not stall on it.
 func (s *solve) tryEngines() error {
+	s.run.Model.Leeway = model.Strict
 	err := s.run.Err()
 	for k := 0; err == nil; k++ {
 		engine, last := s.driver.Engines[k], k == len(s.driver.Engines)-1
@@ -78,7 +90,18 @@ func (s *solve) tryEngines() error {
 		s.handOver(err)
 		err = s.run.Err()
 	}
+	if s.mayRetry(err) {
+		return s.tryNearby(err)
+	}
 	return err
+}
+
+// mayRetry reports whether the engines have failed by no limit of the caller's. A method
+// that the caller chose is left to fail.
+func (s *solve) mayRetry(err error) bool {
+	d := s.driver
+	return (errors.Is(err, model.ErrStalled) || ranOut(err) && d.Limit == 0) &&
+		d.NewEngines != nil && !d.Engines[0].Traits().AssumesSolvable
 }
 
 // iterate runs one engine until the solve is over or the engine stalls.
@@ -112,6 +135,9 @@ func (s *solve) iterate(engine model.Engine, last bool) error {
 		}
 		if err := watch.observe(step, s.run.Refused); err != nil {
 			return s.stop(engine, err)
+		}
+		if last && watch.refusals >= leewayAfter && !watch.traits.AssumesSolvable {
+			s.run.Model.Leeway = model.Vanishing
 		}
 	}
 }
@@ -160,11 +186,16 @@ func (s *solve) stop(engine model.Engine, err error) error {
 		return err
 	}
 	s.p.Set(engine.Point())
-	// A logistic loss can fade while u runs off, which only an engine can see.
-	if f := s.run.Model.Samples(); ranOut(err) && (f == nil || !f.Logistic) && s.accept(s.p) {
+	if ranOut(err) && !s.mayFade() && s.accept(s.p) {
 		return nil
 	}
 	return err
+}
+
+// mayFade reports whether the loss can fade while u runs off, which only an engine can see.
+func (s *solve) mayFade() bool {
+	f := s.run.Model.Samples()
+	return f != nil && f.Logistic
 }
 
 func ranOut(err error) bool {

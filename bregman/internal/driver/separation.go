@@ -35,7 +35,7 @@ func (s *solve) ruleOutSeparation() error {
 	case k > 1 && !anySaturated(f, s.p.U):
 		return nil
 	case k > 1:
-		if _, outcome := s.subsolve(recession(m, f, basis, others), false); errors.Is(outcome.Err, model.ErrUnbounded) {
+		if _, outcome := s.subsolve(recession(m, f, basis, others), Driver{}); errors.Is(outcome.Err, model.ErrUnbounded) {
 			rays = [][]float64{outcome.Certificate}
 		}
 	}

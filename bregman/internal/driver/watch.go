@@ -13,8 +13,8 @@ type watch struct {
 	limit  int  // the caller's on the whole solve, or zero
 	last   bool // no engine is left to hand over to
 
-	iterations, setbacks int
-	leastExcess          float64
+	iterations, setbacks, refusals int
+	leastExcess                    float64
 }
 
 func newWatch(traits model.Traits, limit int, last bool) watch {
@@ -42,6 +42,9 @@ func (w *watch) progressIsDue() bool { return w.iterations%max(w.traits.Progress
 // observe returns ErrStalled if the step is one setback too many. The report is that
 // on its candidate, if it has one.
 func (w *watch) observe(step model.Step, refused model.Report) error {
+	if step.Candidate != nil {
+		w.refusals++
+	}
 	switch {
 	case step.Candidate != nil && refused.Excess < w.leastExcess/2:
 		w.leastExcess, w.setbacks = refused.Excess, 0

@@ -68,7 +68,13 @@ func (m *Model) checkFloored(p *Point, failed Report) Report {
 
 // checkRounded is the first pass and, if that fails, the one that grants rounding.
 func (m *Model) checkRounded(p *Point) Report {
-	report := m.Measure(p)
+	if report, ok := m.checkChain(p); ok {
+		return report
+	}
+	report := m.workspace().measure(p)
+	if report.Optimal() {
+		m.checker.judgeObjectiveRoughly(&report, p.U)
+	}
 	if report.Optimal() || !report.Finite() || m.canceled() {
 		return report
 	}
@@ -85,8 +91,8 @@ type checker struct {
 	smooth smooth
 	scales *scales // nil until a floor is needed
 
-	resolution resolution
-	collinear  collinear
+	forced    forced
+	collinear collinear
 
 	du     []float64
 	l1, l2 []float64 // the weights of the penalties in the Lagrangian
@@ -142,6 +148,5 @@ func (c *checker) measure(p *Point) Report {
 	c.judgeRows(&r, nil)
 	c.judgeStationarity(&r, p.U)
 	r.judge(Gap, 0, r.Gap, m.Tol*c.objective)
-	c.judgeCancellation(&r)
 	return r
 }

@@ -1,138 +1,136 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/balance"
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/linalg"
 )
 
+// Generated problems are full of ends such as 1e-16 that stand for zero, and that can make
+// them infeasible in the last digit. Beside a row's own terms they are not small, as those
+// vanish too. So each row has a resolution: roundedShare of the terms that it has at the
+// forced sizes (sizes.go), and at most largestRounded. No certificate may rest on less,
+// and a row whose terms vanish may be off by that much if the engines can do no better.
 const (
-	// leastForcing is the number of constraints that must all force the unknowns to be
-	// large, before the end of another counts as rounding.
-	leastForcing = 8
-	// largestRounded is the largest end that may count so. Units alone cannot tell an end of
-	// 1e-16 among ones from an end of one among big-M rows, so this errs on the strict side.
+	// roundedShare leaves room for the rounding of a few thousand operations.
+	roundedShare = 1e-13
+	// largestRounded is the one number here that has units. Nothing else can tell an end of
+	// 1e-16 among ones from an end of one among big-M rows, so it errs on the strict side.
 	largestRounded = 1e-7
 )
 
-// Resolution returns, for each row of A and then of G, the size up to which an end
-// of it is a rounding error of zero. It is nil if there is no telling.
-//
-// Generated problems are full of right-hand sides such as 1e-16, which can make
-// them infeasible in the last digit. A point may meet such a row as if its end were
-// zero, and no certificate may rest on it. The size is maxNoise times the terms that
-// the row has when its unknowns are as large as the other constraints force the
-// unknowns to be, in a scaling that balances the rows, but no larger than their bounds
-// allow. Only ends and bounds that exclude zero force anything, and no row that has a
-// slack of its own.
-func (m *Model) Resolution() []float64 {
-	r := &m.workspace().resolution
-	if ends := [...][]float64{m.B, m.GLower, m.GUpper, m.Lower, m.Upper}; !slices.EqualFunc(ends[:], r.ends[:], slices.Equal) {
-		for k, v := range ends {
-			r.ends[k] = append(r.ends[k][:0], v...)
-		}
-		r.sizes = m.resolve()
-	}
-	return r.sizes
-}
+// Leeway is a last resort. Each level includes those before it.
+type Leeway int
 
-// A resolution is that of the ends and bounds that it holds.
-type resolution struct {
-	ends  [5][]float64
-	sizes []float64
-}
+const (
+	// Strict is the check as it stands.
+	Strict Leeway = iota
+	// Vanishing grants a resolution to the equations whose terms all vanish.
+	Vanishing
+	// Moved is for the solution of a problem whose ends were moved to make it feasible.
+	// The rows must still hold to the tolerance. But what their violations add to the
+	// duality gap counts as rounding, since it only says that no feasible point is as good.
+	Moved
+)
 
-func (m *Model) resolve() []float64 {
-	lower, upper := slices.Concat(m.B, m.GLower), slices.Concat(m.B, m.GUpper)
-	b := balance.New(m.N, m.N+len(lower))
-	for j := range m.Lower {
-		b.Anchor(j, simd.Clamp(0, m.Lower[j], m.Upper[j]))
-	}
-	if !Explicit(m.A) || !Explicit(m.G) {
-		return nil
-	}
-	blocks, first := [...]*linalg.CSR{m.SparseA(), linalg.ToCSR(m.G)}, [...]int{0, len(m.B), len(lower)}
-	row := func(i int) ([]int, []float64) {
-		if i < len(m.B) {
-			return blocks[0].Row(i)
-		}
-		return blocks[1].Row(i - len(m.B))
-	}
-	appearances := make([]int, m.N)
-	for i := range lower {
-		cols, _ := row(i)
-		for _, j := range cols {
-			appearances[j]++
-		}
-	}
-	for i := range lower {
-		end := simd.Clamp(0, lower[i], upper[i])
-		cols, vals := row(i)
-		for k, j := range cols {
-			if least, most := m.Bounds(j); appearances[j] == 1 && least <= end/vals[k] && end/vals[k] <= most {
-				end = 0
-			}
-		}
-		b.Anchor(m.N+i, end)
-	}
-	if b.Anchors() <= leastForcing {
-		return nil
-	}
-	for i := range lower {
-		cols, vals := row(i)
-		b.Row(m.N+i, cols, vals)
-	}
-	lengths, sizes := make([]float64, m.N), make([]float64, len(lower))
-	b.Sizes(lengths, max(leastForcing-1, b.Anchors()/10), 0, func() bool { return false })
-	for j := range lengths {
-		if lower, upper := m.Bounds(j); lower != 0 || upper != 0 {
-			lengths[j] = min(lengths[j], max(-lower, upper))
-		}
-		lengths[j] *= maxNoise
-	}
-	for k := range blocks {
-		m.checker.rows[k].magnitude().Apply(sizes[first[k]:first[k+1]], lengths)
-	}
-	for i, size := range sizes {
-		sizes[i] = min(size, largestRounded)
-	}
-	return sizes
-}
-
-// missedEnd returns the size of the end that row i misses, if the row is at zero and
-// that end is a rounding error of zero. The row may be off by allowed.
-func (c *checker) missedEnd(kind Condition, i int, allowed float64) float64 {
+// resolution returns what row i may be off by, beyond allowed, as its terms vanish. With no
+// leeway, that is only if it misses its end and meets zero.
+func (c *checker) resolution(kind Condition, i int, allowed float64) float64 {
 	r := &c.rows[kind]
-	if kind > Inequality || math.Abs(r.residual[i]) <= allowed {
+	if kind == Difference || r.terms[i] > largestRounded {
 		return 0
 	}
-	end := r.nearestEnd(i, 0, r.multiplier[i])
-	if math.Abs(r.residual[i]+end) > allowed {
+	end := r.nearestEnd(i, 0, cmp.Or(r.multiplier[i], r.residual[i]))
+	if c.m.Leeway < Vanishing && math.Abs(r.residual[i]+end) > allowed {
 		return 0
 	}
-	if kind == Inequality {
-		i += len(c.m.B)
-	}
-	if sizes := c.m.Resolution(); sizes != nil && math.Abs(end) <= sizes[i] {
-		return math.Abs(end)
-	}
-	return 0
+	return c.forcedSizes().resolution[kind][i]
 }
 
-// roundedShare returns the most that ends which are rounding add to the Lagrangian.
-func (c *checker) roundedShare() (share float64) {
-	sizes := c.m.Resolution()
-	for k := 0; k < int(Budget) && sizes != nil; k++ {
-		r := &c.rows[k]
+// dualResolution is resolution for entry j of the dual residual, where uⱼ has the given
+// size. It is the slope at which moving uⱼ as far as it may well go is lost in the
+// rounding of an objective with the given terms.
+func (c *checker) dualResolution(j int, size, objective float64) float64 {
+	if objective == 0 || c.terms[j] > largestRounded {
+		return 0
+	}
+	far := max(size, c.forcedSizes().u[j], c.unitScales().u[j]*math.Sqrt(objective))
+	return min(simd.FiniteOrZero(roundedShare*objective/far), largestRounded)
+}
+
+// resolvedObjective returns the size of the objective's terms for the sake of the
+// leeway, or zero if there is none. An f that may vanish counts at the forced sizes.
+func (c *checker) resolvedObjective() float64 {
+	if c.m.Leeway < Vanishing {
+		return 0
+	}
+	terms := c.objective
+	if c.smooth.isHomogeneous() {
+		lengths := c.unitScales().u
+		for j, forced := range c.forcedSizes().u {
+			scaled := simd.FiniteOrZero(forced / lengths[j])
+			terms = max(terms, scaled*scaled)
+		}
+	}
+	return terms
+}
+
+// fromRoundedEnds returns the most that ends which are rounding add to the Lagrangian.
+func (c *checker) fromRoundedEnds() (share float64) {
+	for k := range c.rows[:Difference] {
+		r, resolution := &c.rows[k], c.forcedSizes().resolution[k]
 		for i, y := range r.multiplier {
-			if end := math.Abs(r.nearestEnd(i, 0, y)); end <= sizes[i] {
-				share += math.Abs(y) * end
+			if math.Abs(r.nearestEnd(i, 0, y)) <= resolution[i] {
+				share += math.Abs(y) * resolution[i]
 			}
 		}
-		sizes = sizes[len(r.multiplier):]
 	}
 	return share
+}
+
+// WithoutRoundedEnds returns m's data with zero for each end of a row that lies within
+// the row's resolution of it, and the number of those.
+func (m *Model) WithoutRoundedEnds() (d Data, count int) {
+	d = m.withOwnEnds()
+	for k, ends := range d.ends() {
+		kind := [...]Condition{Equality, Inequality, Inequality, Budget}[k]
+		for i, end := range ends {
+			if size := math.Abs(end); size > 0 && size <= largestRounded && size <= m.workspace().forcedSizes().resolution[kind][i] {
+				ends[i] = 0
+				count++
+			}
+		}
+	}
+	return d, count
+}
+
+// Admitting returns m's data with the ends of the rows moved so far that u meets them, and
+// meets each inequality with the share room of its terms to spare. It reports whether any moved.
+func (m *Model) Admitting(u []float64, room float64) (Data, bool) {
+	c, d := m.workspace(), m.withOwnEnds()
+	m.D.Apply(c.du, u)
+	c.evaluate(u)
+	copy(d.B, c.rows[Equality].residual)
+	g, budgets := &c.rows[Inequality], &c.rows[Budget]
+	for i, value := range g.residual {
+		if spare := room * g.terms[i]; d.GLower[i] < d.GUpper[i] {
+			d.GLower[i], d.GUpper[i] = min(d.GLower[i], value-spare), max(d.GUpper[i], value+spare)
+		} else {
+			d.GLower[i], d.GUpper[i] = value, value
+		}
+	}
+	for i, value := range budgets.residual {
+		d.Budgets.Limit[i] = max(d.Budgets.Limit[i], value+room*budgets.terms[i])
+	}
+	return d, !slices.EqualFunc(d.ends(), m.ends(), slices.Equal)
+}
+
+func (d *Data) ends() [][]float64 { return [][]float64{d.B, d.GLower, d.GUpper, d.Budgets.Limit} }
+
+func (m *Model) withOwnEnds() Data {
+	d := m.Data
+	d.B, d.GLower, d.GUpper, d.Budgets.Limit = slices.Clone(d.B), slices.Clone(d.GLower), slices.Clone(d.GUpper), slices.Clone(d.Budgets.Limit)
+	return d
 }

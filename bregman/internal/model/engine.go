@@ -54,8 +54,11 @@ type Step struct {
 	// Setback says that the iteration gained too little, by the engine's own measure.
 	Setback bool
 	// Farkas, unless nil, holds multipliers that may prove the constraints
-	// infeasible. Its U is not read.
+	// infeasible, and the engine's iterate.
 	Farkas *Point
+	// Nearest, unless nil, is a point that violates the constraints as little as any,
+	// with the multipliers that show it. An engine offers one when it is in doubt.
+	Nearest *Point
 	// Ray, unless nil, may be a direction of endless descent.
 	Ray []float64
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,8 +13,12 @@ const (
 	// certificateTol is the size, beside its own terms, below which a product that
 	// a certificate needs to be zero counts as zero.
 	certificateTol = maxNoise
-	// certificateMargin is the size, beside its terms, that its strict inequality needs.
+	// certificateMargin is the size, beside its terms, that its strict inequality needs. A
+	// product that counts as zero has terms too, at the size that its other factor may be
+	// expected to have. So the proof still holds if that factor is 1e5 times larger.
 	certificateMargin = 1e-8
+	// narrowMargin replaces it where the other factors are known.
+	narrowMargin = 3 * certificateTol
 	// trimRounds limits the rounds that rid a certificate of entries which are only
 	// dying away. Each reaches one row further.
 	trimRounds = 10
@@ -23,40 +28,66 @@ const (
 // or nil. They prove it if the constraints' part of the Lagrangian is positive at
 // every u within the bounds. The certificate is y, v, λ and, if a budget weighs
 // differences, z, scaled to a largest entry of one.
+//
+// A slope that counts as zero may not be. What it could take away is judged at the
+// forced sizes, and at p.U where there are none.
 func (m *Model) Farkas(p *Point) []float64 {
-	c := m.workspace()
+	return m.workspace().separate(p, certificateMargin, func(forced []float64) []float64 {
+		sizes := slices.Clone(forced)
+		for j, u := range p.U {
+			sizes[j] = cmp.Or(sizes[j], u)
+		}
+		return sizes
+	})
+}
+
+// NarrowFarkas is Farkas for a p.U that violates the constraints as little as any point.
+// If they could be met, it would meet them. So the slopes that count as zero are judged
+// there, and the margin need only exceed the certificate's own error.
+func (m *Model) NarrowFarkas(p *Point) []float64 {
+	return m.workspace().separate(p, narrowMargin, func([]float64) []float64 { return p.U[:m.N] })
+}
+
+func (c *checker) separate(p *Point, margin float64, sizes func(forced []float64) []float64) []float64 {
 	y := &c.farkas
 	y.Y, y.V, y.Lambda = append(y.Y[:0], p.Y...), append(y.V[:0], p.V...), append(y.Lambda[:0], p.Lambda...)
-	if y.Z = y.Z[:0]; m.Budgets.AbsD.NNZ() > 0 {
+	if y.Z = y.Z[:0]; c.m.Budgets.AbsD.NNZ() > 0 {
 		y.Z = append(y.Z, p.Z...)
 	}
 	c.adopt(y)
 	for range trimRounds {
-		least, unbounded := c.leastLagrangian()
-		if !(least.sum > certificateMargin*least.terms) {
+		least, dropped, unbounded := c.leastLagrangian()
+		if !(least.sum > margin*least.terms) {
 			return nil
 		}
-		if unbounded == nil && least.sum <= 2*c.roundedShare() {
+		if unbounded != nil { // If those entries are noise, so are the multipliers of their rows.
+			c.dropRows(unbounded)
+			continue
+		}
+		least.terms += weightedNorm(dropped, sizes(c.forcedSizes().u))
+		if !(least.sum-c.fromRoundedEnds() > margin*least.terms) {
 			return nil
 		}
-		if unbounded == nil {
-			return normalised(slices.Concat(y.Y, y.V, y.Lambda, y.Z))
-		}
-		// If those entries are noise, so are the multipliers of their rows.
-		for k := range c.rows {
-			if r := &c.rows[k]; len(r.multiplier) > 0 {
-				r.magnitude().Apply(r.vector(), unbounded)
-				zeroWhere(r.multiplier, r.spare)
-			}
-		}
+		return normalised(slices.Concat(y.Y, y.V, y.Lambda, y.Z))
 	}
 	return nil
 }
 
+// dropRows zeroes the multipliers of the rows that hold one of the marked entries.
+func (c *checker) dropRows(marks []float64) {
+	for k := range c.rows {
+		if r := &c.rows[k]; len(r.multiplier) > 0 {
+			r.magnitude().Apply(r.vector(), marks)
+			zeroWhere(r.multiplier, r.spare)
+		}
+	}
+}
+
 // leastLagrangian returns the least value within the bounds of the constraints'
-// part of the Lagrangian. Entries along which it falls for ever are left out, and
-// marked by ones in the second result, which is nil if there are none.
-func (c *checker) leastLagrangian() (least sum, unbounded []float64) {
+// part of the Lagrangian. For each entry whose slope counts as zero, dropped has the
+// terms of that slope. Entries along which it falls for ever are left out, and
+// marked by ones in unbounded, which is nil if there are none.
+func (c *checker) leastLagrangian() (least sum, dropped, unbounded []float64) {
 	m, lambda, z := c.m, c.rows[Budget].multiplier, c.rows[Difference].multiplier
 	if len(z) > 0 {
 		weights := c.rows[Difference].vector()
@@ -87,17 +118,19 @@ func (c *checker) leastLagrangian() (least sum, unbounded []float64) {
 		// The minimiser of s·x + weight·|x| is zero or a bound.
 		lower, upper := m.Bounds(j)
 		x := simd.Clamp(0, lower, upper)
-		if !(math.Abs(s)-weights[j] <= certificateTol*(terms[j]+weights[j])) {
+		size, fall := terms[j]+weights[j], math.Abs(s)-weights[j]
+		if !(fall <= certificateTol*size) {
 			x = simd.Clamp(math.Copysign(math.Inf(1), -s), lower, upper)
 		}
+		terms[j] = size * indicator(math.Abs(fall) <= certificateTol*size)
 		if marks[j] = 0; math.IsInf(x, 0) {
 			marks[j], unbounded = 1, marks
 			continue
 		}
 		least.sum += s*x + weights[j]*math.Abs(x)
-		least.terms += (terms[j] + weights[j]) * math.Abs(x)
+		least.terms += size * math.Abs(x)
 	}
-	return least, unbounded
+	return least, terms, unbounded
 }
 
 // zeroWhere zeroes the entries of x that are marked by a nonzero.

@@ -1,21 +1,6 @@
 package model
 
-import (
-	"cmp"
-	"math"
-	"slices"
-
-	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/linalg"
-)
-
-const (
-	// scalingRounds is the most rows by which an unknown without curvature may be
-	// removed from one that has some, and still get a scale.
-	scalingRounds = 8
-	// maxProbed is the largest matrix-free Q whose diagonal is found by products.
-	maxProbed = 512
-)
+import "math"
 
 // A floor holds the size below which an entry or a multiplier is all rounding.
 //
@@ -60,10 +45,7 @@ type scales struct {
 
 // floor returns the floor at the point that measure has seen, or nil if there is none.
 func (c *checker) floor(p *Point) *floor {
-	if c.scales == nil {
-		c.scales = c.newScales()
-	}
-	s, smallest := c.scales, c.smallestEquation(p.U)
+	s, smallest := c.unitScales(), c.smallestEquation(p.U)
 	if math.IsInf(smallest, 1) {
 		return nil
 	}
@@ -117,112 +99,18 @@ func (c *checker) smallestEquation(u []float64) float64 {
 	return least
 }
 
-func (c *checker) newScales() *scales {
-	s := &scales{u: c.smooth.curvatures()}
-	for j, h := range s.u {
-		if s.u[j] = 0; h > 0 {
-			s.u[j] = 1 / math.Sqrt(h)
-		}
+// unitScales returns the scales, which it finds once.
+func (c *checker) unitScales() *scales {
+	if c.scales != nil {
+		return c.scales
 	}
-	s.floor.u = make([]float64, len(s.u))
-	weights := c.vector(1)
-	for round := 0; c.sizeRows(s, weights) && round < scalingRounds; round++ {
-		// An unknown without a length takes the one at which it matches its rows.
-		for j, weight := range weights {
-			if s.u[j] == 0 && weight > 0 {
-				s.u[j] = 1 / weight
-			}
-		}
-	}
-	for k, sizes := range s.rows {
-		s.floor.multipliers[k] = make([]float64, len(sizes))
-	}
+	s := &scales{u: c.smooth.lengths()}
+	magnitudes := c.allRows()
+	all, parts := c.perRow()
+	spread(magnitudes, all, s.u, nil)
+	magnitudes.Apply(all, s.u)
+	s.rows, s.floor.u = parts, make([]float64, len(s.u))
+	_, s.floor.multipliers = c.perRow()
+	c.scales = s
 	return s
-}
-
-// sizeRows sets the sizes of the rows, and weights to Σᵢ |kᵢⱼ|/sizeᵢ. It
-// reports whether that reaches an unknown which has no length yet.
-func (c *checker) sizeRows(s *scales, weights []float64) bool {
-	clear(weights)
-	for k := range c.rows {
-		r := &c.rows[k]
-		if len(r.multiplier) == 0 {
-			continue
-		}
-		inverse := c.rowErrors(Condition(k), s.u)
-		s.rows[k] = append(s.rows[k][:0], inverse...)
-		for i, size := range inverse {
-			if size > 0 {
-				inverse[i] = 1 / size
-			}
-		}
-		r.magnitude().ApplyT(c.vector(0), inverse)
-		cblas.Axpy(1, c.vector(0), weights)
-	}
-	for j, weight := range weights {
-		if s.u[j] == 0 && weight > 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// curvatures returns the diagonal of ∇²f, roughly, with zeros where it is not known.
-func (s *smooth) curvatures() []float64 {
-	h := make([]float64, s.m.N)
-	switch {
-	case s.quadratic != nil:
-		AddDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
-	case s.samples != nil:
-		roots := s.vector(0, len(s.samples.Y))
-		for i := range roots {
-			roots[i] = math.Sqrt(s.samples.Weight(i))
-		}
-		s.probe.Norms(h, s.samples.design().ApplyT, roots, len(roots))
-		for j, norm := range h {
-			h[j] = norm * norm
-		}
-	}
-	return h
-}
-
-// AddDiagonal adds scale times the diagonal of q to dst, as far as it can be read.
-func AddDiagonal(dst []float64, q linalg.Operator, scale float64) {
-	switch q := q.(type) {
-	case *linalg.Dense:
-		for j := range dst {
-			dst[j] += scale * cblas.Row(q.RawMatrix(), j)[j]
-		}
-	case *linalg.LowRank:
-		cblas.Axpy(scale, q.Diag(), dst)
-		for k := range q.Factors().Rows {
-			for j, v := range cblas.Row(q.Factors(), k) {
-				dst[j] += scale * v * v
-			}
-		}
-	case *linalg.Sum:
-		for _, term := range q.Terms() {
-			AddDiagonal(dst, term, scale)
-		}
-	case *linalg.BlockDiagonal:
-		for _, block := range q.Blocks() {
-			r, c := block.Dims()
-			if r != c {
-				return
-			}
-			AddDiagonal(dst[:r], block, scale)
-			dst = dst[r:]
-		}
-	default:
-		if !Explicit(q) && len(dst) > maxProbed {
-			return
-		}
-		entries := linalg.ToCSR(q)
-		for i := range dst {
-			cols, vals := entries.Row(i)
-			if k, ok := slices.BinarySearch(cols, i); ok {
-				dst[i] += scale * vals[k]
-			}
-		}
-	}
 }

@@ -59,6 +59,8 @@ type Model struct {
 	// Whoever sets Linear and L1 may vouch that they are all zero. A short solve
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
+	// Leeway is what the check grants once the engines can do no better.
+	Leeway Leeway
 
 	checker   *checker
 	gradients gradients

@@ -8,6 +8,10 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
+// multiplierRoom is the factor by which a multiplier may exceed its expected size, with
+// every product as large as may count as zero, before a ray ceases to be a proof.
+const multiplierRoom = 100
+
 // Ray returns the direction of endless descent that d gives, scaled to a largest
 // entry of one, or nil. Along it, from any feasible point, the objective falls
 // without limit or, when it separates logistic samples at no cost, towards a limit
@@ -27,21 +31,21 @@ func (m *Model) Ray(d []float64) []float64 {
 	}
 	for range trimRounds {
 		m.D.Apply(c.du, d)
-		if !c.descends(d) {
+		if blocked := c.blocked(d); blocked != nil { // If those rows' terms are noise, so are their entries.
+			zeroWhere(d, blocked)
+			continue
+		}
+		if !c.descends(d, 0) || !c.descends(d, c.hiddenSlope(d)) { // The first is cheap.
 			return nil
 		}
-		blocked := c.blocked(d)
-		if blocked == nil {
-			return normalised(slices.Clone(d))
-		}
-		// If those rows' terms are noise, so are their entries.
-		zeroWhere(d, blocked)
+		return normalised(slices.Clone(d))
 	}
 	return nil
 }
 
-// descends reports whether the objective falls along d, if a quadratic f is flat there.
-func (c *checker) descends(d []float64) bool {
+// descends reports whether the objective falls along d, if a quadratic f is flat there,
+// even with so much added to its slope.
+func (c *checker) descends(d []float64, hidden float64) bool {
 	m := c.m
 	var slope sum
 	for j, v := range d {
@@ -56,7 +60,7 @@ func (c *checker) descends(d []float64) bool {
 			slope.add(m.L2[k] * size)
 		}
 	}
-	falls := func(s sum) bool { return s.sum < -certificateMargin*s.terms }
+	falls := func(s sum) bool { return s.sum+hidden < -certificateMargin*s.terms }
 	f := c.smooth.samples
 	if f == nil || !f.Logistic || slope.sum > 0 {
 		return falls(slope)
@@ -73,6 +77,31 @@ func (c *checker) descends(d []float64) bool {
 		}
 	}
 	return falls(slope) || right && !wrong
+}
+
+// hiddenSlope bounds what the products that count as zero could add to the slope along d.
+// Each would be paid for at its row's multiplier. The sizes of those spread from the costs
+// of the entries that d moves, as the sizes of unknowns do from the ends of rows.
+func (c *checker) hiddenSlope(d []float64) float64 {
+	m, costs := c.m, make([]float64, len(d))
+	for j, v := range d {
+		if costs[j] = math.Abs(m.Linear[j]) + m.L1[j]; v == 0 {
+			costs[j] = math.Inf(1)
+		}
+	}
+	multipliers, parts := c.perRow()
+	copy(parts[Difference], m.L2)
+	slopes := make([]float64, m.N) // of a quadratic, the point itself
+	if f := c.smooth.samples; f != nil {
+		slopes = make([]float64, len(f.Y))
+		for i := range slopes {
+			slopes[i] = f.slopeAtZero(i)
+		}
+	}
+	magnitudes, multipliers := transposed{Stack(c.allRows(), c.smooth.magnitude())}, append(multipliers, slopes...)
+	spread(magnitudes, costs, multipliers, nil)
+	magnitudes.Apply(costs, multipliers)
+	return multiplierRoom * certificateTol * cblas.Dot(costs, abs(c.vector(0), d))
 }
 
 // predict returns Xd or Qd, and the size of the terms of each entry.

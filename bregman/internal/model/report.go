@@ -32,6 +32,7 @@ const (
 	Difference
 	Stationarity
 	Gap
+	Objective // its own rounding
 )
 
 // Optimal reports whether the optimality conditions hold to the tolerance.
@@ -45,7 +46,9 @@ func (r Report) Finite() bool {
 // Shortfall says which condition fails by the most, and by how much.
 func (r Report) Shortfall() string {
 	what := "the duality gap"
-	if r.Worst != Gap {
+	if r.Worst == Objective {
+		what = "the rounding in the objective"
+	} else if r.Worst != Gap {
 		what = fmt.Sprintf([...]string{
 			Equality:     "the residual of row %d of A",
 			Inequality:   "the residual of row %d of G",

@@ -60,9 +60,13 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		return r
 	}
 	inMultipliers := c.multiplierRounding(floor)
+	resolved := c.resolvedObjective()
 	var excused float64 // what the multipliers' errors alone excuse, in the objective
 	for j, residual := range c.dual {
 		own, size := m.Tol*c.terms[j]+inGradient[j], math.Abs(p.U[j])
+		if math.Abs(residual) > own+inMultipliers[j] {
+			own += c.dualResolution(j, size, resolved)
+		}
 		report.judge(Stationarity, j, residual, own+inMultipliers[j])
 		excused += c.inObjective(j, max(math.Abs(residual)-own, 0), size)
 		gap += size * inMultipliers[j]
@@ -75,8 +79,7 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		}
 	}
 
-	// The other terms count by their sum, as they may cancel along a line of minimisers.
-	size := math.Abs(c.smooth.value) + math.Abs(r.Objective-c.smooth.value) + c.smooth.valueAtOrigin(p.U) + floor.objective
+	size := c.objectiveSize(p.U, r) + floor.objective
 	excusable := c.uncertainty() * size
 	switch {
 	case size+c.objective == 0: // No term of the objective is there to be drowned.
@@ -87,8 +90,8 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 	if !c.provenGap {
 		report.judge(Gap, 0, excused, m.Tol*c.objective+excusable)
 	}
-	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor))
-	c.judgeCancellation(&report)
+	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor)+epsilon*resolved)
+	c.judgeObjective(&report, p.U, size)
 	return report
 }
 
@@ -99,17 +102,6 @@ func (c *checker) inObjective(j int, residual, u float64) float64 {
 		return math.Inf(1)
 	}
 	return residual * math.Abs(u)
-}
-
-// judgeCancellation refuses a point so far out that a loss of samples is lost in the
-// rounding of the other terms, which cancel. Along a line of minimisers that can be.
-func (c *checker) judgeCancellation(r *Report) {
-	lost := 0x1p-52 * c.objective
-	if c.smooth.samples != nil && lost > c.uncertainty()*math.Abs(r.Objective) {
-		if loss := c.smooth.valueAtOrigin(nil); loss > 0 {
-			r.judge(Gap, 0, lost, c.uncertainty()*(loss+math.Abs(r.Objective)))
-		}
-	}
 }
 
 // multiplierRounding returns the most that the errors granted to the multipliers

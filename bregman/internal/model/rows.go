@@ -192,8 +192,13 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 				allowed = min(allowed, c.endAllowance(r, i))
 			}
 			if caused != nil {
-				caused[i] += c.missedEnd(kind, i, allowed+caused[i])
+				if math.Abs(residual) > allowed+caused[i] {
+					caused[i] += c.resolution(kind, i, allowed+caused[i])
+				}
 				allowed += caused[i]
+				if c.m.Leeway == Moved && kind != Difference && r.multiplier[i]*residual > 0 {
+					caused[i] += math.Abs(residual)
+				}
 				gap += math.Abs(r.multiplier[i]) * caused[i]
 			}
 			report.judge(kind, i, residual, allowed)

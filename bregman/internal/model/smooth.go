@@ -27,6 +27,7 @@ type smooth struct {
 
 	abs      linalg.Operator // of Q or X, once it is needed
 	constant []float64       // the terms of ∇f at the origin, once they are needed
+	roots    []float64       // of the diagonal of Q, once they are needed
 	value    float64         // f at the point that is being checked
 	atOrigin float64         // f at the origin, roughly
 	spare    [2][]float64
@@ -174,7 +175,7 @@ func (s *smooth) rounding(dst, u, errors, terms []float64, noise float64) float6
 			dst[j] = curved + min(noise*constant[j], steepest*(noise*terms[j]+curved))
 		}
 	}
-	return cblas.Dot(dst, abs(s.vector(0, len(u)), u))
+	return weightedNorm(dst, u)
 }
 
 // sampleRounding is rounding for a loss of samples. There an error in u reaches ∇fᵀu
@@ -191,11 +192,7 @@ func (s *smooth) sampleRounding(dst, u, errors []float64, noise float64) float64
 	cblas.Axpy(noise, s.constant, dst)
 
 	s.samples.design().Apply(predictions, u)
-	gap := cblas.Dot(slopes, abs(predictions, predictions))
-	for j, v := range u {
-		gap += noise * s.constant[j] * math.Abs(v)
-	}
-	return gap
+	return weightedNorm(slopes, predictions) + noise*weightedNorm(s.constant, u)
 }
 
 // valueAtOrigin returns the size of the terms that may cancel inside f at u, as
@@ -203,7 +200,7 @@ func (s *smooth) sampleRounding(dst, u, errors []float64, noise float64) float64
 func (s *smooth) valueAtOrigin(u []float64) float64 {
 	constant := s.constants()
 	if s.quadratic == nil && s.samples == nil {
-		return cblas.Dot(constant, abs(s.vector(0, len(u)), u))
+		return weightedNorm(constant, u)
 	}
 	return s.atOrigin
 }
@@ -211,5 +208,5 @@ func (s *smooth) valueAtOrigin(u []float64) float64 {
 // isHomogeneous reports whether the objective's gradient has no constant term that
 // is known, as that of a variance has none.
 func (s *smooth) isHomogeneous() bool {
-	return s.samples == nil && simd.MaxAbs(s.constants()) == 0 && simd.MaxAbs(s.m.Linear) == 0
+	return simd.MaxAbs(s.constants()) == 0 && simd.MaxAbs(s.m.Linear) == 0
 }

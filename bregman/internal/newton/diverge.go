@@ -12,37 +12,46 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
-// certificates returns a proof that there is no solution, if it finds one. Without
-// a feasible point the multipliers run off along a certificate, and without a minimiser
+// addProofs gives the step a proof that there is no solution, and reports whether it found one.
+// Without a feasible point the multipliers run off along a certificate, and without a minimiser
 // u does, but seldom precisely enough. So the first time that the solve looks doubtful,
 // it solves problems that always have a solution, and whose solutions are the proofs.
-func (e *engine) certificates(doubtful bool) (farkas *model.Point, ray []float64) {
+func (e *engine) addProofs(step *model.Step, doubtful bool) bool {
 	m := e.model
 	if e.auxiliary {
-		return nil, nil
+		return false
 	}
-	if _, logistic := m.Loss.(*loss.Logistic); logistic && m.Ray(e.u) != nil {
-		return nil, e.u
+	if _, logistic := m.Loss.(*loss.Logistic); (logistic || doubtful) && m.Ray(e.u) != nil {
+		step.Ray = e.u
+		return true
 	}
 	if doubtful && m.Constraints() > 0 && m.Farkas(e.Point()) != nil {
-		return e.Point(), nil
+		step.Farkas = e.Point()
+		return true
 	}
 	if e.history.diagnosed || !doubtful {
-		return nil, nil
+		return false
 	}
 	e.history.diagnosed = true
 	if m.Constraints() > 0 {
-		farkas = e.subsolve(e.leastViolation(), m.N, m.Farkas)
-	}
-	if farkas != nil {
-		return farkas, nil
-	}
-	for _, problem := range e.rayProblems() {
-		if p := e.subsolve(problem, 0, func(p *model.Point) []float64 { return m.Ray(p.U) }); p != nil {
-			return nil, p.U
+		p, proven := e.subsolve(e.leastViolation(), m.NarrowFarkas, func(u []float64) bool {
+			return simd.MaxAbs(u[m.N:]) == 0 && m.Feasible(u[:m.N])
+		})
+		if step.Nearest = p; p != nil {
+			p.U = p.U[:m.N]
+		}
+		if proven && !m.Feasible(p.U) {
+			return true
 		}
 	}
-	return nil, nil
+	for _, problem := range e.rayProblems() {
+		ray, vanishes := func(p *model.Point) []float64 { return m.Ray(p.U) }, func(u []float64) bool { return simd.MaxAbs(u) == 0 }
+		if p, proven := e.subsolve(problem, ray, vanishes); proven {
+			step.Ray = p.U
+			return true
+		}
+	}
+	return false
 }
 
 // diverges reports whether the iterate has left its typical sizes far behind.
@@ -71,28 +80,29 @@ func (e *engine) fades() bool {
 	return simd.MaxAbs(margins) > saturated
 }
 
-// subsolve returns the first of a problem's candidates that gives a certificate, or
-// nil. There is none if the solution vanishes from entry first on.
-func (e *engine) subsolve(d model.Data, first int, certificate func(*model.Point) []float64) *model.Point {
+// subsolve returns the first of a problem's candidates that gives a certificate, or else
+// the last, if there was any. It stops at a candidate which shows that there is none.
+func (e *engine) subsolve(d model.Data, certificate func(*model.Point) []float64, none func(u []float64) bool) (p *model.Point, proven bool) {
 	m, err := model.New(d)
 	if err != nil {
-		return nil
+		return nil, false
 	}
 	sub, run := &engine{model: m, auxiliary: true}, e.run.Sub(m)
 	err = sub.Start(run, m.NewPoint())
 	for failures := 0; err == nil && failures < subsolvePatience && run.Iterations < mostIterations; run.Iterations++ {
 		var step model.Step
-		step, err = sub.Iterate(run)
-		switch p := step.Candidate; {
-		case p != nil && certificate(p) != nil:
-			return p
-		case p != nil && simd.MaxAbs(p.U[first:]) == 0:
-			return nil
-		case p != nil || step.Setback:
+		if step, err = sub.Iterate(run); step.Candidate != nil || step.Setback {
 			failures++
 		}
+		if step.Candidate == nil {
+			continue
+		}
+		p = step.Candidate
+		if proven = certificate(p) != nil; proven || none(p.U) {
+			break
+		}
 	}
-	return nil
+	return p, proven
 }
 
 // leastViolation returns the linear programme that gives each constraint a slack, and

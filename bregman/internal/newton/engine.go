@@ -67,7 +67,7 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 		return step, err
 	}
 	doubtful := e.path.setbacks+e.history.candidates >= doubtAfter || e.diverges()
-	if step.Farkas, step.Ray = e.certificates(doubtful); step.Farkas != nil || step.Ray != nil {
+	if e.addProofs(&step, doubtful) {
 		return step, nil
 	}
 	if e.faceShows() || step.Setback && e.distance() < coarseTolerance && e.gapIsSmall() {
@@ -102,8 +102,9 @@ func (e *engine) subspaceStep(step model.Step) (model.Step, error) {
 		return step, err
 	}
 	e.history.candidates++
+	e.path.refusals++ // The solve goes on only if it is refused.
 	step.Candidate = e.candidate
-	step.Farkas, step.Ray = e.certificates(doubtful)
+	e.addProofs(&step, doubtful)
 	return step, nil
 }
 

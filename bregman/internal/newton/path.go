@@ -11,18 +11,19 @@ import (
 
 // path is the progress of the interior-point method since its last start.
 type path struct {
-	started       bool
-	setbacks      int
-	infeasibility float64 // the norm of the residuals
-	least, slope  float64 // the least distance so far, and the least dual residual in typical sizes
-	tried         float64 // the distance when the face was last tried, or +Inf if it has changed since
+	started            bool
+	setbacks, refusals int
+	infeasibility      float64 // the norm of the residuals
+	least, slope       float64 // the least distance so far, and the least dual residual in typical sizes
+	tried              float64 // the distance when the face was last tried, or +Inf if it has changed since
 }
 
 // followPath takes interior-point steps until the distance has fallen tenfold, and
-// reports whether it has hardly fallen instead. After a few such setbacks it starts afresh.
+// reports whether it has hardly fallen instead. After a few such setbacks,
+// or as many refused candidates, it starts afresh.
 func (e *engine) followPath() (setback bool, err error) {
 	p := &e.path
-	if !p.started || p.setbacks >= restartAfter && e.history.starts < len(startLevels) {
+	if !p.started || max(p.setbacks, p.refusals) >= restartAfter && e.history.starts < len(startLevels) {
 		if err := e.enterInterior(); err != nil {
 			return false, err
 		}
@@ -91,8 +92,8 @@ func (e *engine) enterInterior() error {
 		return err
 	}
 	e.hessian.precise = false
-	e.estimateSizes()
 	e.dropRoundedEnds()
+	e.estimateSizes()
 	level := startLevels[e.history.starts].other
 	if e.hessian.constant {
 		length, err := e.firstSolve()

@@ -50,7 +50,7 @@ func newStack(m *model.Model, stop func() bool) *stack {
 }
 
 // load reads the weights and bounds, which may have changed since the last solve.
-func (k *stack) load(m *model.Model) {
+func (k *stack) load(m *model.Data) {
 	for i := range k.lower {
 		k.lower[i], k.upper[i] = math.Inf(-1), math.Inf(1)
 	}

@@ -3,10 +3,12 @@ package newton
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/balance"
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -49,9 +51,40 @@ func (e *engine) estimateSizes() {
 	e.estimateTypical()
 }
 
+// realCurvature returns the Hessian's diagonal, with zeros for its rounding errors.
+func (e *engine) realCurvature() []float64 {
+	var matrices []matrix
+	for _, block := range e.k.blocks {
+		if block.entries != nil {
+			matrices = append(matrices, block.entries)
+		}
+	}
+	diagonal := e.system.factor.hDiagonal
+	curvature := model.RoundedCurvature(diagonal, matrices...)
+	for j, h := range diagonal {
+		if h > curvature[j] && e.history.starts%2 == 0 {
+			curvature[j] = h
+		} else {
+			curvature[j] = 0
+		}
+	}
+	return curvature
+}
+
+func withoutRounding(v []float64) []float64 {
+	v = slices.Clone(v)
+	least := 1e-11 * simd.MaxAbs(v)
+	for i, x := range v {
+		if math.Abs(x) < least {
+			v[i] = 0
+		}
+	}
+	return v
+}
+
 // estimateTypical sets the typical sizes, from the data and the derivatives of f at u.
 func (e *engine) estimateTypical() {
-	k, s, curvature := e.k, &e.scales, e.system.factor.hDiagonal
+	k, s, curvature := e.k, &e.scales, e.realCurvature()
 	b, slope := balance.New(k.n, k.b.end), s.perRow
 	copy(slope, k.weight)
 	k.budgets.assume(budgetSlope)
@@ -68,6 +101,9 @@ func (e *engine) estimateTypical() {
 	for _, block := range k.blocks {
 		for i := block.first; i < block.end && block.entries != nil; i++ {
 			cols, vals := block.entries.Row(i - block.first)
+			if e.history.starts%2 == 1 {
+				vals = withoutRounding(vals)
+			}
 			b.Row(i, cols, vals)
 		}
 	}

@@ -2,7 +2,6 @@ package newton
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -20,7 +19,7 @@ func (e *engine) Start(run *model.Run, p *model.Point) error {
 		}
 	}
 	k := e.k
-	k.load(e.model)
+	k.load(&e.model.Data)
 	e.system.run, e.system.leastLift = run, leastLift
 	copy(e.start, p.U)
 	e.model.Clip(e.start)
@@ -68,25 +67,13 @@ func (e *engine) setUp() (err error) {
 	return e.run.Err()
 }
 
-// dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.
+// dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it. If
+// there are few they may be meant, and the first start tries to meet them.
 func (e *engine) dropRoundedEnds() {
-	k, small := e.k, false
-	for i := k.a.first; i < k.g.end; i++ {
-		end := math.Abs(simd.Clamp(0, k.lower[i], k.upper[i]))
-		small = small || end > 0 && end < feasible*e.scales.typical[i]
+	if d, count := e.model.WithoutRoundedEnds(); count >= manyRounded || count > 0 && e.history.starts > 0 {
+		e.k.load(&d)
+		e.findPairs()
 	}
-	if !small {
-		return
-	}
-	for at, size := range e.model.Resolution() {
-		for _, end := range [...]*float64{&k.lower[k.a.first+at], &k.upper[k.a.first+at]} {
-			if math.Abs(*end) <= size {
-				*end = 0
-			}
-		}
-	}
-	e.findPairs()
-	e.estimateTypical()
 }
 
 // findPairs lists the sides and the kinks.

@@ -5,13 +5,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
-// matrix gives the entries of a row, in the order of their columns.
-type matrix interface {
-	Dims() (r, c int)
-	Row(i int) (cols []int, vals []float64)
-}
+type matrix = model.Entries
 
 // denseRows is a dense matrix seen as a matrix.
 type denseRows struct {

@@ -75,6 +75,7 @@ func (d *descent) certificate() *model.Point {
 	if !simd.Finite(f.grad) {
 		return nil
 	}
+	copy(f.pt.U, d.x.u)
 	d.x.export(f.pt, f.y, f.grad, f.weights)
 	return f.pt
 }

@@ -1,0 +1,81 @@
+package driver
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sbsa/sbsa/bregman/internal/model"
+)
+
+// Constraints that conflict by less than the tolerance have no plain certificate, and no
+// multipliers for an engine to converge to. But a problem whose ends differ a little has,
+// and its solution may pass the check on the caller's.
+
+// leewayAfter is the number of the last engine's candidates that the check refuses before it
+// grants any leeway. An engine tries more than one way to rid a point of rounding errors.
+const leewayAfter = 3
+
+var errAtEdge = fmt.Errorf("%w: the constraints can be met only just, or not quite", model.ErrStalled)
+
+// tryNearby ends a solve on which the engines have stalled, or else returns that error. It
+// says that the problem is infeasible only if it cannot solve it within the tolerance.
+func (s *solve) tryNearby(stalled error) error {
+	m := s.run.Model
+	m.Leeway = model.Vanishing
+	// The engines may have drifted away from the cold start, along a line of minimisers.
+	if !s.mayFade() && s.accept(s.p) || s.accept(m.NewPoint()) {
+		return s.ruleOutSeparation()
+	}
+	// An interior as thin as rounding is the hardest kind, so the second try has what room there is.
+	for _, room := range [...]float64{0, m.Tol / 2} {
+		if u := s.nearlyFeasible(); u != nil {
+			if d, moved := m.Admitting(u, room); moved {
+				if err := s.solveNearby(d); s.decided || err != nil {
+					return err
+				}
+			}
+		}
+	}
+	if certificate := s.narrowProof(); certificate != nil {
+		return s.prove(model.ErrInfeasible, certificate, s.nearest.U)
+	}
+	return stalled
+}
+
+// nearlyFeasible returns a point that meets the constraints to the tolerance, or nil.
+func (s *solve) nearlyFeasible() []float64 {
+	switch m := s.run.Model; {
+	case s.driver.admitting:
+	case s.best.Excess > 0 && m.Feasible(s.driver.best.U):
+		return s.driver.best.U
+	case s.nearest != nil && m.Feasible(s.nearest.U):
+		return s.nearest.U
+	}
+	return nil
+}
+
+// narrowProof returns a certificate that the constraints conflict, however slightly, or nil.
+func (s *solve) narrowProof() []float64 {
+	if s.nearest == nil || s.driver.admitting {
+		return nil
+	}
+	return s.run.Model.NarrowFarkas(s.nearest)
+}
+
+// solveNearby decides the solve if what it finds for d holds for the caller's problem too.
+func (s *solve) solveNearby(d model.Data) error {
+	m := s.run.Model
+	p, outcome := s.subsolve(d, Driver{feasibleOnly: s.driver.feasibleOnly, admitting: true})
+	if errors.Is(outcome.Err, model.ErrUnbounded) {
+		if ray := m.Ray(outcome.Certificate); ray != nil && m.Feasible(p.U) {
+			return s.prove(model.ErrUnbounded, ray, p.U)
+		}
+	}
+	m.Leeway = model.Moved
+	accepted := outcome.Err == nil && s.accept(p)
+	if m.Leeway = model.Vanishing; accepted {
+		s.outcome.Engine = outcome.Engine
+		return s.ruleOutSeparation()
+	}
+	return s.run.Err()
+}

@@ -1,0 +1,123 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/linalg"
+)
+
+// maxProbed is the largest matrix-free Q whose diagonal is found by products.
+const maxProbed = 512
+
+// Entries gives those of a matrix by rows, in the order of their columns.
+type Entries interface {
+	Dims() (r, c int)
+	Row(i int) (cols []int, vals []float64)
+}
+
+// RoundedCurvature returns, given the diagonal of ∇²f, the size up to which each entry of
+// it is a rounding error of zero. The variance of a riskless asset has nothing of its own
+// to be small beside, so it borrows that of the unknowns with which it shares a row of one
+// of the matrices. Their entries in that row convert the units, unless they are rounding too.
+func RoundedCurvature(diagonal []float64, matrices ...Entries) []float64 {
+	rounded := make([]float64, len(diagonal))
+	for _, m := range matrices {
+		rows, _ := m.Dims()
+		for i := range rows {
+			cols, vals := m.Row(i)
+			most, least := 0.0, maxNoise*simd.MaxAbs(vals)
+			for k, j := range cols {
+				if math.Abs(vals[k]) > least {
+					most = max(most, diagonal[j]/(vals[k]*vals[k]))
+				}
+			}
+			for k, j := range cols {
+				rounded[j] = max(rounded[j], simd.FiniteOrZero(maxNoise*most*vals[k]*vals[k]))
+			}
+		}
+	}
+	return rounded
+}
+
+// lengths returns that of each unknown at unit curvature, or zero if it has none but rounding.
+func (s *smooth) lengths() []float64 {
+	var matrices []Entries
+	for _, op := range [...]linalg.Operator{s.m.A, s.m.G, s.m.D} {
+		if Explicit(op) || s.m.N <= maxProbed {
+			matrices = append(matrices, linalg.ToCSR(op))
+		}
+	}
+	h := s.curvatures()
+	for j, rounded := range RoundedCurvature(h, matrices...) {
+		if h[j] > rounded {
+			h[j] = 1 / math.Sqrt(h[j])
+		} else {
+			h[j] = 0
+		}
+	}
+	return h
+}
+
+// curvatures returns the diagonal of ∇²f, roughly, with zeros where it is not known.
+func (s *smooth) curvatures() []float64 {
+	h := make([]float64, s.m.N)
+	switch {
+	case s.quadratic != nil:
+		AddDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
+	case s.samples != nil:
+		roots := s.vector(0, len(s.samples.Y))
+		for i := range roots {
+			roots[i] = math.Sqrt(s.samples.Weight(i))
+		}
+		s.probe.Norms(h, s.samples.design().ApplyT, roots, len(roots))
+		for j, norm := range h {
+			h[j] = norm * norm
+		}
+	}
+	return h
+}
+
+// AddDiagonal adds scale times the diagonal of q to dst, as far as it can be read.
+func AddDiagonal(dst []float64, q linalg.Operator, scale float64) {
+	switch q := q.(type) {
+	case *linalg.Dense:
+		for j := range dst {
+			dst[j] += scale * cblas.Row(q.RawMatrix(), j)[j]
+		}
+	case *linalg.LowRank:
+		cblas.Axpy(scale, q.Diag(), dst)
+		for k := range q.Factors().Rows {
+			for j, v := range cblas.Row(q.Factors(), k) {
+				dst[j] += scale * v * v
+			}
+		}
+	case *linalg.Sum:
+		for _, term := range q.Terms() {
+			AddDiagonal(dst, term, scale)
+		}
+	case *linalg.BlockDiagonal:
+		for _, block := range q.Blocks() {
+			r, c := block.Dims()
+			if r != c {
+				return
+			}
+			AddDiagonal(dst[:r], block, scale)
+			dst = dst[r:]
+		}
+	default:
+		if !Explicit(q) && len(dst) > maxProbed {
+			return
+		}
+		entries := linalg.ToCSR(q)
+		for i := range dst {
+			cols, vals := entries.Row(i)
+			if k, ok := slices.BinarySearch(cols, i); ok {
+				dst[i] += scale * vals[k]
+			}
+		}
+	}
+}
