@@ -8,7 +8,9 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sbsa/sbsa/bregman"
@@ -18,12 +20,17 @@ import (
 
 // A stressCase is a problem and what a correct solve of it looks like.
 type stressCase struct {
+	name     string
 	problem  bregman.Problem
 	settings bregman.Settings
 	// judge returns an error if the status that the solve claims is false.
 	judge func(*bregman.Result) error
 	// broken says that the data are bad, so that ErrInput counts as solved.
 	broken bool
+	// set, unless nil, poses the problem to a Solver that all such cases of a series share.
+	set func(*bregman.Solver, bregman.Problem) error
+	// next, unless nil, is a related case. Its judge may know of this one's result.
+	next *stressCase
 }
 
 type stressKind struct {
@@ -47,11 +54,17 @@ var stressKinds = []stressKind{
 		return stressUnsolvable(oracle.Unbounded(seed, spec), bregman.Unbounded)
 	}},
 	{"not finite", 1, stressNotFinite},
+	{"null space", 2, stressNullSpace},
+	{"squeezed", 1, stressSqueezed},
+	{"pinched", 1, stressPinched},
+	{"redundant", 2, stressRedundant},
+	{"dusty", 2, stressDusty},
+	{"setters", 1, stressSetters},
 }
 
 func stressPlanted(seed uint64, spec oracle.Spec) stressCase {
 	c := oracle.Plant(seed, spec)
-	return stressCase{problem: c.Problem, judge: func(res *bregman.Result) error { return matchesPlanted(c, res) }}
+	return stressCase{name: c.Name, problem: c.Problem, judge: func(res *bregman.Result) error { return matchesPlanted(c, res) }}
 }
 
 func stressChecked(p bregman.Problem) stressCase {
@@ -70,9 +83,7 @@ func stressUnsolvable(p bregman.Problem, want bregman.Status) stressCase {
 // stressMultiPeriod has the structure of a portfolio: blocks, chains across them
 // and few constraints. Half have no linear term, as a real portfolio has none.
 func stressMultiPeriod(seed uint64, spec oracle.Spec, rng *rand.Rand) stressCase {
-	spec.N, spec.MatrixFree = (1+rng.IntN(12))*(1+rng.IntN(12)), false
-	spec.F, spec.D, spec.A = "blocks", "chains", []string{"budget", "budget", "sum", "none"}[rng.IntN(4)]
-	c := stressPlanted(seed, spec)
+	c := stressPlanted(seed, inStages(spec, rng))
 	if rng.IntN(2) == 0 {
 		c.problem.Linear = nil
 		return stressChecked(c.problem)
@@ -163,43 +174,89 @@ func (c stressCase) inOtherUnits(n int, orders float64, seed uint64) stressCase 
 	}
 	judge := c.judge
 	c.problem, c.judge = problem, func(res *bregman.Result) error { return judge(units.Restore(res)) }
+	if c.next != nil {
+		next := c.next.inOtherUnits(n, orders, seed)
+		c.next = &next
+	}
 	return c
 }
 
-// run reports whether the case was solved, and any false claim or panic.
-func (c stressCase) run(ctx context.Context) (solved bool, outcome string, fault error) {
+// A tally is what the stress run has seen.
+type tally struct {
+	problems, unsolved, faults int
+	engines                    map[string]int
+}
+
+// run solves c and the cases that follow it, and reports any false claim or panic.
+func (s *tally) run(t *testing.T, c *stressCase, name string) {
+	t.Helper()
 	defer func() {
 		if v := recover(); v != nil {
-			fault = fmt.Errorf("panic: %v", v)
+			s.faults++
+			t.Errorf("%s: panic: %v\n%s", name, v, debug.Stack())
 		}
 	}()
-	res, err := bregman.Solve(ctx, c.problem, &c.settings)
-	switch {
-	case errors.Is(err, bregman.ErrInput) && c.broken:
-		return true, "", nil
-	case res == nil:
-		return false, "", fmt.Errorf("good data were refused: %w", err)
-	case res.Status == bregman.IterationLimit, res.Status == bregman.Failed, res.Status == bregman.Stalled:
-		return false, err.Error(), nil
+	var solver *bregman.Solver
+	for step := 0; c != nil; step, c = step+1, c.next {
+		res, err := c.solve(t.Context(), &solver)
+		switch s.problems++; {
+		case errors.Is(err, bregman.ErrInput) && c.broken:
+			continue
+		case res == nil:
+			err = fmt.Errorf("good data were refused: %w", err)
+		case res.Status == bregman.IterationLimit, res.Status == bregman.Failed, res.Status == bregman.Stalled:
+			s.unsolved++
+			t.Logf("%s, step %d: %v", name, step, err)
+			continue
+		default:
+			s.engines[res.Engine]++
+			err = c.judge(res)
+		}
+		if err != nil {
+			s.faults++
+			t.Errorf("%s, step %d: FALSE: %v", name, step, err)
+		}
 	}
-	return true, "", c.judge(res)
+}
+
+// solve solves c afresh or, if it has a setter, by the given solver.
+func (c *stressCase) solve(ctx context.Context, solver **bregman.Solver) (*bregman.Result, error) {
+	if c.set == nil {
+		return bregman.Solve(ctx, c.problem, &c.settings)
+	}
+	var err error
+	if *solver == nil {
+		*solver, err = bregman.NewSolver(c.problem, nil)
+	} else {
+		err = c.set(*solver, c.problem)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return (*solver).Solve(ctx)
+}
+
+// stressWheel deals the kinds out to the seeds.
+func stressWheel() (wheel []stressKind) {
+	for _, kind := range stressKinds {
+		if strings.Contains(kind.name, *stressOnly) {
+			wheel = append(wheel, slices.Repeat([]stressKind{kind}, kind.share)...)
+		}
+	}
+	return wheel
 }
 
 // drawStressCase returns the case of a seed, and its name. Two in three are in other
 // units, and one in three has inequalities and budgets.
-func drawStressCase(seed uint64) (stressCase, string) {
-	var wheel []stressKind
-	for _, kind := range stressKinds {
-		wheel = append(wheel, slices.Repeat([]stressKind{kind}, kind.share)...)
-	}
-	kind, rng := wheel[seed%uint64(len(wheel))], rand.New(rand.NewPCG(seed, 7))
+func drawStressCase(kind stressKind, seed uint64) (stressCase, string) {
+	rng := rand.New(rand.NewPCG(seed, 7))
 	largest := 50
 	if rng.IntN(40) == 0 {
 		largest = 400
 	}
 	spec := oracle.RandomSpec(seed, largest)
 	spec.Limits = rng.IntN(3) == 0
-	c, orders := kind.draw(seed, spec, rng), []float64{0, 8, 16}[rng.IntN(3)]
+	c, orders := kind.draw(seed, spec, rng), oneOf(rng, 0.0, 8, 16)
 	if c.broken {
 		orders = 0
 	}
@@ -207,10 +264,13 @@ func drawStressCase(seed uint64) (stressCase, string) {
 		f, _ := loss.NewEvaluator(c.problem.F)
 		c = c.inOtherUnits(f.Dim(), orders, seed)
 	}
-	return c, fmt.Sprintf("%s, seed %d, %v orders %+v", kind.name, seed, orders, spec)
+	return c, fmt.Sprintf("%s, seed %d, %v orders %s", kind.name, seed, orders, c.name)
 }
 
-var stressSeeds = flag.String("seeds", "", "the seeds of TestStress, as FIRST-LAST")
+var (
+	stressSeeds = flag.String("seeds", "", "the seeds of TestStress, as FIRST-LAST")
+	stressOnly  = flag.String("kind", "", "the kind of problem that TestStress keeps to")
+)
 
 func TestStress(t *testing.T) {
 	first, last := uint64(0), uint64(1999)
@@ -220,21 +280,16 @@ func TestStress(t *testing.T) {
 	if _, err := fmt.Sscanf(*stressSeeds, "%d-%d", &first, &last); err != nil && *stressSeeds != "" {
 		t.Fatalf("-seeds: %v", err)
 	}
-	var unsolved, faults uint64
+	s, wheel := tally{engines: map[string]int{}}, stressWheel()
 	for seed := first; seed <= last; seed++ {
-		c, name := drawStressCase(seed)
-		switch solved, outcome, fault := c.run(t.Context()); {
-		case fault != nil:
-			faults++
-			t.Errorf("%s: %v", name, fault)
-		case !solved:
-			unsolved++
-			t.Logf("%s: %s", name, outcome)
-		}
+		c, name := drawStressCase(wheel[seed%uint64(len(wheel))], seed)
+		s.run(t, &c, name)
 	}
-	problems := last - first + 1
-	t.Logf("%s: %d problems, %d unsolved, %d false or panicking", bregman.Backend(), problems, unsolved, faults)
-	if 2000*unsolved > problems {
-		t.Errorf("%d of %d problems were not solved, which is more than 0.05%%", unsolved, problems)
+	t.Logf("%s: %d problems, %d unsolved, %d false or panicking; engines: %v", bregman.Backend(), s.problems, s.unsolved, s.faults, s.engines)
+	if 2000*s.unsolved > s.problems {
+		t.Errorf("%d of %d problems were not solved, which is more than 0.05%%", s.unsolved, s.problems)
+	}
+	if *stressSeeds+*stressOnly == "" && len(s.engines) != len(engineSpecs) {
+		t.Errorf("only these engines ended a solve: %v", s.engines)
 	}
 }

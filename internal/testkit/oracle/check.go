@@ -149,7 +149,11 @@ func (l lagrangian) checkStationary(p bregman.Problem, res *bregman.Result, inGr
 		lower, upper := ends(p.Lower, p.Upper, i)
 		residual := math.Max(-up*indicator(v < upper), -down*indicator(v > lower))
 		size := math.Abs(gradient[i]) + math.Abs(c) + math.Abs(entry(fused, i, 0)) + math.Min(w, math.Abs(sum))
-		if allowed := Tol*size + rounding*inGradient[i] + l.errs[i]; !(residual <= allowed) {
+		allowed := Tol*size + rounding*inGradient[i] + l.errs[i]
+		if size <= vanishing { // Its terms may all be rounding errors of zero.
+			allowed += vanishing
+		}
+		if !(residual <= allowed) {
 			return fmt.Errorf("oracle: the dual residual at %d is %g, more than %g", i, residual, allowed)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
 )
@@ -65,7 +66,7 @@ func checkFeasible(p bregman.Problem, u, v, lambda []float64) error {
 	}
 	errs := roundingOf(u)
 	add(errs, scaled(Tol, abs(u)))
-	check := func(name string, values, allowed, lowers, uppers, multipliers []float64) error {
+	check := func(name string, values, allowed, lengths, lowers, uppers, multipliers []float64) error {
 		for i, value := range values {
 			lower, upper := ends(lowers, uppers, i)
 			if y := entry(multipliers, i, 0); y > 0 {
@@ -76,7 +77,11 @@ func checkFeasible(p bregman.Problem, u, v, lambda []float64) error {
 			if name == "Au" {
 				lower, upper = lowers[i], uppers[i]
 			}
-			if slack := allowed[i] + Tol*math.Abs(value); !(lower-slack <= value && value <= upper+slack) {
+			slack := allowed[i] + Tol*math.Abs(value)
+			if slack <= vanishing { // Its terms may all be rounding errors of zero.
+				slack += vanishing * max(10, lengths[i])
+			}
+			if !(lower-slack <= value && value <= upper+slack) {
 				return fmt.Errorf("oracle: row %d of %s is %g, not in [%g, %g]", i, name, value, lower, upper)
 			}
 		}
@@ -84,9 +89,11 @@ func checkFeasible(p bregman.Problem, u, v, lambda []float64) error {
 	}
 	used, _ := spent(p, u)
 	_, allowed := spent(p, errs)
+	ones := slices.Repeat([]float64{1}, len(u))
+	_, lengths := spent(p, ones)
 	return errors.Join(
-		check("Au", apply(p.A, u), terms(p.A, errs), p.B, p.B, nil),
-		check("Gu", apply(p.G, u), terms(p.G, errs), p.GLower, p.GUpper, v),
-		check("the budgets", used, allowed, nil, limits(p), lambda),
+		check("Au", apply(p.A, u), terms(p.A, errs), terms(p.A, ones), p.B, p.B, nil),
+		check("Gu", apply(p.G, u), terms(p.G, errs), terms(p.G, ones), p.GLower, p.GUpper, v),
+		check("the budgets", used, allowed, lengths, nil, limits(p), lambda),
 	)
 }

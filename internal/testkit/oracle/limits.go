@@ -53,10 +53,9 @@ func (g *generator) inequalities() linalg.Operator {
 func (g *generator) budgetOver(differences int) (b bregman.Budget) {
 	entries, rows := g.N, differences
 	if g.F == "blocks" || g.chance(0.3) {
-		b.Entries, b.Rows = []int{}, []int{}
-		first := g.period * g.IntN(g.N/g.period)
-		for j := first; j < first+g.period; j++ {
-			if b.Entries = append(b.Entries, j); j < differences {
+		b.Entries, b.Rows = g.block(), []int{}
+		for _, j := range b.Entries {
+			if j < differences {
 				b.Rows = append(b.Rows, j)
 			}
 		}
@@ -85,12 +84,8 @@ func (g *generator) overspend(p *bregman.Problem) {
 	row := g.subgradient(origin, 1, whole.Abs)
 	add(row, applyT(p.D, g.subgradient(make([]float64, differences), 1, whole.AbsD)))
 	add(row, whole.Linear)
-	t := tripletsOf(p.G)
-	for j, v := range row {
-		t.add(len(p.GLower), j, v)
-	}
-	p.GLower, p.GUpper = append(p.GLower, b.Limit+math.Pow(10, -2*g.Float64())), append(p.GUpper, math.Inf(1))
-	p.G, p.Budgets = g.hide(t.build(len(p.GLower), g.N)), append(p.Budgets, b)
+	g.addRow(p, row, b.Limit+math.Pow(10, -2*g.Float64()), math.Inf(1))
+	p.Budgets = append(p.Budgets, b)
 }
 
 // openAlong removes the limits that d would meet.

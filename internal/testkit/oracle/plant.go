@@ -44,6 +44,9 @@ type Case struct {
 	Name    string
 	Problem bregman.Problem
 	U       []float64
+
+	spec   Spec
+	period int
 }
 
 // Plant returns a problem of the given kind. It chooses u and the subgradients
@@ -81,7 +84,7 @@ func Plant(seed uint64, spec Spec) Case {
 		g.limit(&p, u, gradient)
 	}
 	p.Linear = scaled(-1, gradient)
-	return Case{Name: fmt.Sprintf("seed %d %+v", seed, spec), Problem: p, U: u}
+	return Case{Name: fmt.Sprintf("seed %d %+v", seed, spec), Problem: p, U: u, spec: spec, period: g.period}
 }
 
 type generator struct {
