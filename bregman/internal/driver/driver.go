@@ -30,6 +30,7 @@ type Driver struct {
 
 	feasibleOnly bool        // any feasible point ends a solve
 	admitting    bool        // the ends were moved to admit a point, so they need not be moved again
+	magnified    *magnified  // nil until a solve needs it
 	best, shown  model.Point // the refused point that came nearest, and a copy to show
 }
 
@@ -67,7 +68,7 @@ func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
 	}
 	warm := run.Warm
 	err := s.tryEngines()
-	if warm && s.mayRetry(err) {
+	if warm && s.failed(err) {
 		s.handOver(fmt.Errorf("%w, so the solve starts again from cold", err))
 		run.Warm, s.nearest = false, nil
 		p.Set(run.Model.NewPoint())
@@ -81,6 +82,11 @@ func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
 func (s *solve) tryEngines() error {
 	s.run.Model.Leeway = model.Strict
 	err := s.run.Err()
+	if err == nil && s.driver.mayRetry() {
+		if s.solveMagnified(); s.decided {
+			return nil
+		}
+	}
 	for k := 0; err == nil; k++ {
 		engine, last := s.driver.Engines[k], k == len(s.driver.Engines)-1
 		s.outcome.Engine = engine.Traits().Name
@@ -90,18 +96,21 @@ func (s *solve) tryEngines() error {
 		s.handOver(err)
 		err = s.run.Err()
 	}
-	if s.mayRetry(err) {
+	if s.failed(err) {
 		return s.tryNearby(err)
 	}
 	return err
 }
 
-// mayRetry reports whether the engines have failed by no limit of the caller's. A method
-// that the caller chose is left to fail.
-func (s *solve) mayRetry(err error) bool {
-	d := s.driver
-	return (errors.Is(err, model.ErrStalled) || ranOut(err) && d.Limit == 0) &&
-		d.NewEngines != nil && !d.Engines[0].Traits().AssumesSolvable
+// failed reports whether the engines have run out by no limit of the caller's, so that the
+// driver may try something else.
+func (s *solve) failed(err error) bool {
+	return (errors.Is(err, model.ErrStalled) || ranOut(err) && s.driver.Limit == 0) && s.driver.mayRetry()
+}
+
+// mayRetry is false for a method that the caller chose, which is left to itself.
+func (d *Driver) mayRetry() bool {
+	return d.NewEngines != nil && !d.Engines[0].Traits().AssumesSolvable
 }
 
 // iterate runs one engine until the solve is over or the engine stalls.

@@ -43,6 +43,15 @@ func RoundedCurvature(diagonal []float64, matrices ...Entries) []float64 {
 	return rounded
 }
 
+// RealCurvature returns the diagonal with zeros for its rounding errors.
+func RealCurvature(diagonal []float64, matrices ...Entries) []float64 {
+	h := RoundedCurvature(diagonal, matrices...)
+	for j, rounded := range h {
+		h[j] = diagonal[j] * indicator(diagonal[j] > rounded)
+	}
+	return h
+}
+
 // lengths returns that of each unknown at unit curvature, or zero if it has none but rounding.
 func (s *smooth) lengths() []float64 {
 	var matrices []Entries
@@ -51,15 +60,11 @@ func (s *smooth) lengths() []float64 {
 			matrices = append(matrices, linalg.ToCSR(op))
 		}
 	}
-	h := s.curvatures()
-	for j, rounded := range RoundedCurvature(h, matrices...) {
-		if h[j] > rounded {
-			h[j] = 1 / math.Sqrt(h[j])
-		} else {
-			h[j] = 0
-		}
+	lengths := RealCurvature(s.curvatures(), matrices...)
+	for j, h := range lengths {
+		lengths[j] = simd.FiniteOrZero(1 / math.Sqrt(h))
 	}
-	return h
+	return lengths
 }
 
 // curvatures returns the diagonal of ∇²f, roughly, with zeros where it is not known.

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/internal/cblas"
 )
 
@@ -38,6 +40,9 @@ func (c *checker) uncertainty() float64 { return max(maxUncertainty, c.m.Tol) }
 func (c *checker) errorsIn(dst, x []float64, share float64, floors []float64) []float64 {
 	for i, v := range x {
 		dst[i] = share * math.Abs(v)
+	}
+	if c.objective < leastNormal { // Its entries may underflow too.
+		floats.AddConst(leastNormal, dst)
 	}
 	for i, floor := range floors {
 		dst[i] += min(math.Abs(x[i]), floor)

@@ -159,3 +159,19 @@ func (c *checker) forcedSizes() *forced {
 	}
 	return f
 }
+
+// Drive returns the largest of the numbers that move u away from zero: the linear term, and
+// the ends and bounds that exclude zero. It returns early with any that exceeds enough.
+func (m *Model) Drive(enough float64) (drive float64) {
+	for _, ends := range [...][2][]float64{{m.B, m.B}, {m.Linear, m.Linear}, {m.GLower, m.GUpper}, {m.Lower, m.Upper}, {nil, m.Budgets.Limit}} {
+		for _, lower := range ends[0] {
+			if drive = max(drive, lower); drive > enough {
+				return drive
+			}
+		}
+		for _, upper := range ends[1] {
+			drive = max(drive, -upper)
+		}
+	}
+	return drive
+}

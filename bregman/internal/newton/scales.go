@@ -1,14 +1,8 @@
 package newton
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/sbsa/sbsa/bregman/internal/balance"
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -35,107 +29,6 @@ func newScales(n, rows int) scales {
 	allocate(rows, &s.typical, &s.row, &s.multiplier, &s.perRow)
 	allocate(n, &s.column, &s.entry, &s.perColumn)
 	return s
-}
-
-// estimateSizes sets the typical sizes, and takes the Hessian that they need. One that
-// is probed needs sizes in turn, so a first estimate goes without it.
-func (e *engine) estimateSizes() {
-	h := e.hessian
-	if e.scales.floor = 1; h.stale || !h.constant {
-		if h.sizes != nil {
-			clear(e.system.factor.hDiagonal)
-			e.estimateTypical()
-		}
-		e.takeHessian()
-	}
-	e.estimateTypical()
-}
-
-// realCurvature returns the Hessian's diagonal, with zeros for its rounding errors.
-func (e *engine) realCurvature() []float64 {
-	var matrices []matrix
-	for _, block := range e.k.blocks {
-		if block.entries != nil {
-			matrices = append(matrices, block.entries)
-		}
-	}
-	diagonal := e.system.factor.hDiagonal
-	curvature := model.RoundedCurvature(diagonal, matrices...)
-	for j, h := range diagonal {
-		if h > curvature[j] && e.history.starts%2 == 0 {
-			curvature[j] = h
-		} else {
-			curvature[j] = 0
-		}
-	}
-	return curvature
-}
-
-func withoutRounding(v []float64) []float64 {
-	v = slices.Clone(v)
-	least := 1e-11 * simd.MaxAbs(v)
-	for i, x := range v {
-		if math.Abs(x) < least {
-			v[i] = 0
-		}
-	}
-	return v
-}
-
-// estimateTypical sets the typical sizes, from the data and the derivatives of f at u.
-func (e *engine) estimateTypical() {
-	k, s, curvature := e.k, &e.scales, e.realCurvature()
-	b, slope := balance.New(k.n, k.b.end), s.perRow
-	copy(slope, k.weight)
-	k.budgets.assume(budgetSlope)
-	for j, h := range curvature {
-		slope[j] += math.Abs(e.gradient[j]) + math.Abs(e.model.Linear[j])
-		b.Curvature(j, h)
-		b.Anchor(j, slope[j]/h)
-	}
-	for i := range slope {
-		b.Slope(i, slope[i])
-		b.Anchor(i, k.lower[i])
-		b.Anchor(i, k.upper[i])
-	}
-	for _, block := range k.blocks {
-		for i := block.first; i < block.end && block.entries != nil; i++ {
-			cols, vals := block.entries.Row(i - block.first)
-			if e.history.starts%2 == 1 {
-				vals = withoutRounding(vals)
-			}
-			b.Row(i, cols, vals)
-		}
-	}
-	share := quadraticExcess
-	if !e.hessian.constant {
-		share = otherExcess
-	}
-	b.Sizes(s.perColumn, int(share*float64(b.Anchors())), e.value, e.stopped)
-	for j, size := range s.perColumn {
-		if widest := max(-k.lower[j], k.upper[j]); widest > 0 {
-			size = min(size, widest)
-		}
-		s.perColumn[j] = size * size
-	}
-	clear(s.typical)
-	e.sizeRows(s.typical, s.perColumn)
-	terms := floats.MulTo(slope, slope, s.typical)
-	for j, h := range curvature {
-		terms[j] += h * s.perColumn[j]
-	}
-	count := floats.Count(func(term float64) bool { return term > 0 }, terms)
-	if s.objective = floats.Sum(terms) / float64(count); count == 0 {
-		s.objective = 1
-	}
-	for i, size := range s.typical {
-		if size == 0 { // an empty row
-			end := cmp.Or(simd.FiniteOrZero(k.upper[i]), simd.FiniteOrZero(-k.lower[i]), 1)
-			s.typical[i] = cmp.Or(simd.FiniteOrZero(s.objective/k.weight[i]), end)
-		}
-	}
-	k.budgets.assume(0)
-	e.system.current = false
 }
 
 // sizeRows sets dst to the length of the terms of each row, for the given squares

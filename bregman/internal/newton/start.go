@@ -2,6 +2,7 @@ package newton
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -40,7 +41,7 @@ func (e *engine) Start(run *model.Run, p *model.Point) error {
 	if err := e.enterDomain(run.Warm); err != nil {
 		return err
 	}
-	if !run.Warm || e.scales.objective == 0 {
+	if !run.Warm || e.scales.objective == 0 || math.Abs(math.Log(e.drive())) > -math.Log(leastDrive) {
 		e.estimateSizes()
 	}
 	if run.Warm {

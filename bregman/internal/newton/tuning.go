@@ -29,6 +29,11 @@ const (
 	// The share of the anchors that exceed the typical sizes. Few do for a quadratic f, so
 	// that right-hand sides which are rounding errors cannot drag the sizes down.
 	quadraticExcess, otherExcess = 0.1, 0.5
+	// leastDrive is the share of the typical sizes below which the ends and slopes that move u
+	// call for new sizes, as those of a regulator do when its state has decayed. So does its inverse.
+	leastDrive = 1e-5
+	// roundedEntry is the share of a row's largest entry below which a wary start ignores another.
+	roundedEntry = 1e-11
 	// budgetSlope stands for the sign of a budget's term. It should not cancel a linear part.
 	budgetSlope = 0.7
 	// warmFloor is the floor of the sizes in a warm solve. In a cold one the floor falls with
