@@ -23,7 +23,7 @@ func (s *solve) tryNearby(stalled error) error {
 	m := s.run.Model
 	m.Leeway = model.Vanishing
 	// The engines may have drifted away from the cold start, along a line of minimisers.
-	if !s.mayFade() && s.accept(s.p) || s.accept(m.NewPoint()) {
+	if s.accept(m.NewPoint()) || !s.mayFade() && s.best.Excess > 0 && s.acceptMoved(&s.driver.best) {
 		return s.ruleOutSeparation()
 	}
 	// An interior as thin as rounding is the hardest kind, so the second try has what room there is.
@@ -71,11 +71,17 @@ func (s *solve) solveNearby(d model.Data) error {
 			return s.prove(model.ErrUnbounded, ray, p.U)
 		}
 	}
-	m.Leeway = model.Moved
-	accepted := outcome.Err == nil && s.accept(p)
-	if m.Leeway = model.Vanishing; accepted {
+	if outcome.Err == nil && s.acceptMoved(p) {
 		s.outcome.Engine = outcome.Engine
 		return s.ruleOutSeparation()
 	}
 	return s.run.Err()
+}
+
+// acceptMoved is accept for a point that solves a problem with slightly different ends.
+func (s *solve) acceptMoved(p *model.Point) bool {
+	m := s.run.Model
+	m.Leeway = model.Moved
+	defer func() { m.Leeway = model.Vanishing }()
+	return s.accept(p)
 }

@@ -31,7 +31,7 @@ const (
 	Vanishing
 	// Moved is for the solution of a problem whose ends were moved to make it feasible.
 	// The rows must still hold to the tolerance. But what their violations add to the
-	// duality gap counts as rounding, since it only says that no feasible point is as good.
+	// duality gap counts as rounding, as there may be no point with less.
 	Moved
 )
 

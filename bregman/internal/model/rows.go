@@ -69,6 +69,13 @@ func (r *rows) nearestEnd(i int, value, multiplier float64) float64 {
 	return simd.Clamp(value, lower, upper)
 }
 
+// isViolated reports whether constraint i is beyond an end, and not merely short of the
+// one that its multiplier names.
+func (r *rows) isViolated(i int) bool {
+	lower, upper := r.ends(i)
+	return lower == upper || r.multiplier[i]*r.residual[i] > 0
+}
+
 // adopt takes p's multipliers, and zeroes those of ends that do not exist.
 func (c *checker) adopt(p *Point) {
 	for k, multiplier := range p.multipliers() {
@@ -196,7 +203,7 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 					caused[i] += c.resolution(kind, i, allowed+caused[i])
 				}
 				allowed += caused[i]
-				if c.m.Leeway == Moved && kind != Difference && r.multiplier[i]*residual > 0 {
+				if c.m.Leeway == Moved && kind != Difference && r.isViolated(i) {
 					caused[i] += math.Abs(residual)
 				}
 				gap += math.Abs(r.multiplier[i]) * caused[i]

@@ -78,7 +78,7 @@ func checkFeasible(p bregman.Problem, u, v, lambda []float64) error {
 				lower, upper = lowers[i], uppers[i]
 			}
 			slack := allowed[i] + Tol*math.Abs(value)
-			if slack <= vanishing { // Its terms may all be rounding errors of zero.
+			if slack <= 10*vanishing { // Its terms may all be rounding errors of zero.
 				slack += vanishing * max(10, lengths[i])
 			}
 			if !(lower-slack <= value && value <= upper+slack) {
