@@ -3,7 +3,6 @@ package backtest
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -53,10 +52,12 @@ func (p PaperPlan) Rebalance(ctx context.Context, now *State, weights []float64)
 		return err
 	}
 	plan, err := portfolio.Solve(ctx, m, p.Settings)
-	if limit := &m.Limits.MaxTurnover[0]; errors.Is(err, bregman.ErrInfeasible) && simd.IsFinite(*limit) {
-		if least, errLeast := leastFirstTurnover(ctx, m); errLeast == nil && least > *limit {
-			*limit = least * (1 + yieldMargin)
-			now.tellOfYield(least)
+	if limit := &m.Limits.MaxTurnover[0]; err != nil && simd.IsFinite(*limit) {
+		least, errLeast := leastFirstTurnover(ctx, m)
+		if raised, helps, yields := yieldTo(least, *limit); errLeast == nil && helps {
+			if *limit = raised; yields {
+				now.tellOfYield(least)
+			}
 			plan, err = portfolio.Solve(ctx, m, p.Settings)
 		}
 	}

@@ -11,9 +11,20 @@ import (
 	"github.com/sbsa/sbsa/bregman"
 )
 
-// yieldMargin is added to the least turnover, as a share of it, so that rounding
-// cannot leave the limits in conflict.
-const yieldMargin = 1e-9
+const (
+	// yieldMargin is added to the least turnover, so that rounding cannot leave the limits in conflict.
+	yieldMargin = 1e-9
+	// leastYield is the least excess over a turnover limit that is told of. The solver's
+	// tolerance may admit a smaller one, or may not, depending on where it starts.
+	leastYield = 1e-8
+)
+
+// yieldTo returns the limit that admits the least turnover. It reports whether that may cure a
+// failure under the given limit, and whether it exceeds that limit by enough to tell of.
+func yieldTo(least, limit float64) (raised float64, helps, yields bool) {
+	raised = least + yieldMargin
+	return raised, raised > limit, least > limit+leastYield
+}
 
 // yield solves again if the turnover limit was the cause of a failure, with the
 // first trade's limit at the least that will do. Otherwise it returns the failure.
@@ -25,14 +36,16 @@ func (p *Planner) yield(ctx context.Context, weights []float64, failure error) e
 	least, err := p.leastTurnover(ctx, weights)
 	if err != nil {
 		return err
-	} else if least <= limit {
+	}
+	raised, helps, yields := yieldTo(least, limit)
+	if !helps {
 		return p.explain(failure)
 	}
-	p.limits[0] = 2 * least * (1 + yieldMargin)
+	p.limits[0] = 2 * raised
 	if err := p.solver.SetBudgetLimits(p.limits); err != nil {
 		return err
 	}
-	p.plan.Yielded, p.limits[0] = true, 2*limit
+	p.plan.Yielded, p.limits[0] = yields, 2*limit
 	err = p.solver.SolveInto(ctx, &p.result)
 	return errors.Join(p.explain(err), p.solver.SetBudgetLimits(p.limits))
 }
