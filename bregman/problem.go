@@ -149,11 +149,36 @@ func inspectModel(ctx context.Context, m *model.Model, pool *parallel.Pool, simp
 	if err != nil {
 		return err
 	}
+	keepCallers(m, &d, f)
 	if d.Loss = f; f != m.Loss {
 		m.F, err = loss.NewEvaluator(f)
 	}
 	m.Data = d
 	return err
+}
+
+// keepCallers tells the check of those operators of m that the simplified data replace. The
+// loss checked is theirs, or its symmetric part.
+func keepCallers(m *model.Model, simplified *model.Data, checked loss.Function) {
+	c := &m.Caller
+	keep := func(own *linalg.Operator, given, replacement linalg.Operator) {
+		if *own == nil { // or else an earlier loss had it replaced already
+			*own = model.Replaced(given, replacement)
+		}
+	}
+	keep(&c.D, m.D, simplified.D)
+	keep(&c.A, m.A, simplified.A)
+	keep(&c.G, m.G, simplified.G)
+	_, given := matrixOf(m.Loss)
+	_, replacement := matrixOf(simplified.Loss)
+	if c.Matrix, c.F = model.Replaced(given, replacement), nil; c.Matrix == nil {
+		return
+	}
+	c.F = m.F
+	if f, ok := checked.(*loss.Quadratic); ok && model.Replaced(replacement, f.Q) != nil {
+		c.Matrix = model.SymmetricPart(given)
+		c.F, _ = loss.NewEvaluator(&loss.Quadratic{Q: c.Matrix, Scale: f.Scale}) // It has the shape of the caller's.
+	}
 }
 
 // checkLoss checks the entries of f's matrix, and that a quadratic is convex. It returns

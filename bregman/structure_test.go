@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/sbsa/sbsa/bregman"
@@ -77,6 +78,47 @@ func TestResultSaysWhyAFastPathDidNotApply(t *testing.T) {
 	for _, note := range res.Declined {
 		if note.Engine == "" || note.Reason == "" {
 			t.Errorf("an empty note: %+v", note)
+		}
+	}
+}
+
+// The engines work on replacements for the caller's matrices. Changing a matrix behind a
+// Solver's back is the same as a fault in its replacement, which the check must see.
+func TestTheCheckReadsTheCallersOwnMatrices(t *testing.T) {
+	stages := oracle.Spec{N: 120, F: "blocks", D: "chains", A: "budget"}
+	for _, c := range []struct {
+		matrix, storage string
+		spec            oracle.Spec
+	}{
+		{"Q", "CSR", stages},
+		{"D", "CSR", stages},
+		{"A", "dense", oracle.Spec{N: 200, F: "dense", D: "chain", A: "sparse"}},
+		{"X", "CSR", oracle.Spec{N: 60, F: "tall", D: "chain", A: "none"}},
+		{"X", "CSR", oracle.Spec{N: 100, F: "denoising", D: "chain", A: "none"}},
+		{"D", "CSR", oracle.Spec{N: 100, F: "denoising", D: "chain", A: "none"}},
+		{"X", "CSR", oracle.Spec{N: 100, F: "denoising", D: "trend", A: "none"}},
+	} {
+		p := oracle.Stored(oracle.Plant(1, c.spec).Problem, oracle.Storages[c.storage])
+		if p.Tau2 = 0.01; c.spec.F == "denoising" {
+			p.Tau1 = 0
+		}
+		op := map[string]linalg.Operator{"D": p.D, "A": p.A}[c.matrix]
+		if f, ok := p.F.(*loss.Quadratic); ok && c.matrix == "Q" {
+			op = f.Q
+		} else if c.matrix == "X" {
+			op = p.F.(*loss.LeastSquares).X
+		}
+		solver := ok(bregman.NewSolver(p, nil))
+		if dense, ok := op.(*linalg.Dense); ok {
+			floats.Scale(1.5, dense.RawMatrix().Data)
+		} else {
+			for i := range 30 {
+				_, vals := op.(*linalg.CSR).Row(i)
+				floats.Scale(1.5, vals)
+			}
+		}
+		if res, _ := solver.Solve(t.Context()); res.Status == bregman.Optimal && oracle.Check(p, res) != nil {
+			t.Errorf("%s as %s in %+v: %v", c.matrix, c.storage, c.spec, oracle.Check(p, res))
 		}
 	}
 }

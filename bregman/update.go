@@ -38,7 +38,7 @@ func (s *Solver) SetF(f loss.Function) error {
 		return badInput("F has %d variables but u has %d", n, s.model.N)
 	}
 	m := model.Bind(s.model.Data, evaluator)
-	m.Loss = f
+	m.Loss, m.Caller = f, s.model.Caller
 	if err := inspectModel(context.Background(), m, s.pool, s.settings.Method == Auto); err != nil {
 		return err
 	}

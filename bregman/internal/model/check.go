@@ -39,7 +39,7 @@ func (m *Model) Measure(p *Point) Report {
 	if report, ok := m.checkChain(p); ok {
 		return report
 	}
-	if report, ok := m.checkTrend(p); ok {
+	if report, ok := m.checkTrend(p); ok && m.isPlainAt(p) {
 		return report
 	}
 	return m.workspace().measure(p)
@@ -133,7 +133,7 @@ func (c *checker) measure(p *Point) Report {
 	m.Clip(p.U)
 	c.adopt(p)
 	c.weigh(p)
-	m.D.Apply(c.du, p.U)
+	c.differences(p.U)
 	var r Report
 	r.Primal, r.Gap = c.feasibility(p)
 	penalty2, slack := c.ties(p)

@@ -110,7 +110,7 @@ func (m *Model) WithoutRoundedEnds() (d Data, count int) {
 // meets each inequality with the share room of its terms to spare. It reports whether any moved.
 func (m *Model) Admitting(u []float64, room float64) (Data, bool) {
 	c, d := m.workspace(), m.withOwnEnds()
-	m.D.Apply(c.du, u)
+	c.differences(u)
 	c.evaluate(u)
 	copy(d.B, c.rows[Equality].residual)
 	g, budgets := &c.rows[Inequality], &c.rows[Budget]

@@ -54,8 +54,9 @@ type Budgets struct {
 // Model is a problem along with the workspace to evaluate it.
 type Model struct {
 	Data
-	N int
-	F *loss.Evaluator
+	N      int
+	F      *loss.Evaluator
+	Caller Caller
 	// Whoever sets Linear and L1 may vouch that they are all zero. A short solve
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
@@ -66,6 +67,7 @@ type Model struct {
 	gradients gradients
 	trend     trend
 	done      <-chan struct{} // once it is closed, the check under way grants nothing more
+	images    []float64       // of isPlainAt
 	sparseA   *linalg.CSR
 }
 

@@ -30,7 +30,7 @@ func (m *Model) Ray(d []float64) []float64 {
 		}
 	}
 	for range trimRounds {
-		m.D.Apply(c.du, d)
+		c.differences(d)
 		if blocked := c.blocked(d); blocked != nil { // If those rows' terms are noise, so are their entries.
 			zeroWhere(d, blocked)
 			continue
@@ -110,9 +110,9 @@ func (c *checker) predict(d []float64) (image, terms []float64) {
 	n, _ := s.magnitude().Dims()
 	image, terms = s.vector(0, n), s.vector(1, n)
 	if s.quadratic != nil {
-		s.quadratic.Q.Apply(image, d)
+		orElse(c.m.Caller.Matrix, s.quadratic.Q).Apply(image, d)
 	} else {
-		s.samples.design().Apply(image, d)
+		orElse(c.m.Caller.Matrix, s.samples.design()).Apply(image, d)
 	}
 	s.magnitude().Apply(terms, abs(c.vector(0), d))
 	return image, terms

@@ -12,8 +12,9 @@ import (
 
 // rows are the rows of one matrix, at the point that is being checked.
 type rows struct {
-	op           linalg.Operator // of the budgets, their linear part
-	lower, upper []float64       // nil if none has such an end
+	// op is the caller's matrix, and stored the engines' form of it. Of the budgets, both are their linear part.
+	op, stored   linalg.Operator
+	lower, upper []float64 // nil if none has such an end
 	multiplier   []float64
 	// residual is the distance to the end that the multiplier names, or beyond
 	// either end if it is zero. Its terms include that end. Both are empty for D when
@@ -27,16 +28,16 @@ type rows struct {
 
 func newRows(m *Model) [4]rows {
 	return [4]rows{
-		Equality:   {m: m, op: m.A, lower: m.B, upper: m.B},
-		Inequality: {m: m, op: m.G, lower: m.GLower, upper: m.GUpper},
-		Budget:     {m: m, op: m.Budgets.Linear, upper: m.Budgets.Limit},
-		Difference: {m: m, op: m.D},
+		Equality:   {m: m, op: orElse(m.Caller.A, m.A), stored: m.A, lower: m.B, upper: m.B},
+		Inequality: {m: m, op: orElse(m.Caller.G, m.G), stored: m.G, lower: m.GLower, upper: m.GUpper},
+		Budget:     {m: m, op: m.Budgets.Linear, stored: m.Budgets.Linear, upper: m.Budgets.Limit},
+		Difference: {m: m, op: orElse(m.Caller.D, m.D), stored: m.D},
 	}
 }
 
 func (r *rows) magnitude() linalg.Operator {
 	if r.abs == nil {
-		r.abs = r.m.Magnitude(r.op)
+		r.abs = r.m.Magnitude(r.stored)
 	}
 	return r.abs
 }
@@ -105,6 +106,9 @@ func (c *checker) weigh(p *Point) {
 		}
 	}
 }
+
+// differences sets c.du to Du.
+func (c *checker) differences(u []float64) { c.rows[Difference].op.Apply(c.du, u) }
 
 // evaluate sets the residual of each constraint to its value at u, and its terms
 // to theirs. It reads Du in c.du.
@@ -242,7 +246,7 @@ func (m *Model) Feasible(u []float64) bool {
 	p.U = u
 	m.Clip(u)
 	c.adopt(p)
-	m.D.Apply(c.du, u)
+	c.differences(u)
 	c.feasibility(p)
 	c.rows[Difference].residual = c.rows[Difference].residual[:0]
 	var report Report

@@ -20,9 +20,9 @@ func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(
 // four parts of the objective.
 func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
 	m, r, terms := c.m, c.dual, c.terms
-	f, gradient := m.Gradient(p.U)
+	f, gradient := c.gradient(p.U)
 	c.smooth.value = f
-	m.D.ApplyT(terms, p.Z)
+	c.rows[Difference].op.ApplyT(terms, p.Z)
 	r, terms, gradient = r[:len(m.Linear)], terms[:len(m.Linear)], gradient[:len(m.Linear)]
 	for j, cost := range m.Linear {
 		g, dz := gradient[j], terms[j]

@@ -108,7 +108,7 @@ func blockEnds(n, width int, span func(row int) (first, last int)) []int {
 		largest = max(largest, end-ends[k])
 	}
 	for _, w := range []int{width, largest, largest + 1, largest + 2} {
-		if w <= 1 || n%w != 0 {
+		if w <= 1 || n%w != 0 || largest == 1 && w != width {
 			continue
 		}
 		if stages := slices.DeleteFunc(slices.Clone(ends), func(end int) bool { return end%w != 0 }); len(stages) == n/w+1 {
