@@ -31,7 +31,9 @@ func worstRow(op linalg.Operator, lower, upper, u []float64) (worst float64) {
 
 func TestMarosMeszaros(t *testing.T) {
 	folder, long := reference.OpenOrSkip(t), os.Getenv("SBSA_LONG") == "1"
-	for _, c := range ok(folder.QPCases()) {
+	// These two have zero ends that are written as up to 9e-13.
+	rounded := []reference.QP{{Name: "QBORE3D", N: 315, Objective: 3100.2008}, {Name: "QFORPLAN", N: 421, Objective: 7.4566315e9}}
+	for _, c := range append(ok(folder.QPCases()), rounded...) {
 		if c.N > 2500 && !long {
 			continue
 		}
@@ -88,11 +90,14 @@ func TestOnlyARoundingErrorOfZeroCountsAsZero(t *testing.T) {
 		want           bregman.Status
 	}{
 		{-1e-16, inf, 1, 20, bregman.Optimal},
+		{-1e-16, inf, 1, 1, bregman.Optimal}, // however few rows there are
+		{1e-16, 0, 1, 1, bregman.Optimal},
 		{-1e-10, inf, 1, 20, bregman.Infeasible},
-		{-1, inf, 1e18, 5, bregman.Infeasible},  // too few rows to tell
-		{-1, inf, 1e18, 50, bregman.Infeasible}, // too large to be rounding
-		{1, 0.4, 1e15, 10, bregman.Infeasible},  // the bounds give the size
-		{1, 0.4, 1e18, 100, bregman.Infeasible}, // however many rows there are
+		{-1e-10, inf, 1, 1, bregman.Infeasible},
+		{-1e-16, inf, 1e-12, 20, bregman.Infeasible}, // in small units
+		{-1, inf, 1e18, 50, bregman.Infeasible},      // too large to be rounding
+		{1, 0.4, 1e15, 10, bregman.Infeasible},       // the bounds give the size
+		{1, 0.4, 1e18, 100, bregman.Infeasible},      // however many rows there are
 		{1, 0.6, 1e15, 10, bregman.Optimal},
 	} {
 		for seed := range uint64(3) {
@@ -104,5 +109,12 @@ func TestOnlyARoundingErrorOfZeroCountsAsZero(t *testing.T) {
 				t.Errorf("%v, disguise %d: %v at %v: %v", c, seed, res.Status, u[:2], err)
 			}
 		}
+	}
+}
+
+func TestASmallEndThatCanBeMetIsMet(t *testing.T) {
+	u := byGeneral.certified(t, "a small end", besideLargeRows(1e-9, math.Inf(1), 1e6, 1)).U
+	if math.Abs(u[0]+u[1]-1e-9) > 1e-18 {
+		t.Errorf("%v + %v is not 1e-9", u[0], u[1])
 	}
 }

@@ -38,7 +38,8 @@ type Result struct {
 	// Engine names the engine that ended the solve: "paper" for the paper's methods,
 	// or one of those that Auto chooses from. Later versions may have others.
 	Engine string
-	// Handovers lists the engines that ran before it and gave the problem up.
+	// Handovers lists the engines that ran before it and gave the problem up, and
+	// any warm start that was given up.
 	// Declined lists the faster ones that do not fit the problem's structure.
 	Handovers, Declined []EngineNote
 }

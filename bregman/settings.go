@@ -29,8 +29,9 @@ type Settings struct {
 	// and of the weighted sample when denoising. Terms that cancel are also granted
 	// rounding: 1e-13 of those inside f, and Tol/1000 of those inside Aᵀy and its
 	// like, as long as that leaves the objective certain to 1e-6. An equation whose
-	// terms all vanish has a floor, and an end that is a rounding error of zero counts
-	// as zero; docs/methods.md defines both.
+	// terms all vanish has a floor, an end that is a rounding error of zero may count
+	// as zero, and limits that leave no room may add up to 1e-6 to the gap.
+	// docs/methods.md defines all three.
 	//
 	// So U solves a problem whose data differ from the caller's by about Tol, entry by
 	// entry. How far it is from the exact solution depends on the conditioning, and the

@@ -132,6 +132,10 @@ func TestBacktestChoosesAndShowsItsSettings(t *testing.T) {
 	}
 }
 
+func TestBacktestThatMayNotTradeYieldsToItsEnd(t *testing.T) {
+	sbsa(t, "", "backtest --demo --policy paper --horizon 5 --long-only --max-turnover 0 --end 2007-12").exits(0).prints("2007-12")
+}
+
 func TestBacktestCosts(t *testing.T) {
 	inFolder(t, "r.csv", returnsFile(func(int, int, string) string { return "0.01" }), "short.csv", "asset,weight\nSYN1,1.5\nSYN2,-0.5\n")
 	const line = "backtest r.csv --units fractions --json --policy hold --window 12 --end 2001-01 "

@@ -1,6 +1,7 @@
 // Package driver runs a solve. Its one loop owns the budget of iterations,
 // cancellation, progress, the check, the certificates, the test for a stall and the
-// handover from one engine to the next. An engine only proposes.
+// handover from one engine to the next. An engine only proposes. When the last one
+// stalls, the driver tries problems that differ from the caller's by rounding (nearby.go).
 package driver
 
 import (

@@ -110,3 +110,15 @@ func TestCancellationEndsTheLoop(t *testing.T) {
 		t.Errorf("%+v after %d iterations", outcome, iterations)
 	}
 }
+
+func TestAWarmSolveThatStallsStartsAgainFromCold(t *testing.T) {
+	m, _ := model.New(model.Data{Loss: &loss.LeastSquares{Y: []float64{1}}, Linear: []float64{0}, L1: []float64{0}, Tol: 1e-9})
+	e := &scripted{name: "misled"}
+	e.iterate = func(k int, p *model.Point) (model.Step, error) { return proposes(1+e.start)(k, p) }
+	d := driver.Driver{Engines: []model.Engine{e}, NewEngines: func(*model.Model) []model.Engine { return nil }}
+	run, p := model.NewRun(t.Context(), m, nil), &model.Point{U: []float64{5}}
+	run.Warm = true
+	if outcome := d.Solve(run, p); outcome.Err != nil || p.U[0] != 1 || len(outcome.Handovers) != 1 {
+		t.Errorf("it ends at %v with %+v", p.U, outcome)
+	}
+}

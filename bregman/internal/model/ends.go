@@ -14,11 +14,14 @@ import (
 // forced sizes (sizes.go), and at most largestRounded. No certificate may rest on less,
 // and a row whose terms vanish may be off by that much if the engines can do no better.
 const (
-	// roundedShare leaves room for the rounding of a few thousand operations.
+	// roundedShare leaves room for the rounding of a few hundred operations.
 	roundedShare = 1e-13
 	// largestRounded is the one number here that has units. Nothing else can tell an end of
 	// 1e-16 among ones from an end of one among big-M rows, so it errs on the strict side.
 	largestRounded = 1e-7
+	// ManyRounded is the number of such ends that mark the data as full of rounding errors.
+	// Fewer may be meant, so the engines first try to meet them.
+	ManyRounded = 4
 )
 
 // Leeway is a last resort. Each level includes those before it.
@@ -36,14 +39,14 @@ const (
 )
 
 // resolution returns what row i may be off by, beyond allowed, as its terms vanish. With no
-// leeway, that is only if it misses its end and meets zero.
+// leeway, that is only if it meets zero in place of one of many rounded ends.
 func (c *checker) resolution(kind Condition, i int, allowed float64) float64 {
 	r := &c.rows[kind]
 	if kind == Difference || r.terms[i] > largestRounded {
 		return 0
 	}
 	end := r.nearestEnd(i, 0, cmp.Or(r.multiplier[i], r.residual[i]))
-	if c.m.Leeway < Vanishing && math.Abs(r.residual[i]+end) > allowed {
+	if c.m.Leeway < Vanishing && (math.Abs(r.residual[i]+end) > allowed || c.forcedSizes().rounded < ManyRounded) {
 		return 0
 	}
 	return c.forcedSizes().resolution[kind][i]
@@ -94,16 +97,20 @@ func (c *checker) fromRoundedEnds() (share float64) {
 // the row's resolution of it, and the number of those.
 func (m *Model) WithoutRoundedEnds() (d Data, count int) {
 	d = m.withOwnEnds()
+	m.workspace().eachRoundedEnd(&d, func(end *float64) { *end, count = 0, count+1 })
+	return d, count
+}
+
+// eachRoundedEnd visits those of d, which is the model's data or a copy.
+func (c *checker) eachRoundedEnd(d *Data, visit func(end *float64)) {
 	for k, ends := range d.ends() {
 		kind := [...]Condition{Equality, Inequality, Inequality, Budget}[k]
 		for i, end := range ends {
-			if size := math.Abs(end); size > 0 && size <= largestRounded && size <= m.workspace().forcedSizes().resolution[kind][i] {
-				ends[i] = 0
-				count++
+			if size := math.Abs(end); size > 0 && size <= largestRounded && size <= c.forcedSizes().resolution[kind][i] {
+				visit(&ends[i])
 			}
 		}
 	}
-	return d, count
 }
 
 // Admitting returns m's data with the ends of the rows moved so far that u meets them, and

@@ -110,6 +110,7 @@ type forced struct {
 	u []float64
 	// resolution holds, for each constraint, the size below which its terms are rounding.
 	resolution [4][]float64
+	rounded    int          // the ends that lie within it of zero
 	ends       [6][]float64 // that the sizes are for
 }
 
@@ -154,6 +155,8 @@ func (c *checker) forcedSizes() *forced {
 	for i, terms := range all {
 		all[i] = min(roundedShare*cmp.Or(terms, beyond), largestRounded)
 	}
+	f.rounded = 0
+	c.eachRoundedEnd(&m.Data, func(*float64) { f.rounded++ })
 	if m.canceled() { // Estimates of a matrix-free operator were cut short.
 		f.ends[0] = append(f.ends[0], math.NaN())
 	}

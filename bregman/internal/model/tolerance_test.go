@@ -33,6 +33,13 @@ func modelOf(d model.Data) *model.Model {
 
 func passes(d model.Data, p model.Point) bool { return modelOf(d).Check(&p).Optimal() }
 
+// passesAtLast is passes with the leeway of a solve that can do no better.
+func passesAtLast(d model.Data, p model.Point) bool {
+	m := modelOf(d)
+	m.Leeway = model.Moved
+	return m.Check(&p).Optimal()
+}
+
 type vec = []float64
 
 // Each case has an error e that one tolerance alone must catch. It passes at a tenth of
@@ -113,8 +120,24 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 		"a flat ray": {2e-13, func(e float64) bool {
 			return modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1+e)}, Linear: vec{-1, 0}}).Ray(vec{1, 1}) != nil
 		}},
-		"the margin of Farkas's": {2e-8, func(e float64) bool {
+		"the margin of Farkas's": {3e-8, func(e float64) bool {
 			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}}).Farkas(&model.Point{Y: vec{1, -1}}) == nil
+		}},
+		"the narrow margin of Farkas's": {1.2e-12, func(e float64) bool {
+			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}}).NarrowFarkas(&model.Point{U: vec{1}, Y: vec{1, -1}}) == nil
+		}},
+		"an end that is rounding": {1e-13, func(e float64) bool {
+			return passesAtLast(model.Data{Loss: diagonal(0, 0), A: dense(2, 1, 0, 1, 1), B: vec{e, 2}}, model.Point{U: vec{0, 2}, Y: vec{0, 0}})
+		}},
+		"the largest end that is rounding": {1e-7, func(e float64) bool {
+			return passesAtLast(model.Data{Loss: diagonal(0, 0), A: dense(2, 1, 0, 1, 1), B: vec{e, 1e15}}, model.Point{U: vec{0, 1e15}, Y: vec{0, 0}})
+		}},
+		"a slope that is rounding": {1e-13, func(e float64) bool {
+			return passesAtLast(model.Data{Loss: diagonal(0, 0), Linear: vec{1, e}, Lower: vec{1, 0}, Upper: vec{9, 9}}, model.Point{U: vec{1, 1}})
+		}},
+		"a violation in the gap": {1e-6, func(e float64) bool { // The row passes, but has a large multiplier.
+			return passesAtLast(model.Data{Loss: diagonal(0, 0), Linear: vec{1, 0}, A: dense(2, 1, 1), B: vec{1e5 + 1}, Lower: vec{-inf, 1e5}, Upper: vec{inf, 1e5}},
+				model.Point{U: vec{1 - e, 1e5}, Y: vec{-1}})
 		}},
 		"the margin of a ray": {2e-8, func(e float64) bool {
 			return modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{1, -1 - e}, A: dense(2, 1, -1), B: vec{0}}).Ray(vec{1, 1}) == nil
@@ -176,5 +199,27 @@ func TestWhatLiesBelowTheFloorBecomesZero(t *testing.T) {
 	p := &model.Point{U: vec{1, 1e-20}}
 	if !modelOf(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}}).Check(p).Optimal() || p.U[1] != 0 {
 		t.Errorf("the point is %v", p.U)
+	}
+}
+
+// The rows say that x = 1 and, twice, that x = w. Multipliers on the last two prove nothing,
+// but their rounding can hide the slope that one on the first leaves.
+func TestSlopesThatCountAsZeroCannotHideAFalseCertificate(t *testing.T) {
+	m := modelOf(model.Data{Loss: diagonal(0, 0), A: dense(2, 1, 0, 1, -1, 1, -1), B: vec{1, 0, 0}})
+	for hidden := 1e-20; hidden < 1; hidden *= 10 {
+		p := &model.Point{U: vec{1, 1}, Y: vec{-hidden, 1, -1}}
+		if m.NarrowFarkas(p) != nil || m.Farkas(p) != nil || m.Farkas(&model.Point{U: vec{0, 0}, Y: p.Y}) != nil {
+			t.Errorf("a multiplier of %g proves a feasible problem infeasible", hidden)
+		}
+	}
+}
+
+// The rows say that x = w - v and that w = v. Only x has a cost, and it cannot move.
+func TestRatesThatCountAsZeroCannotHideAFalseRay(t *testing.T) {
+	m := modelOf(model.Data{Loss: diagonal(0, 0, 0), Linear: vec{-1, 0, 0}, A: dense(3, 1, -1, 1, 0, 1, -1), B: vec{0, 0}})
+	for hidden := 1e-20; hidden < 1; hidden *= 10 {
+		if m.Ray(vec{hidden, 1, 1}) != nil {
+			t.Errorf("a rate of %g proves a bounded problem unbounded", hidden)
+		}
 	}
 }

@@ -21,7 +21,7 @@
 //
 // A warm solve begins at step 3 with the face of its start, and keeps the last factor if
 // that face is the same. So does a problem with no inequality and no kink. An interior
-// point that jams starts again, further from the bounds.
+// point that jams, or whose candidates keep failing, starts again further from the bounds.
 //
 // An f that is not quadratic gets a line search, in which a NaN or Inf shortens the step.
 // A caller's own f stays within the bounds until its face is known (search.go, domain.go).
@@ -44,7 +44,7 @@
 // # Units
 //
 // The data are neither copied nor scaled. Package balance gives each unknown a typical size
-// to start from. From then on every residual, proximal term and tolerance is a share of the
+// to start from (typical.go). From then on every residual, proximal term and tolerance is a share of the
 // terms of its own equation at the iterate (scales.go). So the iterates are the same, to
 // rounding, in any units of the unknowns, the rows and the objective.
 //

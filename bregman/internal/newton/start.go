@@ -68,10 +68,10 @@ func (e *engine) setUp() (err error) {
 	return e.run.Err()
 }
 
-// dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it. If
-// there are few they may be meant, and the first start tries to meet them.
+// dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.
+// If there are few, the first start tries to meet them.
 func (e *engine) dropRoundedEnds() {
-	if d, count := e.model.WithoutRoundedEnds(); count >= manyRounded || count > 0 && e.history.starts > 0 {
+	if d, count := e.model.WithoutRoundedEnds(); count >= model.ManyRounded || count > 0 && e.history.starts > 0 {
 		e.k.load(&d)
 		e.findPairs()
 	}

@@ -13,8 +13,6 @@ const (
 	doubtAfter, restartAfter, patience = 2, 4, 14
 	// subsolvePatience is the patience with a problem behind a certificate.
 	subsolvePatience = 5
-	// manyRounded is the number of ends near zero that mark the data as full of rounding errors.
-	manyRounded = 4
 	// mostIterations is about twice what the hardest reference problems take.
 	mostIterations = 100
 )

@@ -379,3 +379,31 @@ func TestOddUnitsAreSolvedOrSoonHandedOver(t *testing.T) {
 		}
 	}
 }
+
+// sweepsFirst is an engine that sweeps from any start, as it does where a face is dear.
+type sweepsFirst struct{ *engine }
+
+func (e sweepsFirst) Start(run *model.Run, pt *model.Point) error {
+	err := e.engine.Start(run, pt)
+	e.unswept = false
+	return errors.Join(err, e.startSweeps(run))
+}
+
+// A budget's multiplier from a much tighter limit holds the point still, far from the
+// budget's end. The sweeps then seem to have converged, and must not keep proposing it.
+func TestSweepsThatStandStillOnAStaleMultiplierYieldToTheDescent(t *testing.T) {
+	const n = 12
+	ones := must(linalg.NewTriplets(1, n, make([]int, n), rand.New(rand.NewPCG(1, 1)).Perm(n), slices.Repeat([]float64{1}, n)))
+	m := must(model.New(model.Data{
+		Loss: &loss.Quadratic{Q: must(linalg.NewDense(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))))}, Tol: 1e-9,
+		Linear: model.Random(make([]float64, n), 1), L1: make([]float64, n),
+		Budgets: model.Budgets{
+			Abs: ones, AbsD: must(linalg.NewTriplets(1, 0, nil, nil, nil)), Linear: must(linalg.NewTriplets(1, n, nil, nil, nil)), Limit: []float64{1},
+		},
+	}))
+	pt, run := m.NewPoint(), newRun(m, 1)
+	pt.Lambda[0], run.Warm = 1e6, true
+	if outcome := solve(sweepsFirst{must(New(m)).(*engine)}, run, pt); outcome.Err != nil || math.Abs(floats.Norm(pt.U, 1)-1) > 1e-9 {
+		t.Errorf("the budget of 1 has %v spent: %v", floats.Norm(pt.U, 1), outcome.Err)
+	}
+}

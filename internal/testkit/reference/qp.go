@@ -58,6 +58,9 @@ func (f *Folder) matrixMarket(file string) (*linalg.CSR, error) {
 		return nil, err
 	}
 	header, body, _ := strings.Cut(string(data), "\n")
+	for strings.HasPrefix(body, "%") {
+		_, body, _ = strings.Cut(body, "\n")
+	}
 	x, err := numbers(strings.Fields(body))
 	if err != nil || len(x) < 3 {
 		return nil, errors.Join(fmt.Errorf("%s is no matrix", file), err)
