@@ -190,7 +190,7 @@ func checkLoss(ctx context.Context, d *model.Data, pool *parallel.Pool) (f loss.
 		if op, err = inspect.Hessian(op, nil, pool, ctx.Err); errors.Is(err, inspect.ErrIndefinite) {
 			diagonal := make([]float64, len(d.Linear))
 			model.AddDiagonal(diagonal, quadratic.Q, 1)
-			op, err = inspect.Hessian(quadratic.Q, model.RoundedCurvature(diagonal, linalg.ToCSR(d.A), linalg.ToCSR(d.G)), pool, ctx.Err)
+			op, err = inspect.Hessian(quadratic.Q, model.RoundedCurvature(diagonal, 0, linalg.ToCSR(d.A), linalg.ToCSR(d.G)), pool, ctx.Err)
 		}
 		f = &loss.Quadratic{Q: op, Scale: quadratic.Scale}
 	} else if op != nil {

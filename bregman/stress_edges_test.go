@@ -70,7 +70,7 @@ func isTrue(p bregman.Problem, feasible []float64, res *bregman.Result) error {
 func isWorse(p bregman.Problem, u, other []float64) bool {
 	value, own := oracle.Objective(p, u)
 	known, size := oracle.Objective(p, other)
-	return !(value <= known+oracle.Tol*max(size, min(own, 1e4*(1+size)))+1e-12)
+	return !(value <= known+oracle.Tol*max(size, min(own, 1e4*(1+size)))+max(1e-12, min(oracle.Rounding(p, u), 1e-9)))
 }
 
 func stressFeasible(c oracle.Case, p bregman.Problem) stressCase {
@@ -136,7 +136,7 @@ func loosening(c oracle.Case, rng *rand.Rand, at func(share float64) bregman.Pro
 	slices.Sort(shares)
 	var series []stressCase
 	solvedAt := math.Inf(1) // Within the tolerance of the edge, either verdict is true.
-	var known []float64     // the best point so far that is feasible with room to spare
+	var known []float64     // a feasible point, or one whose violations gain it nothing
 	for _, share := range shares {
 		p := at(share)
 		series = append(series, stressCase{name: fmt.Sprintf("%.1e %s", shares, c.Name), problem: p, judge: func(res *bregman.Result) error {
@@ -150,7 +150,7 @@ func loosening(c oracle.Case, rng *rand.Rand, at func(share float64) bregman.Pro
 			if res.Status != bregman.Infeasible {
 				solvedAt = min(solvedAt, share)
 			}
-			if res.Status == bregman.Optimal && known != nil {
+			if _, size := oracle.Objective(p, res.U); res.Status == bregman.Optimal && known != nil && res.Residuals.Gap <= oracle.Tol*size {
 				known = res.U
 			}
 			return err

@@ -80,6 +80,9 @@ func (s *solve) solveNearby(d model.Data) error {
 
 // acceptMoved is accept for a point that solves a problem with slightly different ends.
 func (s *solve) acceptMoved(p *model.Point) bool {
+	if s.accept(p) {
+		return true
+	}
 	m := s.run.Model
 	m.Leeway = model.Moved
 	defer func() { m.Leeway = model.Vanishing }()

@@ -10,8 +10,13 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// maxProbed is the largest matrix-free Q whose diagonal is found by products.
-const maxProbed = 512
+const (
+	// maxProbed is the largest matrix-free Q whose diagonal is found by products.
+	maxProbed = 512
+	// leastEntry is the share of a row's largest entry below which another may be rounding. It
+	// would make the curvature of its unknown look huge, and all the others' negligible.
+	leastEntry = 1e-8
+)
 
 // Entries gives those of a matrix by rows, in the order of their columns.
 type Entries interface {
@@ -22,14 +27,15 @@ type Entries interface {
 // RoundedCurvature returns, given the diagonal of ∇²f, the size up to which each entry of
 // it is a rounding error of zero. The variance of a riskless asset has nothing of its own
 // to be small beside, so it borrows that of the unknowns with which it shares a row of one
-// of the matrices. Their entries in that row convert the units, unless they are rounding too.
-func RoundedCurvature(diagonal []float64, matrices ...Entries) []float64 {
+// of the matrices. Their entries in that row convert the units, unless they are below the given
+// share of its largest.
+func RoundedCurvature(diagonal []float64, share float64, matrices ...Entries) []float64 {
 	rounded := make([]float64, len(diagonal))
 	for _, m := range matrices {
 		rows, _ := m.Dims()
 		for i := range rows {
 			cols, vals := m.Row(i)
-			most, least := 0.0, maxNoise*simd.MaxAbs(vals)
+			most, least := 0.0, share*simd.MaxAbs(vals)
 			for k, j := range cols {
 				if math.Abs(vals[k]) > least {
 					most = max(most, diagonal[j]/(vals[k]*vals[k]))
@@ -43,28 +49,28 @@ func RoundedCurvature(diagonal []float64, matrices ...Entries) []float64 {
 	return rounded
 }
 
-// RealCurvature returns the diagonal with zeros for its rounding errors.
-func RealCurvature(diagonal []float64, matrices ...Entries) []float64 {
-	h := RoundedCurvature(diagonal, matrices...)
-	for j, rounded := range h {
-		h[j] = diagonal[j] * indicator(diagonal[j] > rounded)
+// RealCurvature returns the diagonal with zeros for its rounding errors, and the size of those.
+func RealCurvature(diagonal []float64, matrices ...Entries) (h, rounded []float64) {
+	h, rounded = slices.Clone(diagonal), RoundedCurvature(diagonal, leastEntry, matrices...)
+	for j := range h {
+		if h[j] <= rounded[j] {
+			h[j] = 0
+		} else {
+			rounded[j] = 0
+		}
 	}
-	return h
+	return h, rounded
 }
 
-// lengths returns that of each unknown at unit curvature, or zero if it has none but rounding.
-func (s *smooth) lengths() []float64 {
+// realCurvature is RealCurvature for f, among the rows whose entries can be had.
+func (s *smooth) realCurvature() (h, rounded []float64) {
 	var matrices []Entries
 	for _, op := range [...]linalg.Operator{s.m.A, s.m.G, s.m.D} {
 		if Explicit(op) || s.m.N <= maxProbed {
 			matrices = append(matrices, linalg.ToCSR(op))
 		}
 	}
-	lengths := RealCurvature(s.curvatures(), matrices...)
-	for j, h := range lengths {
-		lengths[j] = simd.FiniteOrZero(1 / math.Sqrt(h))
-	}
-	return lengths
+	return RealCurvature(s.curvatures(), matrices...)
 }
 
 // curvatures returns the diagonal of ∇²f, roughly, with zeros where it is not known.

@@ -24,7 +24,7 @@ const (
 	ManyRounded = 4
 )
 
-// Leeway is a last resort. Each level includes those before it.
+// Leeway is a last resort.
 type Leeway int
 
 const (
@@ -32,7 +32,7 @@ const (
 	Strict Leeway = iota
 	// Vanishing grants a resolution to the equations whose terms all vanish.
 	Vanishing
-	// Moved is for the solution of a problem whose ends were moved to make it feasible.
+	// Moved also suits the solution of a problem whose ends were moved to make it feasible.
 	// The rows must still hold to the tolerance. But what their violations add to the
 	// duality gap counts as rounding, as there may be no point with less.
 	Moved
@@ -63,18 +63,16 @@ func (c *checker) dualResolution(j int, size, objective float64) float64 {
 	return min(simd.FiniteOrZero(roundedShare*objective/far), largestRounded)
 }
 
-// resolvedObjective returns the size of the objective's terms for the sake of the
-// leeway, or zero if there is none. An f that may vanish counts at the forced sizes.
-func (c *checker) resolvedObjective() float64 {
+// resolvedObjective returns the size of the objective's terms for the sake of the leeway, or
+// zero if there is none. Where f may vanish, a riskless asset counts with the others' risk.
+func (c *checker) resolvedObjective(u []float64) float64 {
 	if c.m.Leeway < Vanishing {
 		return 0
 	}
 	terms := c.objective
 	if c.smooth.isHomogeneous() {
-		lengths := c.unitScales().u
-		for j, forced := range c.forcedSizes().u {
-			scaled := simd.FiniteOrZero(forced / lengths[j])
-			terms = max(terms, scaled*scaled)
+		for j, rounded := range c.unitScales().rounded {
+			terms = max(terms, rounded/maxNoise*u[j]*u[j])
 		}
 	}
 	return terms

@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/simd"
+)
 
 // A floor holds the size below which an entry or a multiplier is all rounding.
 //
@@ -41,6 +45,8 @@ type scales struct {
 	u     []float64
 	rows  [4][]float64
 	floor floor
+	// rounded holds, for an unknown whose curvature is rounding, the most that would be.
+	rounded []float64
 }
 
 // floor returns the floor at the point that measure has seen, or nil if there is none.
@@ -104,7 +110,11 @@ func (c *checker) unitScales() *scales {
 	if c.scales != nil {
 		return c.scales
 	}
-	s := &scales{u: c.smooth.lengths()}
+	s := new(scales)
+	s.u, s.rounded = c.smooth.realCurvature()
+	for j, h := range s.u {
+		s.u[j] = simd.FiniteOrZero(1 / math.Sqrt(h))
+	}
 	magnitudes := c.allRows()
 	all, parts := c.perRow()
 	spread(magnitudes, all, s.u, nil)

@@ -65,12 +65,14 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		return r
 	}
 	inMultipliers := c.multiplierRounding(floor)
-	resolved := c.resolvedObjective()
-	var excused float64 // what the multipliers' errors alone excuse, in the objective
+	objective := c.resolvedObjective(p.U)
+	var resolved float64 // what the leeway excuses, in the objective
+	var excused float64  // what the multipliers' errors alone excuse, in the objective
 	for j, residual := range c.dual {
 		own, size := m.Tol*c.terms[j]+inGradient[j], math.Abs(p.U[j])
 		if math.Abs(residual) > own+inMultipliers[j] {
-			own += c.dualResolution(j, size, resolved)
+			resolution := c.dualResolution(j, size, objective)
+			own, resolved = own+resolution, resolved+min(resolution, math.Abs(residual))*size
 		}
 		report.judge(Stationarity, j, residual, own+inMultipliers[j])
 		excused += c.inObjective(j, max(math.Abs(residual)-own, 0), size)
@@ -84,18 +86,21 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 		}
 	}
 
-	size := c.objectiveSize(p.U, r) + floor.objective
-	excusable := c.uncertainty() * size
+	size := c.objectiveSize(p.U, r)
+	excusable := c.uncertainty() * (size + floor.objective)
 	switch {
-	case size+c.objective == 0: // No term of the objective is there to be drowned.
+	case size+floor.objective+c.objective == 0: // No term of the objective is there to be drowned.
 		excusable = math.MaxFloat64
 	case c.smooth.isHomogeneous(): // f may well vanish, and no slope is there to be drowned.
 		excusable += smoothGap
 	}
+	if m.Leeway == Moved { // Multipliers are large where there is no room, so their errors excuse nothing.
+		gap = c.violationsInGap()
+	}
 	if !c.provenGap {
 		report.judge(Gap, 0, excused, m.Tol*c.objective+excusable)
 	}
-	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor)+epsilon*resolved)
+	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor)+resolved)
 	c.judgeObjective(&report, p.U, size)
 	return report
 }

@@ -70,11 +70,22 @@ func (r *rows) nearestEnd(i int, value, multiplier float64) float64 {
 	return simd.Clamp(value, lower, upper)
 }
 
-// isViolated reports whether constraint i is beyond an end, and not merely short of the
-// one that its multiplier names.
-func (r *rows) isViolated(i int) bool {
-	lower, upper := r.ends(i)
-	return lower == upper || r.multiplier[i]*r.residual[i] > 0
+// violationsInGap returns the part of the duality gap that is due to constraints which are
+// beyond an end, and not merely short of the one that their multiplier names.
+func (c *checker) violationsInGap() (gap float64) {
+	for k := range c.rows[:Difference] {
+		r := &c.rows[k]
+		var violated, all float64
+		for i, residual := range r.residual {
+			term := r.multiplier[i] * residual
+			if lower, upper := r.ends(i); lower == upper || term > 0 {
+				violated += term
+			}
+			all += term
+		}
+		gap += min(math.Abs(violated), math.Abs(all))
+	}
+	return gap
 }
 
 // adopt takes p's multipliers, and zeroes those of ends that do not exist.
@@ -207,9 +218,6 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 					caused[i] += c.resolution(kind, i, allowed+caused[i])
 				}
 				allowed += caused[i]
-				if c.m.Leeway == Moved && kind != Difference && r.isViolated(i) {
-					caused[i] += math.Abs(residual)
-				}
 				gap += math.Abs(r.multiplier[i]) * caused[i]
 			}
 			report.judge(kind, i, residual, allowed)

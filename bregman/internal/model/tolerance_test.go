@@ -223,3 +223,13 @@ func TestRatesThatCountAsZeroCannotHideAFalseRay(t *testing.T) {
 		}
 	}
 }
+
+// The floor grows with the only equation that has a constant term, and must not excuse the objective.
+func TestAVarianceFarAlongItsNullSpaceIsNotOptimal(t *testing.T) {
+	d := model.Data{Loss: &loss.Quadratic{Q: dense(3, 0.1, 0.1, 0, 0.1, 0.1, 0, 0, 0, 0)}, A: dense(3, 1, 0, 1), B: vec{1e-3}}
+	for far, want := range map[float64]bool{1e-3: true, 1e9: false} {
+		if got := passes(d, model.Point{U: vec{far, -far * (1 + 0x1p-52), 1e-3 - far}, Y: vec{0}}); got != want {
+			t.Errorf("at %g the verdict is %v", far, got)
+		}
+	}
+}

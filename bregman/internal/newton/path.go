@@ -20,10 +20,10 @@ type path struct {
 
 // followPath takes interior-point steps until the distance has fallen tenfold, and
 // reports whether it has hardly fallen instead. After a few such setbacks,
-// or as many refused candidates, it starts afresh.
+// or many refused candidates, it starts afresh.
 func (e *engine) followPath() (setback bool, err error) {
 	p := &e.path
-	if !p.started || max(p.setbacks, p.refusals) >= restartAfter && e.history.starts < len(startLevels) {
+	if !p.started || (p.setbacks >= restartAfter || p.refusals >= mostRefusals) && e.history.starts < len(startLevels) {
 		if err := e.enterInterior(); err != nil {
 			return false, err
 		}

@@ -11,6 +11,9 @@ const (
 	// The setbacks that call for the certificates, which cost about two solves; that call
 	// for a fresh start; and that end the solve, which leaves each start its turn.
 	doubtAfter, restartAfter, patience = 2, 4, 14
+	// mostRefusals is the refused candidates that call for a fresh start. With fewer, the
+	// interior point of a degenerate problem has no time to show its face.
+	mostRefusals = 8
 	// subsolvePatience is the patience with a problem behind a certificate.
 	subsolvePatience = 5
 	// mostIterations is about twice what the hardest reference problems take.

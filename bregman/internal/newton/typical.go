@@ -137,7 +137,8 @@ func (e *engine) realCurvature() []float64 {
 			matrices = append(matrices, block.entries)
 		}
 	}
-	return model.RealCurvature(e.system.factor.hDiagonal, matrices...)
+	h, _ := model.RealCurvature(e.system.factor.hDiagonal, matrices...)
+	return h
 }
 
 // withoutRounding returns a row with zeros for the entries that are negligible beside its largest.

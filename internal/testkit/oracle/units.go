@@ -174,6 +174,7 @@ func (s *Units) Restore(res *bregman.Result) *bregman.Result {
 	multipliers := func(y, units []float64) []float64 { return scaled(1/s.objective, times(y, units)) }
 	r := *res
 	r.U, r.Objective = times(res.U, s.u), res.Objective/s.objective
+	r.Residuals.Gap /= s.objective
 	r.Y, r.Z, r.V, r.Lambda = multipliers(res.Y, s.a), multipliers(res.Z, s.d), multipliers(res.V, s.g), multipliers(res.Lambda, s.budgets)
 	for j, u := range res.U {
 		switch lower, upper := ends(s.original.Lower, s.original.Upper, j); u {
