@@ -28,8 +28,8 @@ func (c *checker) objectiveSize(u []float64, r Report) float64 {
 // every residual is small beside terms that cancel, whether or not there is a minimiser.
 func (c *checker) judgeObjective(r *Report, u []float64, size float64) {
 	s, allowed := &c.smooth, c.uncertainty()*size+c.m.Tol*c.objective
-	if s.samples != nil && s.atOrigin > 0 { // A loss must not drown in terms that cancel it.
-		r.judge(Objective, 0, epsilon*c.objective, c.uncertainty()*(s.atOrigin+math.Abs(r.Objective)))
+	if fixed := c.fixedTerms(); fixed > 0 { // They must not drown in terms that cancel.
+		r.judge(Objective, 0, epsilon*c.objective, c.uncertainty()*(fixed+math.Abs(r.Objective)))
 	}
 	lost := s.valueError(u, abs(c.vector(1), u))
 	if lost > allowed && s.isHomogeneous() {
@@ -41,6 +41,18 @@ func (c *checker) judgeObjective(r *Report, u []float64, size float64) {
 		allowed += forcedRoom * s.valueError(u, sizes)
 	}
 	r.judge(Objective, 0, lost, allowed)
+}
+
+// fixedTerms returns the size of what the objective owes to data that do not grow with u:
+// a loss of samples at the origin, and the ends of the rows at their multipliers.
+func (c *checker) fixedTerms() float64 {
+	terms := c.smooth.atOrigin
+	for k := range c.rows[:Difference] {
+		for i, y := range c.rows[k].multiplier {
+			terms += math.Abs(y * c.rows[k].nearestEnd(i, 0, y))
+		}
+	}
+	return terms
 }
 
 // judgeObjectiveRoughly takes no product, and leaves to judgeObjective all but the plain cases.

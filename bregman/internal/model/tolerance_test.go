@@ -233,3 +233,14 @@ func TestAVarianceFarAlongItsNullSpaceIsNotOptimal(t *testing.T) {
 		}
 	}
 }
+
+// The cost and the penalty of the second entry cancel, so it may be anything that leaves the first's cost to be seen.
+func TestALinearProgrammeFarAlongALineOfMinimisersIsNotOptimal(t *testing.T) {
+	m := modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{1, -0.1}, A: dense(2, 1, 0), B: vec{1}})
+	m.L1[1] = 0.1
+	for far, want := range map[float64]bool{1e3: true, 1e20: false} {
+		if got := m.Check(&model.Point{U: vec{1, far}, Y: vec{-1}}); got.Optimal() != want {
+			t.Errorf("at %g: %+v", far, got)
+		}
+	}
+}
