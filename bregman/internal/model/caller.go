@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/internal/cblas"
-	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -71,26 +70,29 @@ func (c *checker) gradient(u []float64) (float64, []float64) {
 	return c.m.Gradient(u)
 }
 
-// isPlainAt reports whether the caller's operators have, at p, the very products of their
-// replacements. The checks of a chain and of a trend take none, as they know the entries.
-func (m *Model) isPlainAt(p *Point) bool {
-	same := func(rows int, caller, replacement func(dst, x []float64), x []float64) bool {
-		m.images = scratch.Resize(m.images, 2*rows)
-		caller(m.images[:rows], x)
-		replacement(m.images[rows:], x)
-		return slices.Equal(m.images[:rows], m.images[rows:])
-	}
-	if x := m.Caller.Matrix; x != nil {
-		var plain linalg.Operator = Identity(m.N)
-		if f, ok := m.Loss.(*loss.Quadratic); ok {
-			plain = f.Q
-		}
-		if !same(m.N, x.Apply, plain.Apply, p.U) {
-			return false
+// isAsCallerHasIt reports whether the caller's matrices have the very entries that the checks
+// of a chain and of a trend assume, as those take no products. A trend reads its own D.
+func (m *Model) isAsCallerHasIt() bool {
+	if m.Caller.Matrix != nil {
+		f, _ := m.Loss.(*loss.Quadratic)
+		entries := linalg.ToCSR(m.Caller.Matrix)
+		for j := range m.N {
+			want := 1.0
+			if f != nil {
+				want = f.Q.(*linalg.Diagonal).Diag()[j]
+			}
+			if cols, _ := entries.Row(j); len(cols) > 1 || len(cols) == 1 && cols[0] != j || entries.At(j, j) != want {
+				return false
+			}
 		}
 	}
-	// A trend's differences are read from the caller's D.
-	_, isChain := m.D.(*linalg.Difference)
-	d := m.Caller.D
-	return d == nil || !isChain || same(len(m.L2), d.Apply, m.D.Apply, p.U) && same(m.N, d.ApplyT, m.D.ApplyT, p.Z)
+	if chains, ok := m.D.(*linalg.Difference); ok && m.Caller.D != nil {
+		entries, stride := linalg.ToCSR(m.Caller.D), chains.Stride()
+		for k := range m.L2 {
+			if cols, vals := entries.Row(k); len(cols) != 2 || cols[0] != k || cols[1] != k+stride || vals[0] != -1 || vals[1] != 1 {
+				return false
+			}
+		}
+	}
+	return true
 }

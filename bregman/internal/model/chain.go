@@ -77,5 +77,5 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 	}
 	report := Report{Objective: squares/2 + linear + penalty, Dual: largest, Gap: gap}
 	report.judge(Gap, 0, gap, m.Tol*(squares/2+math.Abs(linear)+penalty))
-	return report, report.Finite() && report.Optimal() && m.isPlainAt(p)
+	return report, report.Finite() && report.Optimal() && m.isAsCallerHasIt()
 }

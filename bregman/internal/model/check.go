@@ -39,7 +39,7 @@ func (m *Model) Measure(p *Point) Report {
 	if report, ok := m.checkChain(p); ok {
 		return report
 	}
-	if report, ok := m.checkTrend(p); ok && m.isPlainAt(p) {
+	if report, ok := m.checkTrend(p); ok && m.isAsCallerHasIt() {
 		return report
 	}
 	return m.workspace().measure(p)

@@ -67,7 +67,6 @@ type Model struct {
 	gradients gradients
 	trend     trend
 	done      <-chan struct{} // once it is closed, the check under way grants nothing more
-	images    []float64       // of isPlainAt
 	sparseA   *linalg.CSR
 }
 
