@@ -81,7 +81,7 @@ func (m *Model) isAsCallerHasIt() bool {
 			if f != nil {
 				want = f.Q.(*linalg.Diagonal).Diag()[j]
 			}
-			if cols, _ := entries.Row(j); len(cols) > 1 || len(cols) == 1 && cols[0] != j || entries.At(j, j) != want {
+			if cols, vals := entries.Row(j); len(cols) == 0 && want != 0 || len(cols) > 1 || len(cols) == 1 && (cols[0] != j || vals[0] != want) {
 				return false
 			}
 		}

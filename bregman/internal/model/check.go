@@ -110,6 +110,7 @@ type checker struct {
 	ray     []float64
 }
 
+// workspace returns the checker, at the start of a check.
 func (m *Model) workspace() *checker {
 	if m.checker == nil {
 		m.checker = &checker{
@@ -117,6 +118,7 @@ func (m *Model) workspace() *checker {
 			du: make([]float64, len(m.L2)), dual: make([]float64, m.N), terms: make([]float64, m.N),
 		}
 	}
+	m.checker.forced.current = false
 	return m.checker
 }
 

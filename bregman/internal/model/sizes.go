@@ -112,13 +112,17 @@ type forced struct {
 	resolution [4][]float64
 	rounded    int          // the ends that lie within it of zero
 	ends       [6][]float64 // that the sizes are for
+	current    bool         // they were compared with the model's during this check
 }
 
 // forcedSizes returns them for the ends and bounds as they now stand.
 func (c *checker) forcedSizes() *forced {
 	m, f := c.m, &c.forced
+	if f.current {
+		return f
+	}
 	ends := append(m.ends(), m.Lower, m.Upper)
-	if f.u != nil && slices.EqualFunc(ends, f.ends[:], slices.Equal) {
+	if f.current = true; f.u != nil && slices.EqualFunc(ends, f.ends[:], slices.Equal) {
 		return f
 	}
 	for k, v := range ends {

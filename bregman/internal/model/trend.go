@@ -38,7 +38,9 @@ func (m *Model) IsTrend() error {
 	case m.Constraints() > 0 || slices.ContainsFunc(m.Lower, simd.IsFinite) || slices.ContainsFunc(m.Upper, simd.IsFinite):
 		return errors.New("there are constraints or bounds")
 	case t.differences == nil && t.err == nil:
-		t.differences, t.err = spline.Recognise(orElse(m.Caller.D, m.D))
+		if t.differences, t.err = spline.Recognise(m.D); t.err == nil && m.Caller.D != nil {
+			t.differences, t.err = spline.Recognise(m.Caller.D)
+		}
 	}
 	if m.trend.err != nil {
 		return m.trend.err
