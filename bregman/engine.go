@@ -6,6 +6,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
+	"github.com/sbsa/sbsa/bregman/internal/regression"
 	"github.com/sbsa/sbsa/bregman/internal/staged"
 	"github.com/sbsa/sbsa/bregman/internal/structure"
 	"github.com/sbsa/sbsa/bregman/internal/trend"
@@ -19,9 +20,9 @@ var fastPaths = []struct {
 	construct func(*model.Model) (model.Engine, error)
 }{
 	{"staged", structure.InStages(staged.New)},
-	{"graph", graph.NewDenoiser},
+	{"graph", graph.New},
 	{"trend", trend.New},
-	{"regression", graph.NewFitter},
+	{"regression", regression.New},
 }
 
 // autoEngines returns the first fast path that fits m, if any, and then the general

@@ -19,3 +19,11 @@ func Zeroed[T any](s []T, n int) []T {
 	clear(s[:n])
 	return s[:n]
 }
+
+// At returns s[i], or otherwise where s has no such entry, as a nil s has none.
+func At(s []float64, i int, otherwise float64) float64 {
+	if uint(i) < uint(len(s)) {
+		return s[i]
+	}
+	return otherwise
+}

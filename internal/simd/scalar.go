@@ -24,3 +24,11 @@ func FiniteOrZero(x float64) float64 {
 	}
 	return 0
 }
+
+// NilIfZero returns x, or nil if it holds only zeros.
+func NilIfZero(x []float64) []float64 {
+	if MaxAbs(x) == 0 {
+		return nil
+	}
+	return x
+}

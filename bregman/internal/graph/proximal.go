@@ -13,36 +13,38 @@ import (
 	"github.com/sbsa/sbsa/prox"
 )
 
-// penalty holds the curvatures, weights and bounds of a proximal map. L2 has a
+// Penalty holds the curvatures, weights and bounds of a proximal map. L2 has a
 // value per edge.
-type penalty = prox.ChainPenalty
+type Penalty = prox.ChainPenalty
 
-// proximal is the exact proximal map of the penalties and bounds on one graph.
-type proximal interface {
-	// solve sets x to the map's value at y, and z to the flows that prove it.
+// Proximal is the exact proximal map of the penalties and bounds on one graph.
+type Proximal interface {
+	// Map sets x to the map's value at y, and z to the flows that prove it.
 	// If near is set they hold the answer to a problem much like this one; else
 	// z is a rough guess, or zero. It fails only when the run is canceled.
-	solve(run *model.Run, x, z, y []float64, p penalty, near bool) error
+	Map(run *model.Run, x, z, y []float64, p Penalty, near bool) error
 }
 
-func newProximal(n int, g *edges) proximal {
-	if g.isChain() {
+// NewProximal returns the fastest map for g, a graph on n entries.
+func NewProximal(n int, g *Edges) Proximal {
+	if g.IsChain() {
 		return &chainMap{}
 	}
 	if paths, ok := newPathMap(n, g); ok {
 		return paths
 	}
-	return graphMap{tv.New(n, g.from, g.to)}
+	return Cuts{tv.New(n, g.From, g.To)}
 }
 
 // maxSweeps bounds the estimate before a graph is cut. It ends by itself long before,
 // unless a flat region is thousands of nodes across.
 const maxSweeps = 4000
 
-// graphMap is the map on any graph.
-type graphMap struct{ *tv.Prox }
+// Cuts is the map on any graph, by minimum cuts.
+type Cuts struct{ *tv.Prox }
 
-func (g graphMap) solve(run *model.Run, x, z, y []float64, p penalty, near bool) error {
+// Map implements [Proximal].
+func (g Cuts) Map(run *model.Run, x, z, y []float64, p Penalty, near bool) error {
 	if !near {
 		run.InnerIterations += g.Estimate(run, run.Pool, x, z, y, p, maxSweeps)
 	}
@@ -56,20 +58,20 @@ type chainMap struct {
 	gradient []float64
 }
 
-func (c *chainMap) solve(run *model.Run, x, z, y []float64, p penalty, _ bool) error {
+func (c *chainMap) Map(run *model.Run, x, z, y []float64, p Penalty, _ bool) error {
 	switch {
 	case len(z) == 0:
 		for i, v := range y {
-			t := at(p.L1, i, 0) / at(p.Rho, i, 1)
-			x[i] = simd.Clamp(v-simd.Clamp(v, -t, t), at(p.Lower, i, -math.MaxFloat64), at(p.Upper, i, math.MaxFloat64))
+			t := scratch.At(p.L1, i, 0) / scratch.At(p.Rho, i, 1)
+			x[i] = simd.Clamp(v-simd.Clamp(v, -t, t), scratch.At(p.Lower, i, -math.MaxFloat64), scratch.At(p.Upper, i, math.MaxFloat64))
 		}
 	case uniform(p.Rho) && uniform(p.L2) && uniform(p.L1) && uniform(p.Lower) && uniform(p.Upper):
-		c.solveUniform(x, z, y, p)
+		c.mapUniform(x, z, y, p)
 	default:
 		c.chain.Weighted(x, y, p)
 		c.gradient = scratch.Resize(c.gradient, len(x))
 		for i := range x {
-			c.gradient[i] = at(p.Rho, i, 1) * (x[i] - y[i])
+			c.gradient[i] = scratch.At(p.Rho, i, 1) * (x[i] - y[i])
 		}
 		c.face.Stride, c.face.L1, c.face.L2, c.face.Lower, c.face.Upper = 1, p.L1, p.L2, p.Lower, p.Upper
 		c.face.Multipliers(z, x, c.gradient)
@@ -77,10 +79,10 @@ func (c *chainMap) solve(run *model.Run, x, z, y []float64, p penalty, _ bool) e
 	return run.Err()
 }
 
-// solveUniform is solve when all entries have the same terms. Thresholding and
+// mapUniform is Map when all entries have the same terms. Thresholding and
 // clipping then keep the order of neighbours, and so the multipliers.
-func (c *chainMap) solveUniform(x, z, y []float64, p penalty) {
-	rho, capacity := at(p.Rho, 0, 1), p.L2[0]
+func (c *chainMap) mapUniform(x, z, y []float64, p Penalty) {
+	rho, capacity := scratch.At(p.Rho, 0, 1), p.L2[0]
 	tau := capacity / rho
 	c.chain.TotalVariation(x, y, tau)
 	simd.ChainMultipliers(z, x, y, tau)
@@ -89,20 +91,12 @@ func (c *chainMap) solveUniform(x, z, y []float64, p penalty) {
 			z[k] = z[k] / tau * capacity // which is exact at a step
 		}
 	}
-	if t := at(p.L1, 0, 0); t > 0 {
+	if t := scratch.At(p.L1, 0, 0); t > 0 {
 		prox.SoftThreshold(x, x, t/rho)
 	}
 	for i, lower := range p.Lower {
 		x[i] = simd.Clamp(x[i], lower, p.Upper[i])
 	}
-}
-
-// at returns s[i], or the default where s is empty.
-func at(s []float64, i int, otherwise float64) float64 {
-	if uint(i) < uint(len(s)) {
-		return s[i]
-	}
-	return otherwise
 }
 
 // uniform reports whether all entries have the same bits. Comparing memory is
@@ -111,12 +105,4 @@ func uniform(s []float64) bool {
 	const size = 8
 	memory := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), size*len(s))
 	return len(s) == 0 || bytes.Equal(memory[size:], memory[:len(memory)-size])
-}
-
-// nonzero returns s, or nil if it holds only zeros.
-func nonzero(s []float64) []float64 {
-	if simd.MaxAbs(s) == 0 {
-		return nil
-	}
-	return s
 }

@@ -8,9 +8,11 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// Penalties lists the kinds of D, and Constraints those of A.
+// Penalties lists the kinds of D, Graphs those whose rows are differences of two entries, and
+// Constraints the kinds of A.
 var (
 	Penalties   = []string{"none", "chain", "chains", "trend", "grid", "masked-grid", "graph", "sparse", "identity"}
+	Graphs      = []string{"none", "chain", "chains", "grid", "masked-grid", "graph"}
 	Constraints = []string{"none", "sum", "dense", "sparse", "redundant", "scaled", "budget", "fixing"}
 )
 
@@ -180,4 +182,13 @@ func must[T any](v T, err error) T {
 		panic(err)
 	}
 	return v
+}
+
+// Islands returns the differences of a volume that its mask splits in two, with a lone cell between them.
+func Islands() linalg.Operator {
+	mask := make([]bool, 11*8*8)
+	for i := range mask {
+		mask[i] = (i/64 < 4 || i/64 > 6) && i%13 != 0 || i == 5*64
+	}
+	return must(linalg.NewGrid([]int{11, 8, 8}, mask))
 }

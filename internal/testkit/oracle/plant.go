@@ -201,3 +201,13 @@ func (g *generator) bounds(u, gradient []float64) (lower, upper []float64) {
 	}
 	return lower, upper
 }
+
+// Steps returns a signal of eight steps among -1, 0 and 1, with noise of the given deviation.
+func Steps(n int, noise float64) []float64 {
+	r := rand.New(rand.NewPCG(uint64(n), 1))
+	y := make([]float64, n)
+	for i := range y {
+		y[i] = float64(i*8/n%3-1) + noise*r.NormFloat64()
+	}
+	return y
+}

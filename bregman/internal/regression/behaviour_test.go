@@ -1,4 +1,4 @@
-package graph_test
+package regression_test
 
 import (
 	"context"
@@ -13,7 +13,6 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
-	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/linalg"
@@ -28,24 +27,15 @@ func must[T any](v T, err error) T {
 }
 
 // blocks returns noisy steps.
-func blocks(n int, noise float64) []float64 {
-	r := rand.New(rand.NewPCG(uint64(n), 1))
-	y := make([]float64, n)
-	for i := range y {
-		y[i] = float64(i*8/n%3-1) + noise*r.NormFloat64()
-	}
-	return y
-}
-
 func denoising(d linalg.Operator) bregman.Problem {
 	_, n := d.Dims()
-	return bregman.Problem{F: &loss.LeastSquares{Y: blocks(n, 0.5)}, D: d, Tau1: 0.1, Tau2: 0.3}
+	return bregman.Problem{F: &loss.LeastSquares{Y: oracle.Steps(n, 0.5)}, D: d, Tau1: 0.1, Tau2: 0.3}
 }
 
-func regression(d linalg.Operator, samples int, logistic bool) bregman.Problem {
+func sampled(d linalg.Operator, samples int, logistic bool) bregman.Problem {
 	_, n := d.Dims()
 	r := rand.New(rand.NewPCG(2, 2))
-	x, y, truth := mat.NewDense(samples, n, nil), make([]float64, samples), blocks(n, 0)
+	x, y, truth := mat.NewDense(samples, n, nil), make([]float64, samples), oracle.Steps(n, 0)
 	for i := range y {
 		for j := range n {
 			x.Set(i, j, r.NormFloat64())
@@ -61,15 +51,6 @@ func regression(d linalg.Operator, samples int, logistic bool) bregman.Problem {
 	return p
 }
 
-// islands is a volume that its mask splits in two, with a lone cell between them.
-func islands() linalg.Operator {
-	mask := make([]bool, 11*8*8)
-	for i := range mask {
-		mask[i] = (i/64 < 4 || i/64 > 6) && i%13 != 0 || i == 5*64
-	}
-	return must(linalg.NewGrid([]int{11, 8, 8}, mask))
-}
-
 // opaque hides the entries of an operator.
 type opaque struct{ linalg.Operator }
 
@@ -77,11 +58,11 @@ func examples() []oracle.Case {
 	chain, image := must(linalg.NewDifference(400, 1)), must(linalg.NewGrid([]int{40, 50}, nil))
 	gaps := must(linalg.NewGraph(6, []linalg.Edge{{From: 4, To: 3, Weight: 2}, {From: 1, To: 2, Weight: 0}, {From: 0, To: 1, Weight: -0.5}}))
 	repeated := must(linalg.NewGraph(4, []linalg.Edge{{From: 0, To: 1, Weight: 1}, {From: 1, To: 0, Weight: 3}}))
-	free, zeroSum := regression(chain, 30, false), denoising(image)
+	free, zeroSum := sampled(chain, 30, false), denoising(image)
 	f := free.F.(*loss.LeastSquares)
 	f.X = opaque{f.X}
 	zeroSum.A, zeroSum.B = must(linalg.NewDense(mat.NewDense(1, 2000, slices.Repeat([]float64{1}, 2000)))), []float64{0}
-	boxed := regression(image, 30, false)
+	boxed := sampled(image, 30, false)
 	boxed.A, boxed.B = zeroSum.A, []float64{1}
 	boxed.Lower, boxed.Upper = slices.Repeat([]float64{-0.02}, 2000), slices.Repeat([]float64{0.03}, 2000)
 	return []oracle.Case{
@@ -91,12 +72,12 @@ func examples() []oracle.Case {
 		{Name: "thin grid", Problem: denoising(must(linalg.NewGrid([]int{1, 30, 1}, nil)))},
 		{Name: "image", Problem: denoising(image)},
 		{Name: "volume", Problem: denoising(must(linalg.NewGrid([]int{7, 1, 8, 9}, nil)))},
-		{Name: "islands", Problem: denoising(islands())},
+		{Name: "islands", Problem: denoising(oracle.Islands())},
 		{Name: "image with a sum", Problem: zeroSum},
-		{Name: "wide", Problem: regression(chain, 30, false)},
+		{Name: "wide", Problem: sampled(chain, 30, false)},
 		{Name: "matrix-free", Problem: free},
 		{Name: "coarse, with a sum and bounds", Problem: boxed},
-		{Name: "logistic islands", Problem: regression(islands(), 40, true)},
+		{Name: "logistic islands", Problem: sampled(oracle.Islands(), 40, true)},
 	}
 }
 
@@ -154,7 +135,7 @@ func TestResolvesAreRightAndCheaper(t *testing.T) {
 }
 
 func TestScaleChangesNeitherAnswerNorWork(t *testing.T) {
-	base := regression(islands(), 40, false)
+	base := sampled(oracle.Islands(), 40, false)
 	want := must(bregman.Solve(t.Context(), base, nil))
 	for _, scale := range []float64{1e-8, 1e8} {
 		p, f := base, *base.F.(*loss.LeastSquares)
@@ -185,7 +166,7 @@ func TestIterationsDoNotAllocate(t *testing.T) {
 }
 
 func TestCanceledSolveCanBeResumed(t *testing.T) {
-	p := regression(islands(), 40, true)
+	p := sampled(oracle.Islands(), 40, true)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	solver := must(bregman.NewSolver(p, &bregman.Settings{Progress: func(s bregman.Progress) {
@@ -204,8 +185,8 @@ func TestCanceledSolveCanBeResumed(t *testing.T) {
 
 func TestNoSolutionIsLeftToTheGeneralEngine(t *testing.T) {
 	chain := must(linalg.NewDifference(100, 1))
-	unbounded, infeasible := regression(chain, 10, false), regression(chain, 10, false)
-	unbounded.Linear = blocks(100, 50)
+	unbounded, infeasible := sampled(chain, 10, false), sampled(chain, 10, false)
+	unbounded.Linear = oracle.Steps(100, 50)
 	infeasible.A, infeasible.B = must(linalg.NewTriplets(1, 100, []int{0, 0}, []int{3, 9}, []float64{1, 1})), []float64{-1}
 	infeasible.Lower = make([]float64, 100)
 	if _, err := bregman.Solve(t.Context(), unbounded, nil); !errors.Is(err, bregman.ErrUnbounded) {
@@ -213,20 +194,5 @@ func TestNoSolutionIsLeftToTheGeneralEngine(t *testing.T) {
 	}
 	if _, err := bregman.Solve(t.Context(), infeasible, nil); !errors.Is(err, bregman.ErrInfeasible) {
 		t.Errorf("infeasible: %v", err)
-	}
-}
-
-func TestExtremeDataAreDenoisedDirectly(t *testing.T) {
-	for _, d := range []linalg.Operator{must(linalg.NewDifference(3000, 1)), must(linalg.NewGrid([]int{50, 60}, nil))} {
-		for _, c := range []struct{ offset, tau2, spread float64 }{{1e6, 1, 0}, {0, 1e-12, 0}, {0, 1e15, 0}, {0, 1, 9}, {1e6, 1, 3}} {
-			f := &loss.LeastSquares{Y: blocks(3000, 0.5), Weights: make([]float64, 3000)}
-			floats.AddConst(c.offset, f.Y)
-			for i := range f.Weights {
-				f.Weights[i] = math.Pow(10, c.spread*(float64(i*7%10)/9-0.5))
-			}
-			if _, err := solveAlone(t, oracle.Case{Problem: bregman.Problem{F: f, D: d, Tau2: c.tau2}}, graph.NewDenoiser); err != nil {
-				t.Errorf("%T, %+v: %v", d, c, err)
-			}
-		}
 	}
 }

@@ -1,4 +1,4 @@
-package graph
+package regression
 
 import (
 	"math"
@@ -12,7 +12,7 @@ import (
 
 // tolerance returns the residual to reach. It is near rounding for a problem of this
 // size, since the last digits cost little, and an entry without a penalty needs them.
-func (f *fitter) tolerance() float64 {
+func (f *engine) tolerance() float64 {
 	var length, slope float64
 	for _, i := range f.part.cells.Items {
 		u, g, mass := f.p.U[i], f.whole.gradient[i], f.smooth.metric[i]
@@ -25,7 +25,7 @@ func (f *fitter) tolerance() float64 {
 
 // relaxedTolerance returns the residual that the first penalty's own terms allow, or zero.
 // It serves where each digit costs many steps, and all entries but an intercept have such terms.
-func (f *fitter) relaxedTolerance() float64 {
+func (f *engine) relaxedTolerance() float64 {
 	if f.part.sub.inverse.factored || len(f.m.B) > 0 {
 		return 0
 	}
@@ -44,7 +44,7 @@ func (f *fitter) relaxedTolerance() float64 {
 }
 
 // restrict poses the problem on a new working set, and returns as chooseCells does.
-func (f *fitter) restrict(run *model.Run) (postponed float64, err error) {
+func (f *engine) restrict(run *model.Run) (postponed float64, err error) {
 	r := f.part
 	if postponed, err = f.chooseCells(run); err != nil {
 		return 0, err
@@ -74,9 +74,9 @@ func (f *fitter) restrict(run *model.Run) (postponed float64, err error) {
 // leave it. On a chain each is a cell. On other graphs, where a proximal map costs far
 // more, the cells are the pieces of the steepest direction. If a dense working set would
 // grow too fast, chooseCells returns the largest residual that it has left for later.
-func (f *fitter) chooseCells(run *model.Run) (postponed float64, err error) {
+func (f *engine) chooseCells(run *model.Run) (postponed float64, err error) {
 	l, cells := &f.whole, &f.part.cells
-	apart := l.edges.isChain() || len(l.terms.L2) == 0
+	apart := l.edges.IsChain() || len(l.terms.L2) == 0
 	if len(l.terms.L2) == 0 || !f.directed {
 		if _, err := l.steepest(run, lookahead); err != nil {
 			return 0, err

@@ -1,4 +1,4 @@
-package graph
+package regression
 
 import (
 	"math"
@@ -13,7 +13,7 @@ import (
 // a kink at zero.
 func (l *level) partition(p *design.Partition, onlyZeros bool) {
 	p.Set, p.Items = scratch.Resize(p.Set, len(l.u)), p.Items[:0]
-	if l.edges.isChain() || len(l.terms.L2) == 0 {
+	if l.edges.IsChain() || len(l.terms.L2) == 0 {
 		p.Index(l.findRuns(p, onlyZeros))
 	} else {
 		p.Index(l.findComponents(p, onlyZeros))
@@ -63,7 +63,7 @@ func (l *level) findComponents(p *design.Partition, onlyZeros bool) (sets int) {
 		}
 	}
 	for e, w := range l.terms.L2 {
-		if i, j := l.edges.ends(e); l.tied(i, j, w) {
+		if i, j := l.edges.Ends(e); l.tied(i, j, w) {
 			l.ties.Join(int32(i+1), int32(j+1))
 		}
 	}

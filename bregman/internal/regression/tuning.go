@@ -1,6 +1,6 @@
-package graph
+package regression
 
-// The numbers that tune the fitter. None bears on what counts as optimal.
+// The numbers that tune the engine. None bears on what counts as optimal.
 
 // Which problems it takes.
 const (

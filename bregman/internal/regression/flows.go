@@ -1,17 +1,18 @@
-package graph
+package regression
 
 import (
 	"math"
 
 	"github.com/sbsa/sbsa/internal/face"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // multipliers completes the flows, after steepest has found d at the full weight.
 func (l *level) multipliers() {
-	if !l.edges.isChain() {
+	if !l.edges.IsChain() {
 		for e, w := range l.terms.L2 {
-			if i, j := l.edges.ends(e); l.u[i] != l.u[j] {
+			if i, j := l.edges.Ends(e); l.u[i] != l.u[j] {
 				l.flows[e] = math.Copysign(w, l.u[j]-l.u[i])
 			}
 		}
@@ -53,7 +54,7 @@ func (l *level) balance(end int) (first int) {
 		}
 	}
 	for i := end; free && i > heaviest; i-- {
-		l.flows[i-1] = at(l.flows, i, 0) - l.target[i] - math.Copysign(l.terms.L1[i], l.u[i])
+		l.flows[i-1] = scratch.At(l.flows, i, 0) - l.target[i] - math.Copysign(l.terms.L1[i], l.u[i])
 	}
 	return first
 }
@@ -88,11 +89,11 @@ func (l *level) relevel() {
 		for to < len(d) && d[to] == level && t.L2[to-1] > 0 {
 			to++
 		}
-		p, inflow, rise := l.piece(from, to), at(t.L2, from-1, 0), level-at(d, from-1, 0)
+		p, inflow, rise := l.piece(from, to), scratch.At(t.L2, from-1, 0), level-scratch.At(d, from-1, 0)
 		if level == 0 && (p.kink > 0 || inflow > 0 && rise == 0) {
 			continue // It is held at zero.
 		}
-		p.sum += math.Copysign(at(t.L2, to-1, 0), at(d, to, 0)-level) - math.Copysign(inflow, rise)
+		p.sum += math.Copysign(scratch.At(t.L2, to-1, 0), scratch.At(d, to, 0)-level) - math.Copysign(inflow, rise)
 		if last := len(pieces) - 1; last >= 0 && pieces[last].to == from && inflow > 0 {
 			p.rise = math.Copysign(1, rise)
 		}

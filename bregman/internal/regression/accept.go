@@ -1,27 +1,28 @@
-package graph
+package regression
 
 import (
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// NewFitter returns the engine for regressions, or says why m is better left to another.
-func NewFitter(m *model.Model) (model.Engine, error) {
+// New returns the engine for regressions, or says why m is better left to another.
+func New(m *model.Model) (model.Engine, error) {
 	if m.Inequalities() > 0 {
 		return nil, errors.New("there are rows of G or budgets")
 	}
 	if len(m.B) > maxConstraints {
 		return nil, fmt.Errorf("there are %d rows of A, which is more than %d", len(m.B), maxConstraints)
 	}
-	g, ok := edgesOf(m.D)
+	g, ok := graph.EdgesOf(m.D)
 	if !ok {
 		return nil, errors.New("the rows of D are not stored as differences of two entries")
 	}
-	if f, separable := m.Separable(); !(separable && !slices.Contains(f.Weights, 0)) && (m.N < leastVolume || g.count <= 2*m.N) {
+	if f, separable := m.Separable(); !(separable && !slices.Contains(f.Weights, 0)) && (m.N < leastVolume || g.Count <= 2*m.N) {
 		if err := suitsDesign(m); err != nil {
 			return nil, err
 		}
@@ -29,7 +30,7 @@ func NewFitter(m *model.Model) (model.Engine, error) {
 	if m.N < leastFitted && (len(m.B) > 0 || m.Lower != nil || !m.ZeroLinear) {
 		return nil, fmt.Errorf("there are fewer than %d unknowns, with constraints or a linear term", leastFitted)
 	}
-	return newFitter(m, g), nil
+	return newEngine(m, g), nil
 }
 
 // suitsDesign returns nil if f is a loss of samples whose Hessian, over all the

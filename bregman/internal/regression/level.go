@@ -1,10 +1,11 @@
-package graph
+package regression
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
@@ -14,12 +15,12 @@ import (
 )
 
 // A level is the penalties on a graph, with a point and a direction from it. The
-// fitter has two: the whole problem, and its restriction to the working set.
+// engine has two: the whole problem, and its restriction to the working set.
 type level struct {
-	edges *edges
-	cuts  proximal // the map of a graph that is no chain
+	edges *graph.Edges
+	cuts  graph.Proximal // the map of a graph that is no chain
 	// terms.Rho is the metric. A level without edges has no terms.L2.
-	terms penalty
+	terms graph.Penalty
 	// boundedMetric is the metric within a range that the proximal maps resolve. It stands in wherever there are edges.
 	boundedMetric []float64
 
@@ -31,7 +32,7 @@ type level struct {
 	chain   prox.Chain
 	pieces  []piece
 	chains  face.Chains
-	tangent penalty // the directional derivative of terms at u
+	tangent graph.Penalty // the directional derivative of terms at u
 	target  []float64
 	ties    face.Partition
 	gains   []float64
@@ -59,10 +60,10 @@ func (l *level) steepest(run *model.Run, share float64) (residual float64, err e
 	if !simd.Finite(l.target) {
 		return 0, errNotFinite
 	}
-	if l.edges.isChain() {
+	if l.edges.IsChain() {
 		l.chain.Weighted(l.d, l.target, l.tangent)
 		l.relevel()
-	} else if err := l.cuts.solve(run, l.d, l.flows, l.target, l.tangent, l.near); err != nil {
+	} else if err := l.cuts.Map(run, l.d, l.flows, l.target, l.tangent, l.near); err != nil {
 		return 0, err
 	}
 	for i, d := range l.d {
@@ -109,7 +110,7 @@ func (l *level) differentiate(share float64) {
 		}
 	}
 	for e, w := range l.terms.L2 {
-		if i, j := l.edges.ends(e); u[i] != u[j] {
+		if i, j := l.edges.Ends(e); u[i] != u[j] {
 			flow := math.Copysign(w, u[j]-u[i])
 			t.L2[e], target[i], target[j] = 0, target[i]+flow, target[j]-flow
 		}
@@ -142,7 +143,7 @@ func (l *level) penalty() (sum float64) {
 		sum += w * math.Abs(l.u[i])
 	}
 	for e, w := range l.terms.L2 {
-		i, j := l.edges.ends(e)
+		i, j := l.edges.Ends(e)
 		sum += w * math.Abs(l.u[j]-l.u[i])
 	}
 	return sum

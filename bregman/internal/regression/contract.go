@@ -1,9 +1,10 @@
-package graph
+package regression
 
 import (
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
+	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
@@ -12,8 +13,8 @@ import (
 // partition, and zero outside them, as in cut pursuit (Landrieu and Obozinski, 2017).
 // That is a small level of the same kind, with an entry per cell.
 type contraction struct {
-	chain, graph edges
-	cuts         *tv.Prox
+	chain, general graph.Edges
+	cuts           *tv.Prox
 
 	capacities []float64
 	// Lists of the fine edges between cells, by the earlier cell.
@@ -22,7 +23,7 @@ type contraction struct {
 }
 
 func newContraction() *contraction {
-	return &contraction{graph: edges{from: []int32{}}, cuts: tv.New(0, nil, nil)}
+	return &contraction{general: graph.Edges{From: []int32{}}, cuts: tv.New(0, nil, nil)}
 }
 
 // contract sets coarse to the restriction of fine to the cells.
@@ -50,13 +51,13 @@ func (c *contraction) contract(coarse, fine *level, cells *design.Partition) {
 		}
 	}
 	c.capacities = c.capacities[:0]
-	if coarse.edges = &c.chain; fine.edges.isChain() {
+	if coarse.edges = &c.chain; fine.edges.IsChain() {
 		c.contractChain(t.L1, fine, cells.Set)
 	} else if len(fine.terms.L2) > 0 {
-		coarse.edges, coarse.cuts = &c.graph, graphMap{c.cuts}
+		coarse.edges, coarse.cuts = &c.general, graph.Cuts{Prox: c.cuts}
 		c.contractGraph(t.L1, fine, cells.Set)
 	}
-	t.L2, coarse.edges.count = c.capacities, len(c.capacities)
+	t.L2, coarse.edges.Count = c.capacities, len(c.capacities)
 	coarse.flows, coarse.near = scratch.Zeroed(coarse.flows, len(t.L2)), true // It is too small to repay an estimate.
 }
 
@@ -81,13 +82,13 @@ func (c *contraction) contractChain(l1 []float64, fine *level, cell []int32) {
 // contractGraph is contractChain for any graph. It merges the edges between each
 // pair of cells.
 func (c *contraction) contractGraph(l1 []float64, fine *level, cell []int32) {
-	n, g := len(l1), &c.graph
-	c.first, c.later, c.joined = scratch.Resize(c.first, n), scratch.Resize(c.later, fine.edges.count), scratch.Resize(c.joined, n)
+	n, g := len(l1), &c.general
+	c.first, c.later, c.joined = scratch.Resize(c.first, n), scratch.Resize(c.later, fine.edges.Count), scratch.Resize(c.joined, n)
 	for k := range n {
 		c.first[k], c.joined[k] = -1, -1
 	}
 	for e, w := range fine.terms.L2 {
-		i, j := fine.edges.ends(e)
+		i, j := fine.edges.Ends(e)
 		if a, b := min(cell[i], cell[j]), max(cell[i], cell[j]); a == b || w == 0 {
 			continue
 		} else if a == design.None {
@@ -96,18 +97,18 @@ func (c *contraction) contractGraph(l1 []float64, fine *level, cell []int32) {
 			c.later[e], c.first[a] = c.first[a], int32(e)
 		}
 	}
-	g.from, g.to = g.from[:0], g.to[:0]
+	g.From, g.To = g.From[:0], g.To[:0]
 	for a, e := range c.first {
-		start := int32(len(g.from))
+		start := int32(len(g.From))
 		for ; e >= 0; e = c.later[e] {
-			i, j := fine.edges.ends(int(e))
+			i, j := fine.edges.Ends(int(e))
 			b := max(cell[i], cell[j])
 			if c.joined[b] < start {
-				c.joined[b] = int32(len(g.from))
-				g.from, g.to, c.capacities = append(g.from, int32(a)), append(g.to, b), append(c.capacities, 0)
+				c.joined[b] = int32(len(g.From))
+				g.From, g.To, c.capacities = append(g.From, int32(a)), append(g.To, b), append(c.capacities, 0)
 			}
 			c.capacities[c.joined[b]] += fine.terms.L2[e]
 		}
 	}
-	c.cuts.Reset(n, g.from, g.to)
+	c.cuts.Reset(n, g.From, g.To)
 }

@@ -1,7 +1,6 @@
-package graph_test
+package regression_test
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -12,11 +11,10 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/regression"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/linalg"
 )
-
-var graphs = []string{"none", "chain", "chains", "grid", "masked-grid", "graph"}
 
 // modelOf restates a problem for an engine, so that a test can run one without
 // the general engine behind it to hide a failure.
@@ -69,12 +67,12 @@ func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) (model
 	return res, nil
 }
 
-// either returns the engine of this package that takes m.
+// either returns the engine for penalties on a graph that takes m.
 func either(m *model.Model) (model.Engine, error) {
-	if e, err := graph.NewDenoiser(m); err == nil {
+	if e, err := graph.New(m); err == nil {
 		return e, nil
 	}
-	return graph.NewFitter(m)
+	return regression.New(m)
 }
 
 func trials(short uint64) uint64 {
@@ -82,31 +80,4 @@ func trials(short uint64) uint64 {
 		return 20 * short
 	}
 	return short
-}
-
-func TestDenoiserFindsPlantedOptima(t *testing.T) {
-	var taken uint64
-	for seed := range trials(1500) {
-		spec := oracle.RandomSpec(seed, 300)
-		spec.F, spec.D, spec.A, spec.MatrixFree = []string{"denoising", "diagonal"}[seed/6%2], graphs[seed%6], "none", false
-		c := oracle.Plant(seed, spec)
-		res, err := solveAlone(t, c, graph.NewDenoiser)
-		if f, _ := modelOf(t, c.Problem).Separable(); slices.Contains(f.Weights, 0) { // the solution need not be unique
-			if err != nil && !errors.Is(err, model.ErrUnsupported) {
-				t.Errorf("%s: %v", c.Name, err)
-			}
-			continue
-		}
-		if taken++; err != nil {
-			t.Fatalf("%s: %v", c.Name, err)
-		}
-		for i, want := range c.U {
-			if math.Abs(res.U[i]-want) > 1e-9 {
-				t.Fatalf("%s: u[%d] = %g, want %g", c.Name, i, res.U[i], want)
-			}
-		}
-	}
-	if taken < trials(1500)/4 {
-		t.Errorf("only %d problems went to the denoiser", taken)
-	}
 }

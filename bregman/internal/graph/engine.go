@@ -8,6 +8,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 const (
@@ -16,18 +17,18 @@ const (
 	firstProximal = 1e-2
 	// proximalDecay shrinks that term from one use to the next, down to leastProximal.
 	proximalDecay, leastProximal = 1e-2, 1e-8
-	// maxMaps and denoiserPatience are the denoiser's limits on iterations and setbacks.
-	maxMaps, denoiserPatience = 30, 6
+	// maxMaps and patience are the limits on iterations and setbacks.
+	maxMaps, patience = 30, 6
 )
 
-// denoiser solves a problem whose f is ½ Σ rho[i](u[i]-y[i])², with no constraints but
+// engine solves a problem whose f is ½ Σ rho[i](u[i]-y[i])², with no constraints but
 // bounds. If every rho[i] is positive, that is one proximal map. Otherwise maps
 // alternate: one with a proximal term on the entries that have no curvature finds the
 // face, and one without it finds the exact levels and multipliers there.
-type denoiser struct {
-	edges    *edges
-	proximal proximal
-	cuts     graphMap // once it has been needed
+type engine struct {
+	edges    *Edges
+	proximal Proximal
+	cuts     Cuts // once it has been needed
 	f        model.Separable
 	rho      []float64 // nil means ones
 	missing  []int     // the entries with no curvature
@@ -38,8 +39,8 @@ type denoiser struct {
 	centre, capacities, flows []float64
 }
 
-// NewDenoiser returns the engine for a separable f, or says why m does not fit it.
-func NewDenoiser(m *model.Model) (model.Engine, error) {
+// New returns the engine for a separable f, or says why m does not fit it.
+func New(m *model.Model) (model.Engine, error) {
 	f, ok := m.Separable()
 	if !ok {
 		return nil, errors.New("f is not a sum of squares of single entries")
@@ -47,11 +48,11 @@ func NewDenoiser(m *model.Model) (model.Engine, error) {
 	if m.Constraints() > 0 {
 		return nil, errors.New("there are constraints other than bounds")
 	}
-	g, ok := edgesOf(m.D)
+	g, ok := EdgesOf(m.D)
 	if !ok {
 		return nil, errors.New("the rows of D are not stored as differences of two entries")
 	}
-	d := &denoiser{edges: g, proximal: newProximal(m.N, g), f: f, lightest: math.Inf(1)}
+	d := &engine{edges: g, proximal: NewProximal(m.N, g), f: f, lightest: math.Inf(1)}
 	if f.Curvature(0) == 1 && uniform(f.Weights) {
 		return d, nil
 	}
@@ -73,7 +74,7 @@ func NewDenoiser(m *model.Model) (model.Engine, error) {
 }
 
 // checkLinear refuses a linear term that no curvature can turn into a shift of y.
-func (d *denoiser) checkLinear(m *model.Model) error {
+func (d *engine) checkLinear(m *model.Model) error {
 	for _, i := range d.missing {
 		if m.Linear[i] != 0 {
 			return fmt.Errorf("entry %d has a linear term and no curvature", i)
@@ -83,14 +84,14 @@ func (d *denoiser) checkLinear(m *model.Model) error {
 }
 
 // Traits implements [model.Engine].
-func (*denoiser) Traits() model.Traits {
-	return model.Traits{Name: "graph", MaxIterations: maxMaps, Patience: denoiserPatience}
+func (*engine) Traits() model.Traits {
+	return model.Traits{Name: "graph", MaxIterations: maxMaps, Patience: patience}
 }
 
 // Start implements [model.Engine].
-func (d *denoiser) Start(run *model.Run, p *model.Point) error {
+func (d *engine) Start(run *model.Run, p *model.Point) error {
 	d.p, d.maps = p, 0
-	d.capacities, d.flows = d.edges.capacities(d.capacities, run.Model.L2), d.edges.flows(d.flows, p.Z)
+	d.capacities, d.flows = d.edges.Capacities(d.capacities, run.Model.L2), d.edges.Flows(d.flows, p.Z)
 	if !run.Warm {
 		d.fillMissing(p.U)
 	}
@@ -102,7 +103,7 @@ func (d *denoiser) Start(run *model.Run, p *model.Point) error {
 
 // fillMissing starts each entry that has no curvature from the datum before it, or
 // from the first, which puts it on the scale of the data.
-func (d *denoiser) fillMissing(u []float64) {
+func (d *engine) fillMissing(u []float64) {
 	first := 0
 	for first < len(d.missing) && d.missing[first] == first {
 		first++
@@ -110,9 +111,9 @@ func (d *denoiser) fillMissing(u []float64) {
 	for _, i := range d.missing {
 		switch {
 		case i < first:
-			u[i] = at(d.f.Y, first, 0)
+			u[i] = scratch.At(d.f.Y, first, 0)
 		case d.f.Curvature(i-1) > 0:
-			u[i] = at(d.f.Y, i-1, 0)
+			u[i] = scratch.At(d.f.Y, i-1, 0)
 		default:
 			u[i] = u[i-1]
 		}
@@ -120,11 +121,11 @@ func (d *denoiser) fillMissing(u []float64) {
 }
 
 // Iterate implements [model.Engine].
-func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
+func (d *engine) Iterate(run *model.Run) (model.Step, error) {
 	m := run.Model
-	terms := penalty{Rho: d.rho, L2: d.capacities, Lower: m.Lower, Upper: m.Upper}
+	terms := Penalty{Rho: d.rho, L2: d.capacities, Lower: m.Lower, Upper: m.Upper}
 	if !m.ZeroL1 {
-		terms.L1 = nonzero(m.L1)
+		terms.L1 = simd.NilIfZero(m.L1)
 	}
 	exact := d.maps%2 == 1
 	for _, i := range d.missing {
@@ -136,8 +137,8 @@ func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
 	if exact || d.maps > 0 && d.missing == nil {
 		next = d.byCuts(m.N)
 	}
-	err := next.solve(run, d.p.U, d.flows, d.target(m), terms, d.maps > 0)
-	d.edges.multipliers(d.p.Z, d.flows)
+	err := next.Map(run, d.p.U, d.flows, d.target(m), terms, d.maps > 0)
+	d.edges.Multipliers(d.p.Z, d.flows)
 	if d.maps++; d.missing != nil && !exact {
 		return model.Step{}, err
 	}
@@ -145,30 +146,30 @@ func (d *denoiser) Iterate(run *model.Run) (model.Step, error) {
 }
 
 // Point implements [model.Engine].
-func (d *denoiser) Point() *model.Point { return d.p }
+func (d *engine) Point() *model.Point { return d.p }
 
 // byCuts returns the map for any graph. The direct one for chains needs curvature
 // everywhere, and passes its rounding errors along, where they can swamp an entry with
 // small terms. The cuts share them out, and so correct an answer that was refused.
-func (d *denoiser) byCuts(n int) proximal {
+func (d *engine) byCuts(n int) Proximal {
 	if d.cuts.Prox != nil {
 		return d.cuts
 	}
 	var ok bool
-	if d.cuts, ok = d.proximal.(graphMap); !ok {
-		from, to := make([]int32, d.edges.count), make([]int32, d.edges.count)
+	if d.cuts, ok = d.proximal.(Cuts); !ok {
+		from, to := make([]int32, d.edges.Count), make([]int32, d.edges.Count)
 		for e := range from {
-			i, j := d.edges.ends(e)
+			i, j := d.edges.Ends(e)
 			from[e], to[e] = int32(i), int32(j)
 		}
-		d.cuts = graphMap{tv.New(n, from, to)}
+		d.cuts = Cuts{tv.New(n, from, to)}
 	}
 	return d.cuts
 }
 
 // target returns the minimiser of f plus the linear and the proximal terms.
-func (d *denoiser) target(m *model.Model) []float64 {
-	if d.f.Y != nil && d.missing == nil && (m.ZeroLinear || nonzero(m.Linear) == nil) {
+func (d *engine) target(m *model.Model) []float64 {
+	if d.f.Y != nil && d.missing == nil && (m.ZeroLinear || simd.NilIfZero(m.Linear) == nil) {
 		return d.f.Y
 	}
 	d.centre = scratch.Zeroed(d.centre, m.N)
@@ -178,7 +179,7 @@ func (d *denoiser) target(m *model.Model) []float64 {
 	}
 	for i, c := range m.Linear {
 		if c != 0 {
-			d.centre[i] -= c / at(d.rho, i, 1)
+			d.centre[i] -= c / scratch.At(d.rho, i, 1)
 		}
 	}
 	return d.centre

@@ -1,4 +1,4 @@
-package graph_test
+package regression_test
 
 import (
 	"errors"
@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/regression"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
 )
 
@@ -19,14 +19,14 @@ func TestFitterFindsPlantedOptima(t *testing.T) {
 	var stalled uint64
 	for seed := range trials(840) {
 		spec := oracle.RandomSpec(seed, 100)
-		spec.F, spec.D, spec.A, spec.MatrixFree = losses[seed/6%10], graphs[seed%6], constraints[seed%7], false
+		spec.F, spec.D, spec.A, spec.MatrixFree = losses[seed/6%10], oracle.Graphs[seed%6], constraints[seed%7], false
 		c := oracle.Plant(seed, spec)
 		zero := floats.Norm(c.U, 1) == 0
 		if kind := seed / 6 % 10; 1 <= kind && kind <= 5 && seed%5 < 2 { // those with an X
 			c.Problem, _ = oracle.InOtherUnits(c.Problem, len(c.U), 16, seed)
 			c.U = nil
 		}
-		if _, err := solveAlone(t, c, graph.ForceFitter); errors.Is(err, model.ErrStalled) {
+		if _, err := solveAlone(t, c, regression.Force); errors.Is(err, model.ErrStalled) {
 			// With b = 0 and a solution of zero, an entry that has no kink to hold it
 			// is left with rounding, which the check does not accept.
 			if spec.A != "none" && zero {

@@ -1,4 +1,4 @@
-package graph
+package regression
 
 import (
 	"math"
@@ -57,7 +57,7 @@ func (f *polytope) describe(l *level, linear []float64) {
 		f.lower[k], f.upper[k] = max(f.lower[k], lower), min(f.upper[k], upper)
 	}
 	for e, w := range l.terms.L2 {
-		i, j := l.edges.ends(e)
+		i, j := l.edges.Ends(e)
 		if part[i] == part[j] || w == 0 {
 			continue
 		}

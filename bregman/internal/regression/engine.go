@@ -1,4 +1,4 @@
-package graph
+package regression
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
+	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -19,8 +20,8 @@ var (
 	errSlowFace  = fmt.Errorf("%w: conjugate gradients converged too slowly", model.ErrStalled)
 )
 
-// fitter solves a problem with any smooth f on a sequence of working sets.
-type fitter struct {
+// engine solves a problem with any smooth f on a sequence of working sets.
+type engine struct {
 	m           *model.Model
 	p           *model.Point
 	whole       level
@@ -41,24 +42,24 @@ type fitter struct {
 	objective, residual float64
 }
 
-func newFitter(m *model.Model, g *edges) *fitter {
-	f := &fitter{m: m, contraction: newContraction(), tightened: 1}
-	if f.whole.edges = g; !g.isChain() {
-		f.whole.cuts = newProximal(m.N, g)
+func newEngine(m *model.Model, g *graph.Edges) *engine {
+	f := &engine{m: m, contraction: newContraction(), tightened: 1}
+	if f.whole.edges = g; !g.IsChain() {
+		f.whole.cuts = graph.NewProximal(m.N, g)
 	}
 	return f
 }
 
 // Traits implements [model.Engine].
-func (f *fitter) Traits() model.Traits {
+func (f *engine) Traits() model.Traits {
 	return model.Traits{Name: "regression", MaxIterations: maxIterations, Patience: patience}
 }
 
 // Point implements [model.Engine].
-func (f *fitter) Point() *model.Point { return f.p }
+func (f *engine) Point() *model.Point { return f.p }
 
 // Start implements [model.Engine].
-func (f *fitter) Start(run *model.Run, p *model.Point) error {
+func (f *engine) Start(run *model.Run, p *model.Point) error {
 	m, l := f.m, &f.whole
 	if f.p = p; f.part == nil {
 		f.setUp()
@@ -66,11 +67,11 @@ func (f *fitter) Start(run *model.Run, p *model.Point) error {
 	if f.smooth.adoptGram(run) {
 		f.setDesign()
 	}
-	f.capacities = l.edges.capacities(f.capacities, m.L2)
-	l.u, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper = p.U, m.L1, nonzero(f.capacities), m.Lower, m.Upper
+	f.capacities = l.edges.Capacities(f.capacities, m.L2)
+	l.u, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper = p.U, m.L1, simd.NilIfZero(f.capacities), m.Lower, m.Upper
 	l.flows = scratch.Resize(l.flows, len(l.terms.L2))
-	if len(l.flows) > 0 && !l.edges.isChain() {
-		copy(l.flows, l.edges.flows(l.flows, p.Z))
+	if len(l.flows) > 0 && !l.edges.IsChain() {
+		copy(l.flows, l.edges.Flows(l.flows, p.Z))
 	}
 	clear(p.Z)
 	l.near = false
@@ -81,7 +82,7 @@ func (f *fitter) Start(run *model.Run, p *model.Point) error {
 	return err
 }
 
-func (f *fitter) setUp() {
+func (f *engine) setUp() {
 	l := &f.whole
 	f.smooth.setUp(f.m)
 	l.terms.Rho, l.d, l.gradient = f.smooth.metric, make([]float64, f.m.N), make([]float64, f.m.N)
@@ -91,7 +92,7 @@ func (f *fitter) setUp() {
 }
 
 // setDesign has the restricted problems use the present form of f.
-func (f *fitter) setDesign() {
+func (f *engine) setDesign() {
 	h, x := design.NewLoss(f.smooth.form(), len(f.m.B))
 	if columns := f.m.Columns(); columns != nil && f.smooth.gram == nil && len(f.m.B) == 0 {
 		x = columns
@@ -101,7 +102,7 @@ func (f *fitter) setDesign() {
 
 // Iterate implements [model.Engine]. It chooses a working set, solves the problem on
 // it, and makes one pass over the whole problem to see what is left.
-func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
+func (f *engine) Iterate(run *model.Run) (step model.Step, err error) {
 	if f.proposed {
 		f.tightened *= tightening
 	}
@@ -134,7 +135,7 @@ func (f *fitter) Iterate(run *model.Run) (step model.Step, err error) {
 
 // solveRestricted moves u to the solution on the working set, and reports whether that
 // meets the constraints. It need not be exact beside a residual that has been postponed.
-func (f *fitter) solveRestricted(run *model.Run, postponed float64) (feasible bool, err error) {
+func (f *engine) solveRestricted(run *model.Run, postponed float64) (feasible bool, err error) {
 	r, tolerance, relaxed := f.part, f.tolerance(), f.relaxedTolerance()
 	feasible, err = f.constraints.solve(run, r, f.p.Y, max(tolerance, relaxed, looseForcing*postponed))
 	if err == nil && relaxed > tolerance {
@@ -149,21 +150,21 @@ func (f *fitter) solveRestricted(run *model.Run, postponed float64) (feasible bo
 
 // measure finds the steepest direction of the whole problem, sets the multipliers of D,
 // and returns the residual.
-func (f *fitter) measure(run *model.Run) (float64, error) {
+func (f *engine) measure(run *model.Run) (float64, error) {
 	l := &f.whole
 	// Zeros take up the flows around them, so where most of u is zero the last flows still serve.
 	l.near, f.directed = 2*len(f.part.cells.Items) < f.m.N, true
 	residual, err := l.steepest(run, 1)
 	if err == nil && len(l.flows) > 0 {
 		l.multipliers()
-		l.edges.multipliers(f.p.Z, l.flows)
+		l.edges.Multipliers(f.p.Z, l.flows)
 	}
 	return residual, err
 }
 
 // setback reports whether an iteration has neither lowered the objective nor halved
 // the residual. While the constraints are violated, only a growing penalty is progress.
-func (f *fitter) setback(value, residual float64, feasible bool) bool {
+func (f *engine) setback(value, residual float64, feasible bool) bool {
 	if !feasible {
 		return f.constraints.penalty == lastPenalty
 	}
@@ -174,7 +175,7 @@ func (f *fitter) setback(value, residual float64, feasible bool) bool {
 }
 
 // differentiate sets the gradient of the Lagrangian for the multipliers y, and returns f(u).
-func (f *fitter) differentiate(y []float64) (float64, error) {
+func (f *engine) differentiate(y []float64) (float64, error) {
 	gradient := f.whole.gradient
 	value := f.smooth.evaluate(f.p.U)
 	if copy(gradient, f.smooth.gradient); len(y) > 0 {
@@ -191,7 +192,7 @@ func (f *fitter) differentiate(y []float64) (float64, error) {
 }
 
 // Preview implements [model.Previewer]: it solves on the Gram matrix alone.
-func (f *fitter) Preview(run *model.Run, p *model.Point) bool {
+func (f *engine) Preview(run *model.Run, p *model.Point) bool {
 	if f.smooth.gram == nil {
 		return false
 	}
