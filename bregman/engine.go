@@ -3,6 +3,7 @@ package bregman
 import (
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
@@ -17,7 +18,7 @@ import (
 // offered a problem. A constructor's error says why the problem does not fit.
 var fastPaths = []struct {
 	name      string
-	construct func(*model.Model) (model.Engine, error)
+	construct func(*model.Model) (driver.Engine, error)
 }{
 	{"staged", structure.InStages(staged.New)},
 	{"graph", graph.New},
@@ -27,16 +28,16 @@ var fastPaths = []struct {
 
 // autoEngines returns the first fast path that fits m, if any, and then the general
 // engine. It also says why each fast path before them does not fit.
-func autoEngines(m *model.Model) (engines []model.Engine, declined []EngineNote) {
+func autoEngines(m *model.Model) (engines []driver.Engine, declined []EngineNote) {
 	general := newton.New(m)
 	for _, path := range fastPaths {
 		engine, err := path.construct(m)
 		if err == nil {
-			return []model.Engine{engine, general}, declined
+			return []driver.Engine{engine, general}, declined
 		}
 		declined = append(declined, EngineNote{path.name, err.Error()})
 	}
-	return []model.Engine{general}, declined
+	return []driver.Engine{general}, declined
 }
 
 // A pattern is all that a fast path may read of a model's vectors, to decide whether it fits.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/paper"
 )
@@ -97,7 +98,7 @@ func (s PaperSettings) withDefaults() (PaperSettings, error) {
 }
 
 // paperEngine returns the engine for one of the paper's methods.
-func paperEngine(m *model.Model, s *Settings) (model.Engine, error) {
+func paperEngine(m *model.Model, s *Settings) (driver.Engine, error) {
 	if len(m.Budgets.Limit) > 0 {
 		return nil, fmt.Errorf("%w: the paper's methods take no ℓ1 budgets; the method auto does", ErrUnsupported)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
@@ -27,7 +28,7 @@ func (s *Solver) SolvePath(ctx context.Context, tau1, tau2 []float64) ([]*Result
 		if err := s.SetTau(tau1[k], tau2[k]); err != nil {
 			return results, fmt.Errorf("%w, at point %d", err, k)
 		}
-		var spent model.Counts
+		var spent driver.Counts
 		if len(ahead) > 0 {
 			s.point, spent, ahead, s.driver.MayStartSolved = ahead[0].point, ahead[0].counts, ahead[1:], true
 		}
@@ -43,20 +44,20 @@ func (s *Solver) SolvePath(ctx context.Context, tau1, tau2 []float64) ([]*Result
 // A preview is a candidate that has yet to be checked, and the work that it took.
 type preview struct {
 	point  *model.Point
-	counts model.Counts
+	counts driver.Counts
 }
 
 // preview returns candidates for the first few pairs, if the engine can find them
 // without F's matrix, and has the model evaluate F at all of them at once.
 func (s *Solver) preview(ctx context.Context, tau1, tau2 []float64) (ahead []preview) {
-	engine, ok := s.driver.Engines[0].(model.Previewer)
+	engine, ok := s.driver.Engines[0].(driver.Previewer)
 	if !ok || s.point == nil || s.settings.MaxIterations > 0 {
 		return nil
 	}
 	defer s.pool.Close()
 	var points [][]float64
 	for k, last := 0, s.point; k < min(len(tau1), previewed) && s.SetTau(tau1[k], tau2[k]) == nil; k++ {
-		run, p := model.NewRun(ctx, s.model, s.pool), new(model.Point)
+		run, p := driver.NewRun(ctx, s.checker, s.pool), new(model.Point)
 		run.Warm = true
 		if p.Set(last); !engine.Preview(run, p) {
 			break
@@ -67,7 +68,7 @@ func (s *Solver) preview(ctx context.Context, tau1, tau2 []float64) (ahead []pre
 	return ahead
 }
 
-func sumOf(c Counts, d model.Counts) Counts {
+func sumOf(c Counts, d driver.Counts) Counts {
 	return Counts{
 		c.Iterations + d.Iterations, c.InnerIterations + d.InnerIterations,
 		c.Accelerations + d.Accelerations, c.Safeguards + d.Safeguards, c.Factorizations + d.Factorizations,

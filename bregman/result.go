@@ -5,7 +5,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 )
 
 // Result is the outcome of a solve. Its slices belong to the caller.
@@ -62,7 +63,7 @@ type Residuals struct {
 	Gap float64
 }
 
-func residualsOf(r model.Report) Residuals { return Residuals{r.Primal, r.Dual, r.Gap} }
+func residualsOf(r check.Report) Residuals { return Residuals{r.Primal, r.Dual, r.Gap} }
 
 // Counts is the work of a solve.
 type Counts struct {
@@ -121,21 +122,21 @@ func (s Status) String() string {
 // The errors of a solve, for [errors.Is]. A canceled one gives the context's error.
 var (
 	// ErrInput is for bad data or settings. The message names the field and index.
-	ErrInput = model.ErrInput
+	ErrInput = driver.ErrInput
 	// ErrUnsupported is for a problem that the chosen method cannot take.
-	ErrUnsupported = model.ErrUnsupported
+	ErrUnsupported = driver.ErrUnsupported
 	// ErrInfeasible goes with the status Infeasible.
-	ErrInfeasible = model.ErrInfeasible
+	ErrInfeasible = driver.ErrInfeasible
 	// ErrUnbounded goes with the status Unbounded.
-	ErrUnbounded = model.ErrUnbounded
+	ErrUnbounded = driver.ErrUnbounded
 	// ErrIterationLimit goes with the status IterationLimit.
-	ErrIterationLimit = model.ErrIterationLimit
+	ErrIterationLimit = driver.ErrIterationLimit
 	// ErrStalled goes with the status Stalled.
-	ErrStalled = model.ErrStalled
+	ErrStalled = driver.ErrStalled
 )
 
 // statusOf returns the status of an engine's last point and error.
-func statusOf(report model.Report, err error) Status {
+func statusOf(report check.Report, err error) Status {
 	switch {
 	case err == nil && report.Optimal():
 		return Optimal

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
@@ -37,6 +38,7 @@ type Solver struct {
 	problem  Problem
 	settings Settings
 	model    *model.Model
+	checker  *check.Checker
 	pool     *parallel.Pool
 	driver   driver.Driver // without engines until the setup is done
 	declined []EngineNote
@@ -67,14 +69,15 @@ func newSolver(p Problem, settings *Settings, reusable bool) (*Solver, error) {
 	if s.model, err = p.model(s.settings.Tol, reusable); err != nil {
 		return nil, err
 	}
+	s.checker = check.New(s.model)
 	s.pool = parallel.NewPool(s.settings.Threads)
 	s.driver.Limit, s.driver.MayStartSolved = s.settings.MaxIterations, true
-	s.driver.NewEngines = func(m *model.Model) []model.Engine {
+	s.driver.NewEngines = func(m *model.Model) []driver.Engine {
 		engines, _ := autoEngines(m)
 		return engines
 	}
 	if progress := s.settings.Progress; progress != nil {
-		s.driver.Progress = func(c model.Counts, r model.Report) {
+		s.driver.Progress = func(c driver.Counts, r check.Report) {
 			progress(Progress{Counts(c), r.Objective, residualsOf(r)})
 		}
 	}
@@ -101,7 +104,7 @@ func (s *Solver) chooseEngines() error {
 	if err != nil {
 		return fmt.Errorf("bregman: %v: %w", s.settings.Method, err)
 	}
-	s.driver.Engines = []model.Engine{engine}
+	s.driver.Engines = []driver.Engine{engine}
 	return nil
 }
 
@@ -129,7 +132,7 @@ func (s *Solver) solve(ctx context.Context, res *Result) error {
 	if err := s.setUp(ctx); err != nil && !errors.Is(err, ctx.Err()) {
 		return err
 	}
-	run := model.NewRun(ctx, s.model, s.pool)
+	run := driver.NewRun(ctx, s.checker, s.pool)
 	if run.Warm = s.point != nil; !run.Warm {
 		s.point, s.driver.MayStartSolved = s.model.NewPoint(), false
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
 	"github.com/sbsa/sbsa/loss"
@@ -42,11 +44,11 @@ func (s *Solver) SetF(f loss.Function) error {
 	if err := inspectModel(context.Background(), m, s.pool, s.settings.Method == Auto); err != nil {
 		return err
 	}
-	// The engines keep the model's address. All that it had cached, the check's scales too, is dropped.
+	// The engines keep the model's address. All that it and the check had cached is dropped.
 	old := *s.model
 	m.ZeroLinear, m.ZeroL1 = old.ZeroLinear, old.ZeroL1
-	*s.model = *m
-	if fast, ok := s.driver.Engines[0].(model.Reloader); ok && fast.ReloadLoss() {
+	*s.model, s.checker = *m, check.New(s.model)
+	if fast, ok := s.driver.Engines[0].(driver.Reloader); ok && fast.ReloadLoss() {
 		s.driver.Engines[1] = newton.New(s.model)
 	} else if err := s.chooseEngines(); err != nil {
 		*s.model = old

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -14,18 +15,17 @@ import (
 const confirmAfter = 20
 
 // disprove returns ErrInfeasible or ErrUnbounded if the step proves it.
-func (s *solve) disprove(engine model.Engine, step model.Step, iterations int) error {
-	m := s.run.Model
+func (s *solve) disprove(engine Engine, step Step, iterations int) error {
 	for _, p := range [...]*model.Point{step.Farkas, step.Nearest} {
 		if p == nil {
 			continue
 		}
-		if s.outcome.Certificate = m.Farkas(p); s.outcome.Certificate != nil {
-			return model.ErrInfeasible
+		if s.outcome.Certificate = s.run.Checker.Farkas(p); s.outcome.Certificate != nil {
+			return ErrInfeasible
 		}
 	}
 	if step.Ray != nil {
-		if ray := m.Ray(step.Ray); ray != nil {
+		if ray := s.run.Checker.Ray(step.Ray); ray != nil {
 			return s.proveUnbounded(ray)
 		}
 	}
@@ -48,7 +48,7 @@ func (s *solve) proveUnbounded(ray []float64) error {
 	if err != nil {
 		return err
 	}
-	return s.prove(model.ErrUnbounded, ray, u)
+	return s.prove(ErrUnbounded, ray, u)
 }
 
 // findFeasible returns a point that meets the constraints, or proves that none does.
@@ -88,7 +88,7 @@ func (s *solve) subsolve(d model.Data, sub Driver) (*model.Point, Outcome) {
 	}
 	sub.Engines, sub.NewEngines, sub.Inseparable = engines, s.driver.NewEngines, true
 	p := m.NewPoint()
-	return p, sub.Solve(s.run.Sub(m), p)
+	return p, sub.Solve(s.run.Sub(check.New(m)), p)
 }
 
 // prove ends the solve with err, its certificate and the point that goes with it.
@@ -96,7 +96,7 @@ func (s *solve) prove(err error, certificate, u []float64) error {
 	p := s.run.Model.NewPoint()
 	copy(p.U, u)
 	s.p.Set(p)
-	s.outcome.Certificate, s.outcome.Report, s.decided = certificate, s.run.Model.Measure(s.p), true
+	s.outcome.Certificate, s.outcome.Report, s.decided = certificate, s.run.Checker.Measure(s.p), true
 	return err
 }
 

@@ -9,20 +9,21 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
 // A Driver solves one model, again and again.
 type Driver struct {
 	// Engines are tried in order, each from the last point of the one before.
-	Engines []model.Engine
+	Engines []Engine
 	// NewEngines returns the engines for one of the driver's own subproblems. Without it,
 	// a solve on which the engines stall is not tried again in any way.
-	NewEngines func(*model.Model) []model.Engine
+	NewEngines func(*model.Model) []Engine
 	// Limit is the caller's limit on the iterations, or zero for the engines' own.
 	Limit int
 	// Progress, unless nil, is told of the state of a solve now and then.
-	Progress func(model.Counts, model.Report)
+	Progress func(Counts, check.Report)
 	// MayStartSolved has the next solve check its start before it runs any engine.
 	MayStartSolved bool
 	// Inseparable says that no direction separates the samples of a logistic f at
@@ -39,7 +40,7 @@ type Driver struct {
 type Outcome struct {
 	// Err is nil if the point is optimal, or meets a method's own stopping rule.
 	Err         error
-	Report      model.Report
+	Report      check.Report
 	Certificate []float64 // the proof behind ErrInfeasible or ErrUnbounded
 	Engine      string    // the last one that ran
 	Handovers   []Handover
@@ -51,18 +52,18 @@ type Handover struct{ Engine, Reason string }
 // A solve is the state of one call of Solve.
 type solve struct {
 	driver  *Driver
-	run     *model.Run
+	run     *Run
 	p       *model.Point // the start, and then the result
 	outcome Outcome
 
 	decided  bool         // p and the outcome's report are final
 	solvable bool         // the problem is known to have a solution
 	nearest  *model.Point // the point of least violation, if an engine has found it
-	best     model.Report // on driver.best, unless its Excess is zero
+	best     check.Report // on driver.best, unless its Excess is zero
 }
 
 // Solve moves p from the start to the solution, or else to the best point found.
-func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
+func (d *Driver) Solve(run *Run, p *model.Point) Outcome {
 	s := &solve{driver: d, run: run, p: p}
 	if d.Progress != nil {
 		run.Progress = s.show
@@ -81,7 +82,7 @@ func (d *Driver) Solve(run *model.Run, p *model.Point) Outcome {
 
 // tryEngines passes the problem on until an engine does not stall on it.
 func (s *solve) tryEngines() error {
-	s.run.Model.Leeway = model.Strict
+	s.run.Checker.Leeway = check.Strict
 	err := s.run.Err()
 	if err == nil && s.driver.mayRetry() {
 		if s.solveMagnified(); s.decided {
@@ -91,7 +92,7 @@ func (s *solve) tryEngines() error {
 	for k := 0; err == nil; k++ {
 		engine, last := s.driver.Engines[k], k == len(s.driver.Engines)-1
 		s.outcome.Engine = engine.Traits().Name
-		if err = s.iterate(engine, last); last || !errors.Is(err, model.ErrStalled) {
+		if err = s.iterate(engine, last); last || !errors.Is(err, ErrStalled) {
 			break
 		}
 		s.handOver(err)
@@ -106,7 +107,7 @@ func (s *solve) tryEngines() error {
 // failed reports whether the engines have run out by no limit of the caller's, so that the
 // driver may try something else.
 func (s *solve) failed(err error) bool {
-	return (errors.Is(err, model.ErrStalled) || ranOut(err) && s.driver.Limit == 0) && s.driver.mayRetry()
+	return (errors.Is(err, ErrStalled) || ranOut(err) && s.driver.Limit == 0) && s.driver.mayRetry()
 }
 
 // mayRetry is false for a method that the caller chose, which is left to itself.
@@ -115,7 +116,7 @@ func (d *Driver) mayRetry() bool {
 }
 
 // iterate runs one engine until the solve is over or the engine stalls.
-func (s *solve) iterate(engine model.Engine, last bool) error {
+func (s *solve) iterate(engine Engine, last bool) error {
 	if s.driver.MayStartSolved && len(s.outcome.Handovers) == 0 && s.accept(s.p) {
 		return s.ruleOutSeparation()
 	}
@@ -147,13 +148,13 @@ func (s *solve) iterate(engine model.Engine, last bool) error {
 			return s.stop(engine, err)
 		}
 		if last && watch.refusals >= leewayAfter && !watch.traits.AssumesSolvable {
-			s.run.Model.Leeway = model.Vanishing
+			s.run.Checker.Leeway = check.Vanishing
 		}
 	}
 }
 
 // candidate returns the point to check after a step, or nil.
-func (s *solve) candidate(engine model.Engine, step model.Step) *model.Point {
+func (s *solve) candidate(engine Engine, step Step) *model.Point {
 	if step.Candidate == nil && s.driver.feasibleOnly {
 		s.driver.shown.Set(engine.Point())
 		return &s.driver.shown
@@ -166,11 +167,11 @@ func (s *solve) accept(p *model.Point) bool {
 	if p == nil {
 		return false
 	}
-	report := s.run.Check(p)
+	report := s.run.Checker.Check(p)
 	if s.driver.Progress != nil {
 		s.driver.Progress(s.run.Counts, report)
 	}
-	if report.Optimal() || s.driver.feasibleOnly && s.run.Model.Feasible(p.U) {
+	if report.Optimal() || s.driver.feasibleOnly && s.run.Checker.Feasible(p.U) {
 		s.p.Set(p)
 		s.outcome.Report, s.decided = report, true
 		return true
@@ -186,12 +187,12 @@ func (s *solve) accept(p *model.Point) bool {
 // show reports progress at a copy of p, so that it has no bearing on the result.
 func (s *solve) show(p *model.Point) {
 	s.driver.shown.Set(p)
-	s.driver.Progress(s.run.Counts, s.run.Model.Measure(&s.driver.shown))
+	s.driver.Progress(s.run.Counts, s.run.Checker.Measure(&s.driver.shown))
 }
 
 // stop takes the engine's last point, and returns err. If the engine has merely run out,
 // that point gets a check of its own, and stop returns nil should it pass.
-func (s *solve) stop(engine model.Engine, err error) error {
+func (s *solve) stop(engine Engine, err error) error {
 	if s.decided {
 		return err
 	}
@@ -209,7 +210,7 @@ func (s *solve) mayFade() bool {
 }
 
 func ranOut(err error) bool {
-	return errors.Is(err, model.ErrStalled) || errors.Is(err, model.ErrIterationLimit)
+	return errors.Is(err, ErrStalled) || errors.Is(err, ErrIterationLimit)
 }
 
 // lostGap is the duality gap, as a share of the objective, beyond which the point
@@ -220,7 +221,7 @@ const lostGap = 1e-3
 // handOver prepares the next engine's start.
 func (s *solve) handOver(why error) {
 	s.outcome.Handovers = append(s.outcome.Handovers, Handover{s.outcome.Engine, why.Error()})
-	report := s.run.Model.Measure(s.p)
+	report := s.run.Checker.Measure(s.p)
 	if s.run.Warm = report.Gap <= lostGap*math.Abs(report.Objective); !s.run.Warm {
 		s.p.Set(s.run.Model.NewPoint())
 	}
@@ -233,7 +234,7 @@ func (s *solve) conclude(err error) {
 	if s.decided {
 		return
 	}
-	report := s.run.Check(s.p)
+	report := s.run.Checker.Check(s.p)
 	if err != nil && s.outcome.Certificate == nil && s.best.Excess > 0 && !(report.Excess <= s.best.Excess) {
 		s.p.Set(&s.driver.best)
 		report = s.best

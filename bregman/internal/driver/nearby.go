@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
@@ -15,13 +16,13 @@ import (
 // grants any leeway. An engine tries more than one way to rid a point of rounding errors.
 const leewayAfter = 3
 
-var errAtEdge = fmt.Errorf("%w: the constraints can be met only just, or not quite", model.ErrStalled)
+var errAtEdge = fmt.Errorf("%w: the constraints can be met only just, or not quite", ErrStalled)
 
 // tryNearby ends a solve on which the engines have stalled, or else returns that error. It
 // says that the problem is infeasible only if it cannot solve it within the tolerance.
 func (s *solve) tryNearby(stalled error) error {
-	m := s.run.Model
-	m.Leeway = model.Vanishing
+	m, c := s.run.Model, s.run.Checker
+	c.Leeway = check.Vanishing
 	// The engines may have drifted away from the cold start, along a line of minimisers.
 	if s.accept(m.NewPoint()) || !s.mayFade() && s.best.Excess > 0 && s.acceptMoved(&s.driver.best) {
 		return s.ruleOutSeparation()
@@ -29,7 +30,7 @@ func (s *solve) tryNearby(stalled error) error {
 	// An interior as thin as rounding is the hardest kind, so the second try has what room there is.
 	for _, room := range [...]float64{0, m.Tol / 2} {
 		if u := s.nearlyFeasible(); u != nil {
-			if d, moved := m.Admitting(u, room); moved {
+			if d, moved := c.Admitting(u, room); moved {
 				if err := s.solveNearby(d); s.decided || err != nil {
 					return err
 				}
@@ -37,18 +38,18 @@ func (s *solve) tryNearby(stalled error) error {
 		}
 	}
 	if certificate := s.narrowProof(); certificate != nil {
-		return s.prove(model.ErrInfeasible, certificate, s.nearest.U)
+		return s.prove(ErrInfeasible, certificate, s.nearest.U)
 	}
 	return stalled
 }
 
 // nearlyFeasible returns a point that meets the constraints to the tolerance, or nil.
 func (s *solve) nearlyFeasible() []float64 {
-	switch m := s.run.Model; {
+	switch {
 	case s.driver.admitting:
-	case s.best.Excess > 0 && m.Feasible(s.driver.best.U):
+	case s.best.Excess > 0 && s.run.Checker.Feasible(s.driver.best.U):
 		return s.driver.best.U
-	case s.nearest != nil && m.Feasible(s.nearest.U):
+	case s.nearest != nil && s.run.Checker.Feasible(s.nearest.U):
 		return s.nearest.U
 	}
 	return nil
@@ -59,16 +60,15 @@ func (s *solve) narrowProof() []float64 {
 	if s.nearest == nil || s.driver.admitting {
 		return nil
 	}
-	return s.run.Model.NarrowFarkas(s.nearest)
+	return s.run.Checker.NarrowFarkas(s.nearest)
 }
 
 // solveNearby decides the solve if what it finds for d holds for the caller's problem too.
 func (s *solve) solveNearby(d model.Data) error {
-	m := s.run.Model
 	p, outcome := s.subsolve(d, Driver{feasibleOnly: s.driver.feasibleOnly, admitting: true})
-	if errors.Is(outcome.Err, model.ErrUnbounded) {
-		if ray := m.Ray(outcome.Certificate); ray != nil && m.Feasible(p.U) {
-			return s.prove(model.ErrUnbounded, ray, p.U)
+	if errors.Is(outcome.Err, ErrUnbounded) {
+		if ray := s.run.Checker.Ray(outcome.Certificate); ray != nil && s.run.Checker.Feasible(p.U) {
+			return s.prove(ErrUnbounded, ray, p.U)
 		}
 	}
 	if outcome.Err == nil && s.acceptMoved(p) {
@@ -83,8 +83,7 @@ func (s *solve) acceptMoved(p *model.Point) bool {
 	if s.accept(p) {
 		return true
 	}
-	m := s.run.Model
-	m.Leeway = model.Moved
-	defer func() { m.Leeway = model.Vanishing }()
+	s.run.Checker.Leeway = check.Moved
+	defer func() { s.run.Checker.Leeway = check.Vanishing }()
 	return s.accept(p)
 }

@@ -35,15 +35,15 @@ func (s *solve) ruleOutSeparation() error {
 	case k > 1 && !anySaturated(f, s.p.U):
 		return nil
 	case k > 1:
-		if _, outcome := s.subsolve(recession(m, f, basis, others), Driver{}); errors.Is(outcome.Err, model.ErrUnbounded) {
+		if _, outcome := s.subsolve(recession(m, f, basis, others), Driver{}); errors.Is(outcome.Err, ErrUnbounded) {
 			rays = [][]float64{outcome.Certificate}
 		}
 	}
 	for _, reduced := range rays {
 		d := make([]float64, m.N)
 		basis.Apply(d, reduced)
-		if ray := m.Ray(d); ray != nil {
-			return s.prove(model.ErrUnbounded, ray, s.p.U)
+		if ray := s.run.Checker.Ray(d); ray != nil {
+			return s.prove(ErrUnbounded, ray, s.p.U)
 		}
 	}
 	s.driver.Inseparable = s.run.Err() == nil

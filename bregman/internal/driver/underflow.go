@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/loss"
@@ -21,11 +22,12 @@ const (
 // magnified is a quadratic problem whose solution is tiny, as that of a regulator is long
 // after its state has decayed, in units that are a power of two larger.
 type magnified struct {
-	of     loss.Function // the caller's
-	scale  float64       // of f
-	model  *model.Model
-	driver Driver
-	point  model.Point
+	of      loss.Function // the caller's
+	scale   float64       // of f
+	model   *model.Model
+	checker *check.Checker
+	driver  Driver
+	point   model.Point
 }
 
 // solveMagnified decides the solve of such a problem. The point is still checked in the
@@ -57,7 +59,7 @@ func (s *solve) newMagnified(f *loss.Quadratic, scale float64) *magnified {
 	}
 	d.Loss = &loss.Quadratic{Q: f.Q, Scale: scale}
 	m, _ := model.New(d) // The caller's f was valid.
-	return &magnified{of: f, scale: scale, model: m, driver: Driver{NewEngines: s.driver.NewEngines}}
+	return &magnified{of: f, scale: scale, model: m, checker: check.New(m), driver: Driver{NewEngines: s.driver.NewEngines}}
 }
 
 func (g *magnified) solve(s *solve, primal, dual int) {
@@ -73,7 +75,7 @@ func (g *magnified) solve(s *solve, primal, dual int) {
 	}
 	p.Set(s.p)
 	shiftPoint(p, -primal, -dual)
-	run := s.run.Sub(g.model)
+	run := s.run.Sub(g.checker)
 	run.Warm, run.Counts, g.driver.Limit = s.run.Warm, s.run.Counts, s.driver.Limit
 	outcome := g.driver.Solve(run, p)
 	if s.run.Counts, s.outcome.Engine = run.Counts, outcome.Engine; outcome.Err == nil {

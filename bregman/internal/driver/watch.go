@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/check"
 )
 
 // A watch keeps one engine to its budget, and notices when it stalls.
 type watch struct {
-	traits model.Traits
+	traits Traits
 	limit  int  // the caller's on the whole solve, or zero
 	last   bool // no engine is left to hand over to
 
@@ -17,18 +17,18 @@ type watch struct {
 	leastExcess                    float64
 }
 
-func newWatch(traits model.Traits, limit int, last bool) watch {
+func newWatch(traits Traits, limit int, last bool) watch {
 	return watch{traits: traits, limit: limit, last: last, leastExcess: math.Inf(1)}
 }
 
 // spend counts an iteration, unless the solve is canceled or there is none left.
-func (w *watch) spend(run *model.Run) error {
+func (w *watch) spend(run *Run) error {
 	spent := w.iterations >= w.traits.MaxIterations
 	switch {
 	case w.limit > 0 && run.Iterations >= w.limit, spent && w.last && w.limit == 0:
-		return model.ErrIterationLimit
+		return ErrIterationLimit
 	case spent && !w.last:
-		return fmt.Errorf("%w: it used up its %d iterations", model.ErrStalled, w.iterations)
+		return fmt.Errorf("%w: it used up its %d iterations", ErrStalled, w.iterations)
 	case run.Err() != nil:
 		return run.Err()
 	}
@@ -41,7 +41,7 @@ func (w *watch) progressIsDue() bool { return w.iterations%max(w.traits.Progress
 
 // observe returns ErrStalled if the step is one setback too many. The report is that
 // on its candidate, if it has one.
-func (w *watch) observe(step model.Step, refused model.Report) error {
+func (w *watch) observe(step Step, refused check.Report) error {
 	if step.Candidate != nil {
 		w.refusals++
 	}
@@ -56,7 +56,7 @@ func (w *watch) observe(step model.Step, refused model.Report) error {
 		return nil
 	}
 	if step.Candidate != nil {
-		return fmt.Errorf("%w: it converged as far as double precision lets it, short of the tolerance", model.ErrStalled)
+		return fmt.Errorf("%w: it converged as far as double precision lets it, short of the tolerance", ErrStalled)
 	}
-	return fmt.Errorf("%w after %d iterations", model.ErrStalled, w.iterations)
+	return fmt.Errorf("%w after %d iterations", ErrStalled, w.iterations)
 }

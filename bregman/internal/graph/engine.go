@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -40,7 +41,7 @@ type engine struct {
 }
 
 // New returns the engine for a separable f, or says why m does not fit it.
-func New(m *model.Model) (model.Engine, error) {
+func New(m *model.Model) (driver.Engine, error) {
 	f, ok := m.Separable()
 	if !ok {
 		return nil, errors.New("f is not a sum of squares of single entries")
@@ -83,20 +84,20 @@ func (d *engine) checkLinear(m *model.Model) error {
 	return nil
 }
 
-// Traits implements [model.Engine].
-func (*engine) Traits() model.Traits {
-	return model.Traits{Name: "graph", MaxIterations: maxMaps, Patience: patience}
+// Traits implements [driver.Engine].
+func (*engine) Traits() driver.Traits {
+	return driver.Traits{Name: "graph", MaxIterations: maxMaps, Patience: patience}
 }
 
-// Start implements [model.Engine].
-func (d *engine) Start(run *model.Run, p *model.Point) error {
+// Start implements [driver.Engine].
+func (d *engine) Start(run *driver.Run, p *model.Point) error {
 	d.p, d.maps = p, 0
 	d.capacities, d.flows = d.edges.Capacities(d.capacities, run.Model.L2), d.edges.Flows(d.flows, p.Z)
 	if !run.Warm {
 		d.fillMissing(p.U)
 	}
 	if err := d.checkLinear(run.Model); err != nil {
-		return fmt.Errorf("%w: %w", model.ErrStalled, err)
+		return fmt.Errorf("%w: %w", driver.ErrStalled, err)
 	}
 	return nil
 }
@@ -120,8 +121,8 @@ func (d *engine) fillMissing(u []float64) {
 	}
 }
 
-// Iterate implements [model.Engine].
-func (d *engine) Iterate(run *model.Run) (model.Step, error) {
+// Iterate implements [driver.Engine].
+func (d *engine) Iterate(run *driver.Run) (driver.Step, error) {
 	m := run.Model
 	terms := Penalty{Rho: d.rho, L2: d.capacities, Lower: m.Lower, Upper: m.Upper}
 	if !m.ZeroL1 {
@@ -140,12 +141,12 @@ func (d *engine) Iterate(run *model.Run) (model.Step, error) {
 	err := next.Map(run, d.p.U, d.flows, d.target(m), terms, d.maps > 0)
 	d.edges.Multipliers(d.p.Z, d.flows)
 	if d.maps++; d.missing != nil && !exact {
-		return model.Step{}, err
+		return driver.Step{}, err
 	}
-	return model.Step{Candidate: d.p}, err
+	return driver.Step{Candidate: d.p}, err
 }
 
-// Point implements [model.Engine].
+// Point implements [driver.Engine].
 func (d *engine) Point() *model.Point { return d.p }
 
 // byCuts returns the map for any graph. The direct one for chains needs curvature

@@ -1,7 +1,7 @@
 package graph
 
 import (
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
@@ -49,7 +49,7 @@ func newPathMap(n int, g *Edges) (*pathMap, bool) {
 	return m, len(m.nodes) == n
 }
 
-func (m *pathMap) Map(run *model.Run, x, z, y []float64, p Penalty, _ bool) error {
+func (m *pathMap) Map(run *driver.Run, x, z, y []float64, p Penalty, _ bool) error {
 	for k, end := range m.starts[1:] {
 		nodes, edges, t := m.nodes[m.starts[k]:end], m.edges[m.starts[k]:end-1], &m.terms
 		m.y, t.Rho, t.L1 = pick(m.y, y, nodes), pick(t.Rho, p.Rho, nodes), pick(t.L1, p.L1, nodes)

@@ -5,8 +5,8 @@ import (
 	"math"
 	"unsafe"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph/tv"
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -22,7 +22,7 @@ type Proximal interface {
 	// Map sets x to the map's value at y, and z to the flows that prove it.
 	// If near is set they hold the answer to a problem much like this one; else
 	// z is a rough guess, or zero. It fails only when the run is canceled.
-	Map(run *model.Run, x, z, y []float64, p Penalty, near bool) error
+	Map(run *driver.Run, x, z, y []float64, p Penalty, near bool) error
 }
 
 // NewProximal returns the fastest map for g, a graph on n entries.
@@ -44,7 +44,7 @@ const maxSweeps = 4000
 type Cuts struct{ *tv.Prox }
 
 // Map implements [Proximal].
-func (g Cuts) Map(run *model.Run, x, z, y []float64, p Penalty, near bool) error {
+func (g Cuts) Map(run *driver.Run, x, z, y []float64, p Penalty, near bool) error {
 	if !near {
 		run.InnerIterations += g.Estimate(run, run.Pool, x, z, y, p, maxSweeps)
 	}
@@ -58,7 +58,7 @@ type chainMap struct {
 	gradient []float64
 }
 
-func (c *chainMap) Map(run *model.Run, x, z, y []float64, p Penalty, _ bool) error {
+func (c *chainMap) Map(run *driver.Run, x, z, y []float64, p Penalty, _ bool) error {
 	switch {
 	case len(z) == 0:
 		for i, v := range y {

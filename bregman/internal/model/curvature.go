@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -11,8 +10,10 @@ import (
 )
 
 const (
-	// maxProbed is the largest matrix-free Q whose diagonal is found by products.
-	maxProbed = 512
+	// MaxProbed is the most columns of a matrix-free operator whose entries are found by products.
+	MaxProbed = 512
+	// BorrowedShare is the part of another unknown's curvature that counts as rounding.
+	BorrowedShare = 1e-13
 	// leastEntry is the share of a row's largest entry below which another may be rounding. It
 	// would make the curvature of its unknown look huge, and all the others' negligible.
 	leastEntry = 1e-8
@@ -42,7 +43,7 @@ func RoundedCurvature(diagonal []float64, share float64, matrices ...Entries) []
 				}
 			}
 			for k, j := range cols {
-				rounded[j] = max(rounded[j], simd.FiniteOrZero(maxNoise*most*vals[k]*vals[k]))
+				rounded[j] = max(rounded[j], simd.FiniteOrZero(BorrowedShare*most*vals[k]*vals[k]))
 			}
 		}
 	}
@@ -60,36 +61,6 @@ func RealCurvature(diagonal []float64, matrices ...Entries) (h, rounded []float6
 		}
 	}
 	return h, rounded
-}
-
-// realCurvature is RealCurvature for f, among the rows whose entries can be had.
-func (s *smooth) realCurvature() (h, rounded []float64) {
-	var matrices []Entries
-	for _, op := range [...]linalg.Operator{s.m.A, s.m.G, s.m.D} {
-		if Explicit(op) || s.m.N <= maxProbed {
-			matrices = append(matrices, linalg.ToCSR(op))
-		}
-	}
-	return RealCurvature(s.curvatures(), matrices...)
-}
-
-// curvatures returns the diagonal of ∇²f, roughly, with zeros where it is not known.
-func (s *smooth) curvatures() []float64 {
-	h := make([]float64, s.m.N)
-	switch {
-	case s.quadratic != nil:
-		AddDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
-	case s.samples != nil:
-		roots := s.vector(0, len(s.samples.Y))
-		for i := range roots {
-			roots[i] = math.Sqrt(s.samples.Weight(i))
-		}
-		s.probe.Norms(h, s.samples.design().ApplyT, roots, len(roots))
-		for j, norm := range h {
-			h[j] = norm * norm
-		}
-	}
-	return h
 }
 
 // AddDiagonal adds scale times the diagonal of q to dst, as far as it can be read.
@@ -120,7 +91,7 @@ func AddDiagonal(dst []float64, q linalg.Operator, scale float64) {
 			dst = dst[r:]
 		}
 	default:
-		if !Explicit(q) && len(dst) > maxProbed {
+		if !Explicit(q) && len(dst) > MaxProbed {
 			return
 		}
 		entries := linalg.ToCSR(q)

@@ -1,140 +1,42 @@
 package model
 
 import (
-	"cmp"
 	"math"
 	"slices"
-
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// Generated problems are full of ends such as 1e-16 that stand for zero, and that can make
-// them infeasible in the last digit. Beside a row's own terms they are not small, as those
-// vanish too. So each row has a resolution: roundedShare of the terms that it has at the
-// forced sizes (sizes.go), and at most largestRounded. No certificate may rest on less,
-// and a row whose terms vanish may be off by that much if the engines can do no better.
-const (
-	// roundedShare leaves room for the rounding of a few hundred operations.
-	roundedShare = 1e-13
-	// largestRounded is the one number here that has units. Nothing else can tell an end of
-	// 1e-16 among ones from an end of one among big-M rows, so it errs on the strict side.
-	largestRounded = 1e-7
-	// ManyRounded is the number of such ends that mark the data as full of rounding errors.
-	// Fewer may be meant, so the engines first try to meet them.
-	ManyRounded = 4
-)
-
-// Leeway is a last resort.
-type Leeway int
-
-const (
-	// Strict is the check as it stands.
-	Strict Leeway = iota
-	// Vanishing grants a resolution to the equations whose terms all vanish.
-	Vanishing
-	// Moved also suits the solution of a problem whose ends were moved to make it feasible.
-	// The rows must still hold to the tolerance. But what their violations add to the
-	// duality gap counts as rounding, as there may be no point with less.
-	Moved
-)
-
-// resolution returns what row i may be off by, beyond allowed, as its terms vanish. With no
-// leeway, that is only if it meets zero in place of one of many rounded ends.
-func (c *checker) resolution(kind Condition, i int, allowed float64) float64 {
-	r := &c.rows[kind]
-	if kind == Difference || r.terms[i] > largestRounded {
-		return 0
-	}
-	end := r.nearestEnd(i, 0, cmp.Or(r.multiplier[i], r.residual[i]))
-	if c.m.Leeway < Vanishing && (math.Abs(r.residual[i]+end) > allowed || c.forcedSizes().rounded < ManyRounded) {
-		return 0
-	}
-	return c.forcedSizes().resolution[kind][i]
-}
-
-// dualResolution is resolution for entry j of the dual residual, where uⱼ has the given
-// size. It is the slope at which moving uⱼ as far as it may well go is lost in the
-// rounding of an objective with the given terms.
-func (c *checker) dualResolution(j int, size, objective float64) float64 {
-	if objective == 0 || c.terms[j] > largestRounded {
-		return 0
-	}
-	far := max(size, c.forcedSizes().u[j], c.unitScales().u[j]*math.Sqrt(objective))
-	return min(simd.FiniteOrZero(roundedShare*objective/far), largestRounded)
-}
-
-// resolvedObjective returns the size of the objective's terms for the sake of the leeway, or
-// zero if there is none. Where f may vanish, a riskless asset counts with the others' risk.
-func (c *checker) resolvedObjective(u []float64) float64 {
-	if c.m.Leeway < Vanishing {
-		return 0
-	}
-	terms := c.objective
-	if c.smooth.isHomogeneous() {
-		for j, rounded := range c.unitScales().rounded {
-			terms = max(terms, rounded/maxNoise*u[j]*u[j])
+// Cone returns the ends that a ray must keep to: zero for each that is finite.
+func Cone(ends []float64) []float64 {
+	moved := slices.Clone(ends)
+	for i, end := range ends {
+		if !math.IsInf(end, 0) {
+			moved[i] = 0
 		}
 	}
-	return terms
+	return moved
 }
 
-// fromRoundedEnds returns the most that ends which are rounding add to the Lagrangian.
-func (c *checker) fromRoundedEnds() (share float64) {
-	for k := range c.rows[:Difference] {
-		r, resolution := &c.rows[k], c.forcedSizes().resolution[k]
-		for i, y := range r.multiplier {
-			if math.Abs(r.nearestEnd(i, 0, y)) <= resolution[i] {
-				share += math.Abs(y) * resolution[i]
+// Drive returns the largest of the numbers that move u away from zero: the linear term, and
+// the ends and bounds that exclude zero. It returns early with any that exceeds enough.
+func (m *Model) Drive(enough float64) (drive float64) {
+	for _, ends := range [...][2][]float64{{m.B, m.B}, {m.Linear, m.Linear}, {m.GLower, m.GUpper}, {m.Lower, m.Upper}, {nil, m.Budgets.Limit}} {
+		for _, lower := range ends[0] {
+			if drive = max(drive, lower); drive > enough {
+				return drive
 			}
 		}
-	}
-	return share
-}
-
-// WithoutRoundedEnds returns m's data with zero for each end of a row that lies within
-// the row's resolution of it, and the number of those.
-func (m *Model) WithoutRoundedEnds() (d Data, count int) {
-	d = m.withOwnEnds()
-	m.workspace().eachRoundedEnd(&d, func(end *float64) { *end, count = 0, count+1 })
-	return d, count
-}
-
-// eachRoundedEnd visits those of d, which is the model's data or a copy.
-func (c *checker) eachRoundedEnd(d *Data, visit func(end *float64)) {
-	for k, ends := range d.ends() {
-		kind := [...]Condition{Equality, Inequality, Inequality, Budget}[k]
-		for i, end := range ends {
-			if size := math.Abs(end); size > 0 && size <= largestRounded && size <= c.forcedSizes().resolution[kind][i] {
-				visit(&ends[i])
-			}
+		for _, upper := range ends[1] {
+			drive = max(drive, -upper)
 		}
 	}
+	return drive
 }
 
-// Admitting returns m's data with the ends of the rows moved so far that u meets them, and
-// meets each inequality with the share room of its terms to spare. It reports whether any moved.
-func (m *Model) Admitting(u []float64, room float64) (Data, bool) {
-	c, d := m.workspace(), m.withOwnEnds()
-	c.differences(u)
-	c.evaluate(u)
-	copy(d.B, c.rows[Equality].residual)
-	g, budgets := &c.rows[Inequality], &c.rows[Budget]
-	for i, value := range g.residual {
-		if spare := room * g.terms[i]; d.GLower[i] < d.GUpper[i] {
-			d.GLower[i], d.GUpper[i] = min(d.GLower[i], value-spare), max(d.GUpper[i], value+spare)
-		} else {
-			d.GLower[i], d.GUpper[i] = value, value
-		}
-	}
-	for i, value := range budgets.residual {
-		d.Budgets.Limit[i] = max(d.Budgets.Limit[i], value+room*budgets.terms[i])
-	}
-	return d, !slices.EqualFunc(d.ends(), m.ends(), slices.Equal)
-}
+// Ends returns B, GLower, GUpper and the budgets' limits.
+func (d *Data) Ends() [][]float64 { return [][]float64{d.B, d.GLower, d.GUpper, d.Budgets.Limit} }
 
-func (d *Data) ends() [][]float64 { return [][]float64{d.B, d.GLower, d.GUpper, d.Budgets.Limit} }
-
-func (m *Model) withOwnEnds() Data {
+// WithOwnEnds returns m's data with copies of those vectors.
+func (m *Model) WithOwnEnds() Data {
 	d := m.Data
 	d.B, d.GLower, d.GUpper, d.Budgets.Limit = slices.Clone(d.B), slices.Clone(d.GLower), slices.Clone(d.GUpper), slices.Clone(d.Budgets.Limit)
 	return d

@@ -51,7 +51,7 @@ func (m *Model) Gradient(u []float64) (float64, []float64) {
 
 // Prefetch evaluates f at points that are about to be checked, by products of matrices.
 func (m *Model) Prefetch(points [][]float64) {
-	if x, _ := m.design(); len(points) > 1 && x != nil {
+	if x, _ := m.StoredDesign(); len(points) > 1 && x != nil {
 		m.gradients.evaluate(m, points...)
 	}
 }
@@ -59,14 +59,14 @@ func (m *Model) Prefetch(points [][]float64) {
 // Columns returns a sparse X by columns, or nil if f has no such X. That way a product
 // skips the zeros of u.
 func (m *Model) Columns() *design.Sparse {
-	if _, x := m.design(); x != nil && m.gradients.byColumns == nil {
+	if _, x := m.StoredDesign(); x != nil && m.gradients.byColumns == nil {
 		m.gradients.byColumns = design.NewSparse(x, nil)
 	}
 	return m.gradients.byColumns
 }
 
-// design returns the X of a loss of samples, if it is dense or sparse.
-func (m *Model) design() (dense *linalg.Dense, sparse *linalg.CSR) {
+// StoredDesign returns the X of a loss of samples, if it is dense or sparse.
+func (m *Model) StoredDesign() (dense *linalg.Dense, sparse *linalg.CSR) {
 	var x linalg.Operator
 	switch f := m.Loss.(type) {
 	case *loss.LeastSquares:
@@ -84,7 +84,7 @@ func (m *Model) design() (dense *linalg.Dense, sparse *linalg.CSR) {
 func (g *gradients) evaluate(m *Model, points ...[]float64) []float64 {
 	g.slopes, g.values = matrix(g.slopes.Data, len(points), m.N), scratch.Zeroed(g.values, len(points))
 	values := g.values
-	dense, sparse := m.design()
+	dense, sparse := m.StoredDesign()
 	if dense == nil && sparse == nil {
 		values[0], g.values = m.F.Gradient(g.slopes.Data, points[0]), values[:0]
 		return values
@@ -112,7 +112,7 @@ func (g *gradients) split(m *Model, height int) {
 	}
 	f := m.Samples()
 	for from := 0; from < len(f.Y); from += height {
-		g.blocks = append(g.blocks, f.ofPredictions(from, min(from+height, len(f.Y))))
+		g.blocks = append(g.blocks, f.OfPredictions(from, min(from+height, len(f.Y))))
 	}
 }
 

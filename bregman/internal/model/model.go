@@ -1,18 +1,11 @@
-// Package model is what the driver and the engines share: the checked problem,
-// the tests that alone decide whether it is solved, infeasible or unbounded, and
-// the interface of an engine.
+// Package model holds the problem as the engines and the check read it, with what they
+// would each compute from it, such as the gradient of f.
 //
 // The problem is
 //
 //	minimise   f(u) + cᵀu + Σ L1ᵢ|uᵢ| + Σ L2ₖ|(Du)ₖ|
 //	subject to Au = b,  GLower ≤ Gu ≤ GUpper,  Lower ≤ u ≤ Upper,
 //	           Abs·|u| + AbsD·|Du| + Linear·u ≤ Limit  (the budgets).
-//
-// The budgets' multipliers λ ≥ 0 raise the weights of the penalties, to L1 + Absᵀλ
-// and L2 + AbsDᵀλ. A point is optimal when u is feasible, v and λ are zero on the
-// rows that are slack, z is a subgradient of the second penalty at Du, and
-// -(∇f(u) + c + Aᵀy + Gᵀv + Linearᵀλ + Dᵀz) is a subgradient at u of the first
-// penalty plus the bounds. Start reading at check.go.
 package model
 
 import (
@@ -60,13 +53,9 @@ type Model struct {
 	// Whoever sets Linear and L1 may vouch that they are all zero. A short solve
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
-	// Leeway is what the check grants once the engines can do no better.
-	Leeway Leeway
 
-	checker   *checker
 	gradients gradients
 	trend     trend
-	done      <-chan struct{} // once it is closed, the check under way grants nothing more
 	sparseA   *linalg.CSR
 }
 
@@ -158,10 +147,6 @@ func (m *Model) NewPoint() *Point {
 	}
 	m.Clip(p.U)
 	return p
-}
-
-func (p *Point) multipliers() [4][]float64 {
-	return [...][]float64{Equality: p.Y, Inequality: p.V, Budget: p.Lambda, Difference: p.Z}
 }
 
 // Set copies q into p, and reuses p's storage.

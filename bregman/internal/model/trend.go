@@ -10,10 +10,6 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// splineRounding is how far an entry of u may be from the exact spline that it stands
-// for, relative to the spline, the sample and a typical sample.
-const splineRounding = 0x1p-49
-
 // trend is a Model as a trend filter: a separable f, higher differences in D, and
 // nothing else.
 //
@@ -108,14 +104,6 @@ func (t *trend) load(f Separable, n int, linear []float64) {
 	t.face.Series = spline.NewSeries(t.differences, y, w)
 }
 
-// TrendExcess returns the ratio of a certificate's gap to what the tolerance allows.
-func (m *Model) TrendExcess(c spline.Certificate) float64 {
-	smooth := min(c.Fit, math.Abs(c.Fit+m.trend.offset))
-	var r Report
-	r.judge(Gap, 0, c.Gap, m.Tol*(smooth+c.Penalty)+c.Rounding)
-	return r.Excess
-}
-
 // SetTrendPoint rounds the spline of Trend's face, and its multipliers, into p. They
 // are at their bounds at the knots and nowhere else.
 func (m *Model) SetTrendPoint(p *Point) {
@@ -133,68 +121,5 @@ func (m *Model) SetTrendPoint(p *Point) {
 	}
 }
 
-// checkTrend is Check for a trend filter. It reads only a face from p: the rows whose
-// multipliers are at their bounds. It finds the exact spline that minimises over that
-// face, and a true duality gap for it. If u is that spline rounded, the report is the
-// spline's. Otherwise it returns false.
-func (m *Model) checkTrend(p *Point) (Report, bool) {
-	f, err := m.Trend()
-	if err != nil {
-		return Report{}, false
-	}
-	c := m.certifyFace(f, p.Z)
-	for i, u := range p.U {
-		exact := f.Value(i)
-		if !(math.Abs(u-exact) <= splineRounding*(math.Abs(exact)+math.Abs(f.Y[i])+c.Size)) {
-			return Report{}, false
-		}
-	}
-	report := Report{Objective: c.Fit + m.trend.offset + c.Penalty, Dual: m.trendResidual(p), Gap: c.Gap, Excess: m.TrendExcess(c), Worst: Gap}
-	for j, z := range f.Multipliers() {
-		report.judge(Difference, j, simd.Clamp(z/f.Scale(j), -m.L2[j], m.L2[j])-p.Z[j], m.Tol*m.L2[j])
-	}
-	if !report.Finite() {
-		report.Excess = math.Inf(1)
-	}
-	return report, true
-}
-
-// certifyFace clips z, and certifies the minimiser over the face of its rows that are at
-// their bounds. That depends on the face alone, so f's last certificate may serve.
-func (m *Model) certifyFace(f *spline.Face, z []float64) spline.Certificate {
-	sign := func(j int) int8 {
-		if m.L2[j] == 0 {
-			return 0
-		}
-		return spline.Sign(z[j]) * spline.Sign(f.Scale(j))
-	}
-	knots, same := 0, f.Certified() != nil
-	for j, limit := range m.L2 {
-		if z[j] = simd.Clamp(z[j], -limit, limit); math.Abs(z[j]) == limit {
-			knots++
-			same = same && knots < len(f.Segments) && int(f.Segments[knots].Start) == j+1 && f.Segments[knots].Sign == sign(j)
-		}
-	}
-	if same && knots == len(f.Segments)-1 {
-		return *f.Certified()
-	}
-	f.Reset(knots)
-	for j, limit := range m.L2 {
-		if math.Abs(z[j]) == limit {
-			f.Add(j, sign(j), 0)
-		}
-	}
-	f.Minimise()
-	return f.Certify(m.Tol)
-}
-
-// trendResidual returns ‖∇f(u) + c + Dᵀz‖∞, which includes the rounding of z.
-func (m *Model) trendResidual(p *Point) float64 {
-	t := &m.trend
-	r := t.face.Spare()
-	m.D.ApplyT(r, p.Z)
-	for i, u := range p.U {
-		r[i] += t.face.W[i] * (u - t.face.Y[i])
-	}
-	return simd.MaxAbs(r)
-}
+// TrendOffset returns f(u) + cᵀu, less the fit of Trend's face.
+func (m *Model) TrendOffset() float64 { return m.trend.offset }

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -16,16 +18,16 @@ import (
 // Without a feasible point the multipliers run off along a certificate, and without a minimiser
 // u does, but seldom precisely enough. So the first time that the solve looks doubtful,
 // it solves problems that always have a solution, and whose solutions are the proofs.
-func (e *engine) addProofs(step *model.Step, doubtful bool) bool {
+func (e *engine) addProofs(step *driver.Step, doubtful bool) bool {
 	m := e.model
 	if e.auxiliary {
 		return false
 	}
-	if _, logistic := m.Loss.(*loss.Logistic); (logistic || doubtful) && m.Ray(e.u) != nil {
+	if _, logistic := m.Loss.(*loss.Logistic); (logistic || doubtful) && e.run.Checker.Ray(e.u) != nil {
 		step.Ray = e.u
 		return true
 	}
-	if doubtful && m.Constraints() > 0 && m.Farkas(e.Point()) != nil {
+	if doubtful && m.Constraints() > 0 && e.run.Checker.Farkas(e.Point()) != nil {
 		step.Farkas = e.Point()
 		return true
 	}
@@ -34,18 +36,18 @@ func (e *engine) addProofs(step *model.Step, doubtful bool) bool {
 	}
 	e.history.diagnosed = true
 	if m.Constraints() > 0 {
-		p, proven := e.subsolve(e.leastViolation(), m.NarrowFarkas, func(u []float64) bool {
-			return simd.MaxAbs(u[m.N:]) == 0 && m.Feasible(u[:m.N])
+		p, proven := e.subsolve(e.leastViolation(), e.run.Checker.NarrowFarkas, func(u []float64) bool {
+			return simd.MaxAbs(u[m.N:]) == 0 && e.run.Checker.Feasible(u[:m.N])
 		})
 		if step.Nearest = p; p != nil {
 			p.U = p.U[:m.N]
 		}
-		if proven && !m.Feasible(p.U) {
+		if proven && !e.run.Checker.Feasible(p.U) {
 			return true
 		}
 	}
 	for _, problem := range e.rayProblems() {
-		ray, vanishes := func(p *model.Point) []float64 { return m.Ray(p.U) }, func(u []float64) bool { return simd.MaxAbs(u) == 0 }
+		ray, vanishes := func(p *model.Point) []float64 { return e.run.Checker.Ray(p.U) }, func(u []float64) bool { return simd.MaxAbs(u) == 0 }
 		if p, proven := e.subsolve(problem, ray, vanishes); proven {
 			step.Ray = p.U
 			return true
@@ -87,10 +89,10 @@ func (e *engine) subsolve(d model.Data, certificate func(*model.Point) []float64
 	if err != nil {
 		return nil, false
 	}
-	sub, run := &engine{model: m, auxiliary: true}, e.run.Sub(m)
+	sub, run := &engine{model: m, auxiliary: true}, e.run.Sub(check.New(m))
 	err = sub.Start(run, m.NewPoint())
 	for failures := 0; err == nil && failures < subsolvePatience && run.Iterations < mostIterations; run.Iterations++ {
-		var step model.Step
+		var step driver.Step
 		if step, err = sub.Iterate(run); step.Candidate != nil || step.Setback {
 			failures++
 		}

@@ -7,12 +7,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/loss"
 )
 
-var errDomain = fmt.Errorf("%w: F or its gradient is NaN or Inf at the starting point", model.ErrInput)
+var errDomain = fmt.Errorf("%w: F or its gradient is NaN or Inf at the starting point", driver.ErrInput)
 
 func (e *engine) ownLoss() bool {
 	_, own := e.model.Loss.(*loss.Func)

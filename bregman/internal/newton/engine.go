@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
@@ -11,7 +12,7 @@ import (
 
 type engine struct {
 	model *model.Model
-	run   *model.Run // of the current solve
+	run   *driver.Run // of the current solve
 	// auxiliary marks an engine that looks for a certificate on behalf of another.
 	auxiliary bool
 
@@ -49,16 +50,16 @@ type history struct {
 
 // New returns the engine for m. Its setup is part of its first solve, which can
 // be canceled.
-func New(m *model.Model) model.Engine { return &engine{model: m} }
+func New(m *model.Model) driver.Engine { return &engine{model: m} }
 
-// Traits implements model.Engine.
-func (e *engine) Traits() model.Traits {
-	return model.Traits{Name: "newton", MaxIterations: mostIterations, Patience: patience}
+// Traits implements driver.Engine.
+func (e *engine) Traits() driver.Traits {
+	return driver.Traits{Name: "newton", MaxIterations: mostIterations, Patience: patience}
 }
 
 // Iterate cuts the error tenfold by interior-point steps and, once they show the
 // face, minimises on it. The first iteration of a warm solve tries the start's face.
-func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
+func (e *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
 	if e.run = run; e.history.guess {
 		e.history.guess = false
 		return e.subspaceStep(step)
@@ -80,7 +81,7 @@ func (e *engine) Iterate(run *model.Run) (step model.Step, err error) {
 
 // subspaceStep completes the step with the solution that the working set leads to, if
 // there is one. It leaves the iterate where it was.
-func (e *engine) subspaceStep(step model.Step) (model.Step, error) {
+func (e *engine) subspaceStep(step driver.Step) (driver.Step, error) {
 	copy(e.saved.u, e.u)
 	copy(e.saved.y, e.y)
 	copy(e.saved.gradient, e.gradient)
@@ -115,7 +116,7 @@ func (e *engine) restore() {
 	e.hessian.stale = e.hessian.stale || !e.hessian.constant
 }
 
-// Point implements model.Engine.
+// Point implements driver.Engine.
 func (e *engine) Point() *model.Point {
 	copy(e.point.U, e.u)
 	e.model.Clip(e.point.U)

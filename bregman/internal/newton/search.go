@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -77,7 +77,7 @@ func (e *engine) search(alpha float64) (float64, error) {
 		}
 	}
 	if !finite {
-		return 0, fmt.Errorf("%w: F returned NaN or Inf at every point near the last iterate", model.ErrInput)
+		return 0, fmt.Errorf("%w: F returned NaN or Inf at every point near the last iterate", driver.ErrInput)
 	}
 	return 0, nil
 }

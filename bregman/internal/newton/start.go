@@ -4,14 +4,16 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// Start implements model.Engine. The face of a warm start is tried first, and so is
+// Start implements driver.Engine. The face of a warm start is tried first, and so is
 // the only face of a smooth problem with equalities.
-func (e *engine) Start(run *model.Run, p *model.Point) error {
+func (e *engine) Start(run *driver.Run, p *model.Point) error {
 	e.run, e.point = run, p
 	if e.system == nil {
 		if err := e.setUp(); err != nil {
@@ -71,7 +73,7 @@ func (e *engine) setUp() (err error) {
 // dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.
 // If there are few, the first start tries to meet them.
 func (e *engine) dropRoundedEnds() {
-	if d, count := e.model.WithoutRoundedEnds(); count >= model.ManyRounded || count > 0 && e.history.starts > 0 {
+	if d, count := e.run.Checker.WithoutRoundedEnds(); count >= check.ManyRounded || count > 0 && e.history.starts > 0 {
 		e.k.load(&d)
 		e.findPairs()
 	}

@@ -7,13 +7,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/ldl"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-var errFactor = fmt.Errorf("%w: the Newton matrix overflows, or F is not convex", model.ErrInput)
+var errFactor = fmt.Errorf("%w: the Newton matrix overflows, or F is not convex", driver.ErrInput)
 
 // system is the Newton system of both phases,
 //
@@ -28,7 +28,7 @@ type system struct {
 	k       *stack
 	hessian *hessian
 	factor  *factor
-	run     *model.Run
+	run     *driver.Run
 
 	c, rhs, x    []float64
 	rho, penalty []float64

@@ -3,6 +3,7 @@ package paper
 import (
 	"fmt"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
@@ -32,11 +33,11 @@ type alsop struct {
 }
 
 // NewALSOP returns the engine for AL_SOP, which needs a quadratic f.
-func NewALSOP(m *model.Model, s Settings) (model.Engine, error) {
+func NewALSOP(m *model.Model, s Settings) (driver.Engine, error) {
 	sub := newSplit(m, model.Stack(model.Identity(m.N), m.D), s.Lambda, m.N)
 	if !sub.quadratic {
 		return nil, fmt.Errorf("%w: F must be a Quadratic or LeastSquares; any other method takes this one",
-			model.ErrUnsupported)
+			driver.ErrUnsupported)
 	}
 	e := &alsop{
 		Settings: s, split: sub,
@@ -49,29 +50,29 @@ func NewALSOP(m *model.Model, s Settings) (model.Engine, error) {
 	return e, nil
 }
 
-func (e *alsop) Traits() model.Traits { return traits(admmLimit) }
+func (e *alsop) Traits() driver.Traits { return traits(admmLimit) }
 
 // Iterate updates the multipliers, alternates once, and takes the subspace step.
-func (e *alsop) Iterate(run *model.Run) (model.Step, error) {
+func (e *alsop) Iterate(run *driver.Run) (driver.Step, error) {
 	if e.updateDue {
 		e.addBack(e.y)
 	}
 	e.updateDue = true
 	if err := e.alternate(run); err != nil {
-		return model.Step{}, e.explain(err)
+		return driver.Step{}, e.explain(err)
 	}
 	e.subspaceStep(run)
 	if !e.finished() {
-		return model.Step{}, nil
+		return driver.Step{}, nil
 	}
-	return model.Step{Candidate: e.Point(), Final: true}, nil
+	return driver.Step{Candidate: e.Point(), Final: true}, nil
 }
 
 func (e *alsop) Point() *model.Point { return e.export(e.p, e.y) }
 
 // Start sets y and the multipliers from p. The multiplier of u = v that goes
 // with a warm start is the one that makes u stationary.
-func (e *alsop) Start(run *model.Run, p *model.Point) error {
+func (e *alsop) Start(run *driver.Run, p *model.Point) error {
 	if err := e.allocate(run); err != nil {
 		return err
 	}
@@ -90,7 +91,7 @@ func (e *alsop) Start(run *model.Run, p *model.Point) error {
 }
 
 // alternate minimises over u by CG, and then over v and d by soft thresholds.
-func (e *alsop) alternate(run *model.Run) error {
+func (e *alsop) alternate(run *driver.Run) error {
 	n := e.m.N
 	if _, err := e.finiteGradient(e.grad, e.y); err != nil {
 		return err
@@ -108,7 +109,7 @@ func (e *alsop) alternate(run *model.Run) error {
 }
 
 // subspaceStep minimises the augmented Lagrangian along yᵏ⁺¹ - yᵏ.
-func (e *alsop) subspaceStep(run *model.Run) {
+func (e *alsop) subspaceStep(run *driver.Run) {
 	e.curve(e.curved, e.hessian.ofLoss, e.direction)
 	curvature := cblas.Dot(e.curved, e.direction)
 	slope := cblas.Dot(e.grad, e.direction) + curvature // e.grad is still that of yᵏ.

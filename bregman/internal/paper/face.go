@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/accel"
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -46,7 +46,7 @@ func (f *faceStep) moveTo(x []float64) (err error) {
 
 // step takes the x last given to moveTo from xᵏ to xᵏ⁺¹, and reports whether
 // the search found a decrease.
-func (f *faceStep) step(run *model.Run, x []float64) (moved bool, err error) {
+func (f *faceStep) step(run *driver.Run, x []float64) (moved bool, err error) {
 	if err := run.Err(); err != nil {
 		return false, err
 	}
@@ -66,7 +66,7 @@ func (f *faceStep) step(run *model.Run, x []float64) (moved bool, err error) {
 
 // minimize sets direction to z - x, where z minimises Hᵏ over the free entries
 // as far as CG goes. Unless f is quadratic, that is one Newton step.
-func (f *faceStep) minimize(run *model.Run, x []float64) (err error) {
+func (f *faceStep) minimize(run *driver.Run, x []float64) (err error) {
 	free := f.face.Free()
 	rhs, newton := f.rhs[:len(free)], f.newton[:len(free)]
 	f.face.Gradient(rhs, f.grad)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -36,7 +36,7 @@ func newFISTA(s *split, settings *Settings, show func(x []float64)) *fista {
 
 // minimize improves x until a step is no longer than FISTATol, or the steps run
 // out. After an error x is the last iterate.
-func (f *fista) minimize(run *model.Run, x []float64) error {
+func (f *fista) minimize(run *driver.Run, x []float64) error {
 	copy(f.z.x, x)
 	if _, err := f.finiteGradient(f.z.grad, x); err != nil {
 		return err
@@ -108,7 +108,7 @@ func (f *fista) setLipschitz(l float64) {
 // proximalStep moves z to prev, and sets z = prox(y - ∇G(y)/L). It doubles L until
 //
 //	G(z) ≤ G(y) + ∇G(y)ᵀ(z - y) + L/2·‖z - y‖².
-func (f *fista) proximalStep(run *model.Run) error {
+func (f *fista) proximalStep(run *driver.Run) error {
 	trial := f.prev
 	for ; f.lipschitz <= math.MaxFloat64; f.setLipschitz(2 * f.lipschitz) {
 		if err := run.Err(); err != nil {

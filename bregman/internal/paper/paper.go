@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -35,14 +35,14 @@ const (
 )
 
 // traits are those of a method that goes on to its limit, whatever it gains.
-func traits(limit int) model.Traits {
-	return model.Traits{Name: "paper", MaxIterations: limit, AssumesSolvable: true}
+func traits(limit int) driver.Traits {
+	return driver.Traits{Name: "paper", MaxIterations: limit, AssumesSolvable: true}
 }
 
 // solveCG sets x ≈ a⁻¹b from a start of zero, by the paper's rule for CG. A
 // direction without curvature just ends the iteration: the steps before it
 // still make a descent direction.
-func (s *Settings) solveCG(run *model.Run, cg *linalg.CG, x []float64, a linalg.Operator, b []float64) error {
+func (s *Settings) solveCG(run *driver.Run, cg *linalg.CG, x []float64, a linalg.Operator, b []float64) error {
 	cg.Tol = s.CGTol
 	cg.MaxIterations = max(1, int(min(s.MaxCGFraction*float64(len(x)), 1<<30)))
 	clear(x)
@@ -53,8 +53,8 @@ func (s *Settings) solveCG(run *model.Run, cg *linalg.CG, x []float64, a linalg.
 
 var (
 	errNaN = fmt.Errorf("%w: f or its gradient is NaN or -Inf at an iterate (outside its domain f must be +Inf)",
-		model.ErrInput)
-	errInfinite = fmt.Errorf("%w: f or its gradient is infinite at the start, or all around an iterate", model.ErrInput)
+		driver.ErrInput)
+	errInfinite = fmt.Errorf("%w: f or its gradient is infinite at the start, or all around an iterate", driver.ErrInput)
 	errDiverged = errors.New("the iterates overflowed: try Paper.StrictSafeguard, a smaller Paper.FISTATol, or the method auto")
-	errHessian  = fmt.Errorf("%w: a Hessian-vector product of f is not finite at an iterate", model.ErrInput)
+	errHessian  = fmt.Errorf("%w: a Hessian-vector product of f is not finite at an iterate", driver.ErrInput)
 )

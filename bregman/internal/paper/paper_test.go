@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/accel"
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -60,7 +62,7 @@ func tight() Settings {
 // started returns an engine at line 2 of Algorithm 1.
 func started(t *testing.T, m *model.Model, v Variant, s Settings) *splitBregman {
 	e := must(NewBregman(m, v, s)).(*splitBregman)
-	must(0, e.Start(model.NewRun(t.Context(), m, nil), m.NewPoint()))
+	must(0, e.Start(driver.NewRun(t.Context(), check.New(m), nil), m.NewPoint()))
 	return e
 }
 
@@ -85,7 +87,7 @@ func TestViolationsVanishAtTheSubproblemsOptimum(t *testing.T) {
 
 // An event is what one iteration did.
 type event struct {
-	model.Counts
+	driver.Counts
 	onFace   bool
 	violated float64
 }
@@ -93,7 +95,7 @@ type event struct {
 func trace(t *testing.T, e *splitBregman) []event {
 	t.Helper()
 	var events []event
-	for step := (model.Step{}); !step.Final; {
+	for step := (driver.Step{}); !step.Final; {
 		step = must(e.Iterate(e.run))
 		events = append(events, event{e.run.Counts, e.onFace, e.violated})
 	}
@@ -194,13 +196,13 @@ func TestPreconditionerIsExactForOneBlock(t *testing.T) {
 func TestIterationsDoNotAllocate(t *testing.T) {
 	s := tight()
 	s.FeasibilityTol, s.MaxFISTAIterations = 0, 30
-	for name, e := range map[string]model.Engine{
+	for name, e := range map[string]driver.Engine{
 		"SBSA on least squares": must(NewBregman(smallModel(5, 0), SBSA, s)),
 		"SBSA on blocks":        must(NewBregman(smallModel(5, 4), SBSA, s)),
 		"AL_SOP":                must(NewALSOP(smallModel(5, 4), s)),
 	} {
 		m := smallModel(5, 4) // of the same size
-		run, p := model.NewRun(t.Context(), m, nil), m.NewPoint()
+		run, p := driver.NewRun(t.Context(), check.New(m), nil), m.NewPoint()
 		must(0, e.Start(run, p))
 		n := testing.AllocsPerRun(2, func() {
 			for range 15 {

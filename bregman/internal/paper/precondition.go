@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -49,7 +50,7 @@ func newPreconditioner(s *split) (*preconditioner, error) {
 	}
 	if p.q == nil || !model.Explicit(s.m.A) || !model.Explicit(s.m.D) || !model.Explicit(s.m.G) {
 		return nil, fmt.Errorf("%w: Paper.Precondition needs a Quadratic whose Q is Dense or BlockDiagonal, "+
-			"and an A, a D and a G that store their entries", model.ErrUnsupported)
+			"and an A, a D and a G that store their entries", driver.ErrUnsupported)
 	}
 	p.at, p.dt = linalg.ToCSR(s.m.A).Transpose(), linalg.ToCSR(s.d).Transpose()
 	return p, nil
@@ -71,7 +72,7 @@ func squareBlocks(q linalg.Operator) []linalg.Operator {
 
 // factorize returns the preconditioner of a face, or nil if S has a block that
 // the shift does not make definite.
-func (p *preconditioner) factorize(run *model.Run, free []int) (linalg.Operator, error) {
+func (p *preconditioner) factorize(run *driver.Run, free []int) (linalg.Operator, error) {
 	inU, _ := slices.BinarySearch(free, p.m.N)
 	p.freeU, p.freeD = free[:inU], free[inU:]
 	var blocks []linalg.Operator
@@ -102,7 +103,7 @@ func (p *preconditioner) factorize(run *model.Run, free []int) (linalg.Operator,
 
 // block returns the upper triangle of S on some entries of the block q, which
 // starts at the entry offset of u.
-func (p *preconditioner) block(run *model.Run, q linalg.Operator, offset int, index []int) (*linalg.Dense, error) {
+func (p *preconditioner) block(run *driver.Run, q linalg.Operator, offset int, index []int) (*linalg.Dense, error) {
 	n, _ := q.Dims()
 	unit, image := p.u[:n], p.column[:n]
 	clear(unit)

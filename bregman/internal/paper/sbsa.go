@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/accel"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 )
@@ -30,7 +31,7 @@ type splitBregman struct {
 	beta, phi []float64
 
 	// The state of one solve.
-	run        *model.Run
+	run        *driver.Run
 	p          *model.Point
 	k          int // the iteration, from zero
 	rule       accel.Switch
@@ -42,7 +43,7 @@ type splitBregman struct {
 }
 
 // NewBregman returns the engine for a variant of Algorithm 1.
-func NewBregman(m *model.Model, v Variant, s Settings) (model.Engine, error) {
+func NewBregman(m *model.Model, v Variant, s Settings) (driver.Engine, error) {
 	sub := newSplit(m, m.D, s.Lambda, 0)
 	e := &splitBregman{Settings: s, split: sub, variant: v}
 	sub.reserve(sub.size, &e.x)
@@ -60,11 +61,11 @@ func NewBregman(m *model.Model, v Variant, s Settings) (model.Engine, error) {
 	return e, err
 }
 
-func (e *splitBregman) Traits() model.Traits { return traits(bregmanLimit) }
+func (e *splitBregman) Traits() driver.Traits { return traits(bregmanLimit) }
 
 // Start is line 1 of the paper's box: x⁰ = 0, s⁰ = 0. A warm start takes both from
 // the earlier solution.
-func (e *splitBregman) Start(run *model.Run, p *model.Point) error {
+func (e *splitBregman) Start(run *driver.Run, p *model.Point) error {
 	if err := e.allocate(run); err != nil {
 		return err
 	}
@@ -85,13 +86,13 @@ func (e *splitBregman) Start(run *model.Run, p *model.Point) error {
 }
 
 // Iterate is line 3: it goes on until x is feasible and, for SBSA-LSA, on a face.
-func (e *splitBregman) Iterate(*model.Run) (model.Step, error) {
+func (e *splitBregman) Iterate(*driver.Run) (driver.Step, error) {
 	err := e.step()
 	e.k++
 	if err != nil || !e.feasible || e.variant == SBSALSA && !e.onFace {
-		return model.Step{}, e.explain(err)
+		return driver.Step{}, e.explain(err)
 	}
-	return model.Step{Candidate: e.Point(), Final: true}, nil
+	return driver.Step{Candidate: e.Point(), Final: true}, nil
 }
 
 func (e *splitBregman) Point() *model.Point { return e.export(e.p, e.x) }

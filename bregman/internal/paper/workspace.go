@@ -3,7 +3,7 @@ package paper
 import (
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 )
 
 // workspace puts off making an engine's vectors until a solve can cancel that.
@@ -25,7 +25,7 @@ func (w *workspace) reserve(length int, vectors ...*[]float64) {
 }
 
 // allocate makes the vectors that are still missing.
-func (w *workspace) allocate(run *model.Run) error {
+func (w *workspace) allocate(run *driver.Run) error {
 	for ; len(w.pending) > 0; w.pending = w.pending[1:] {
 		if err := run.Err(); err != nil {
 			return err

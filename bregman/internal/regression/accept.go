@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 )
 
 // New returns the engine for regressions, or says why m is better left to another.
-func New(m *model.Model) (model.Engine, error) {
+func New(m *model.Model) (driver.Engine, error) {
 	if m.Inequalities() > 0 {
 		return nil, errors.New("there are rows of G or budgets")
 	}

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -151,11 +151,12 @@ func TestScaleChangesNeitherAnswerNorWork(t *testing.T) {
 func TestIterationsDoNotAllocate(t *testing.T) {
 	for _, c := range examples() {
 		m := modelOf(t, c.Problem)
-		d, cold, p := driver.Driver{Engines: []model.Engine{must(either(m))}}, m.NewPoint(), m.NewPoint()
-		d.Solve(model.NewRun(t.Context(), m, nil), p)
+		d, cold, p := driver.Driver{Engines: []driver.Engine{must(either(m))}}, m.NewPoint(), m.NewPoint()
+		checker := check.New(m)
+		d.Solve(driver.NewRun(t.Context(), checker, nil), p)
 		allocations := testing.AllocsPerRun(1, func() {
 			p.Set(cold)
-			if err := d.Solve(model.NewRun(t.Context(), m, nil), p).Err; err != nil {
+			if err := d.Solve(driver.NewRun(t.Context(), checker, nil), p).Err; err != nil {
 				t.Error(err)
 			}
 		})

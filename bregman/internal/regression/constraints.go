@@ -3,6 +3,7 @@ package regression
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -49,7 +50,7 @@ func (c *constraints) estimate(p *model.Point) []float64 {
 // solve minimises r's augmented Lagrangian and updates the multipliers y, in turn. It
 // reports whether that met the constraints. If they are met too slowly it raises the
 // penalty and returns, since the working set may be what holds them back.
-func (c *constraints) solve(run *model.Run, r *restricted, y []float64, tolerance float64) (bool, error) {
+func (c *constraints) solve(run *driver.Run, r *restricted, y []float64, tolerance float64) (bool, error) {
 	for update := range maxUpdates {
 		c.pose(r, y)
 		before := c.violation(r)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -15,9 +16,9 @@ import (
 )
 
 var (
-	errNotFinite = fmt.Errorf("%w: a gradient or a curvature is not finite", model.ErrStalled)
-	errNoDescent = fmt.Errorf("%w: a line search found no descent", model.ErrStalled)
-	errSlowFace  = fmt.Errorf("%w: conjugate gradients converged too slowly", model.ErrStalled)
+	errNotFinite = fmt.Errorf("%w: a gradient or a curvature is not finite", driver.ErrStalled)
+	errNoDescent = fmt.Errorf("%w: a line search found no descent", driver.ErrStalled)
+	errSlowFace  = fmt.Errorf("%w: conjugate gradients converged too slowly", driver.ErrStalled)
 )
 
 // engine solves a problem with any smooth f on a sequence of working sets.
@@ -50,16 +51,16 @@ func newEngine(m *model.Model, g *graph.Edges) *engine {
 	return f
 }
 
-// Traits implements [model.Engine].
-func (f *engine) Traits() model.Traits {
-	return model.Traits{Name: "regression", MaxIterations: maxIterations, Patience: patience}
+// Traits implements [driver.Engine].
+func (f *engine) Traits() driver.Traits {
+	return driver.Traits{Name: "regression", MaxIterations: maxIterations, Patience: patience}
 }
 
-// Point implements [model.Engine].
+// Point implements [driver.Engine].
 func (f *engine) Point() *model.Point { return f.p }
 
-// Start implements [model.Engine].
-func (f *engine) Start(run *model.Run, p *model.Point) error {
+// Start implements [driver.Engine].
+func (f *engine) Start(run *driver.Run, p *model.Point) error {
 	m, l := f.m, &f.whole
 	if f.p = p; f.part == nil {
 		f.setUp()
@@ -100,9 +101,9 @@ func (f *engine) setDesign() {
 	f.part, f.left = newRestricted(h, x, f.constraints.a), nil
 }
 
-// Iterate implements [model.Engine]. It chooses a working set, solves the problem on
+// Iterate implements [driver.Engine]. It chooses a working set, solves the problem on
 // it, and makes one pass over the whole problem to see what is left.
-func (f *engine) Iterate(run *model.Run) (step model.Step, err error) {
+func (f *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
 	if f.proposed {
 		f.tightened *= tightening
 	}
@@ -135,7 +136,7 @@ func (f *engine) Iterate(run *model.Run) (step model.Step, err error) {
 
 // solveRestricted moves u to the solution on the working set, and reports whether that
 // meets the constraints. It need not be exact beside a residual that has been postponed.
-func (f *engine) solveRestricted(run *model.Run, postponed float64) (feasible bool, err error) {
+func (f *engine) solveRestricted(run *driver.Run, postponed float64) (feasible bool, err error) {
 	r, tolerance, relaxed := f.part, f.tolerance(), f.relaxedTolerance()
 	feasible, err = f.constraints.solve(run, r, f.p.Y, max(tolerance, relaxed, looseForcing*postponed))
 	if err == nil && relaxed > tolerance {
@@ -150,7 +151,7 @@ func (f *engine) solveRestricted(run *model.Run, postponed float64) (feasible bo
 
 // measure finds the steepest direction of the whole problem, sets the multipliers of D,
 // and returns the residual.
-func (f *engine) measure(run *model.Run) (float64, error) {
+func (f *engine) measure(run *driver.Run) (float64, error) {
 	l := &f.whole
 	// Zeros take up the flows around them, so where most of u is zero the last flows still serve.
 	l.near, f.directed = 2*len(f.part.cells.Items) < f.m.N, true
@@ -191,14 +192,14 @@ func (f *engine) differentiate(y []float64) (float64, error) {
 	return value, nil
 }
 
-// Preview implements [model.Previewer]: it solves on the Gram matrix alone.
-func (f *engine) Preview(run *model.Run, p *model.Point) bool {
+// Preview implements [driver.Previewer]: it solves on the Gram matrix alone.
+func (f *engine) Preview(run *driver.Run, p *model.Point) bool {
 	if f.smooth.gram == nil {
 		return false
 	}
 	f.smooth.previewing = true
 	defer func() { f.smooth.previewing = false }()
-	var step model.Step
+	var step driver.Step
 	err := f.Start(run, p)
 	for ; err == nil && step.Candidate == nil && run.Iterations < gramIterations; run.Iterations++ {
 		step, err = f.Iterate(run)

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/regression"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
 )
@@ -26,7 +26,7 @@ func TestFitterFindsPlantedOptima(t *testing.T) {
 			c.Problem, _ = oracle.InOtherUnits(c.Problem, len(c.U), 16, seed)
 			c.U = nil
 		}
-		if _, err := solveAlone(t, c, regression.Force); errors.Is(err, model.ErrStalled) {
+		if _, err := solveAlone(t, c, regression.Force); errors.Is(err, driver.ErrStalled) {
 			// With b = 0 and a solution of zero, an entry that has no kink to hold it
 			// is left with rounding, which the check does not accept.
 			if spec.A != "none" && zero {
@@ -34,7 +34,7 @@ func TestFitterFindsPlantedOptima(t *testing.T) {
 			}
 			t.Log(c.Name, err)
 			stalled++
-		} else if err != nil && !errors.Is(err, model.ErrUnsupported) { // Other units may leave D no graph.
+		} else if err != nil && !errors.Is(err, driver.ErrUnsupported) { // Other units may leave D no graph.
 			t.Errorf("%s: %v", c.Name, err)
 		}
 	}

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -52,7 +52,7 @@ func (l *level) bounds(i int) (lower, upper float64) {
 //
 // d is the proximal map of the penalties' directional derivative. So it is constant
 // on the pieces into which the parts of u's face would best be cut.
-func (l *level) steepest(run *model.Run, share float64) (residual float64, err error) {
+func (l *level) steepest(run *driver.Run, share float64) (residual float64, err error) {
 	if len(l.terms.L2) == 0 {
 		return l.steepestApart(share), nil
 	}

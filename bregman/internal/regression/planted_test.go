@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -43,15 +44,15 @@ func modelOf(t *testing.T, p bregman.Problem) *model.Model {
 }
 
 // solveAlone runs an engine from a cold start, and has the oracle judge it.
-func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) (model.Engine, error)) (*bregman.Result, error) {
+func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) (driver.Engine, error)) (*bregman.Result, error) {
 	t.Helper()
 	m := modelOf(t, c.Problem)
 	engine, err := newEngine(m)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", model.ErrUnsupported, err)
+		return nil, fmt.Errorf("%w: %w", driver.ErrUnsupported, err)
 	}
 	p := m.NewPoint()
-	outcome := (&driver.Driver{Engines: []model.Engine{engine}, Inseparable: true}).Solve(model.NewRun(t.Context(), m, nil), p)
+	outcome := (&driver.Driver{Engines: []driver.Engine{engine}, Inseparable: true}).Solve(driver.NewRun(t.Context(), check.New(m), nil), p)
 	if outcome.Err != nil {
 		return nil, outcome.Err
 	}
@@ -68,7 +69,7 @@ func solveAlone(t *testing.T, c oracle.Case, newEngine func(*model.Model) (model
 }
 
 // either returns the engine for penalties on a graph that takes m.
-func either(m *model.Model) (model.Engine, error) {
+func either(m *model.Model) (driver.Engine, error) {
 	if e, err := graph.New(m); err == nil {
 		return e, nil
 	}

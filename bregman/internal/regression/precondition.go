@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
@@ -62,7 +62,7 @@ func (p *preconditioner) enter(s *subspace) {
 }
 
 // apply sets s.z from s.g, which is the reduced gradient at the given predictions.
-func (p *preconditioner) apply(run *model.Run, s *subspace, at *design.Predictions) error {
+func (p *preconditioner) apply(run *driver.Run, s *subspace, at *design.Predictions) error {
 	if err := run.Err(); err != nil {
 		return err
 	}
@@ -82,7 +82,7 @@ func (p *preconditioner) apply(run *model.Run, s *subspace, at *design.Predictio
 	return nil
 }
 
-func (p *preconditioner) update(run *model.Run, s *subspace, at *design.Predictions) error {
+func (p *preconditioner) update(run *driver.Run, s *subspace, at *design.Predictions) error {
 	mass := s.face.mass
 	if p.current = true; !p.factored {
 		p.diagonal = scratch.Resize(p.diagonal, len(mass))

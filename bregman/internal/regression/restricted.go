@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -38,7 +38,7 @@ func newRestricted(h *design.Loss, x linalg.Operator, a *linalg.CSR) *restricted
 
 // solve moves u until its residual is at most the tolerance, or it stops making
 // progress. The predictions must be those at u.
-func (r *restricted) solve(run *model.Run, tolerance float64) error {
+func (r *restricted) solve(run *driver.Run, tolerance float64) error {
 	l, forcing := &r.level, looseForcing
 	clear(l.d)
 	r.identify()
@@ -146,7 +146,7 @@ func (r *restricted) release(undone bool) bool {
 // descend minimises over the current face and those on its boundary, until the reduced
 // gradient is at most goal. Each face has fewer parts than the last. With refine set
 // it steps even if the goal is met, which mends the entries that are too small to count.
-func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved bool, err error) {
+func (r *restricted) descend(run *driver.Run, goal float64, refine bool) (moved bool, err error) {
 	l, s, f := &r.level, r.sub, &r.sub.face
 	for norm := s.norm(s.reduced); !(norm <= goal) || refine && norm > 0; norm, refine = s.norm(s.reduced), false {
 		parts := len(f.x)
@@ -178,7 +178,7 @@ func (r *restricted) descend(run *model.Run, goal float64, refine bool) (moved b
 }
 
 // settleIntercept takes one exact step in the parts that have no first penalty.
-func (r *restricted) settleIntercept(run *model.Run) error {
+func (r *restricted) settleIntercept(run *driver.Run) error {
 	clear(r.level.d)
 	r.identify()
 	r.reduce()

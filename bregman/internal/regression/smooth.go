@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -149,7 +150,7 @@ func (s *smooth) form() loss.Function {
 
 // adoptGram counts a solve. It computes the Gram matrix, and says so, once the solves
 // so far have cost about as much.
-func (s *smooth) adoptGram(run *model.Run) bool {
+func (s *smooth) adoptGram(run *driver.Run) bool {
 	s.solves, s.iterations = s.solves+1, 0
 	if s.gram != nil || float64(s.solves-1) < s.gramPays {
 		return false

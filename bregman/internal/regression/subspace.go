@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -66,7 +66,7 @@ func (s *subspace) norm(g []float64) float64 {
 // minimise sets step to the way to the minimiser on the face's affine hull, where the
 // reduced gradient is at most goal or stops falling. It stops sooner once that is plainly
 // outside the face. If it is inside, the trial predictions have been evaluated.
-func (s *subspace) minimise(run *model.Run, goal float64) (inside bool, err error) {
+func (s *subspace) minimise(run *driver.Run, goal float64) (inside bool, err error) {
 	run.Accelerations++
 	clear(s.step)
 	clear(s.image)
@@ -147,7 +147,7 @@ func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 // evaluates the trial predictions there. It tries the whole step, and then steps that
 // pass half as many breakpoints each time. The first breakpoint is sure to be downhill.
 // It fails if that is x itself.
-func (s *subspace) projectedSearch(run *model.Run) bool {
+func (s *subspace) projectedSearch(run *driver.Run) bool {
 	f := &s.face
 	breaks := f.breakpoints(s.step)
 	slices.Sort(breaks)

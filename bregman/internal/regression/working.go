@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -44,7 +44,7 @@ func (f *engine) relaxedTolerance() float64 {
 }
 
 // restrict poses the problem on a new working set, and returns as chooseCells does.
-func (f *engine) restrict(run *model.Run) (postponed float64, err error) {
+func (f *engine) restrict(run *driver.Run) (postponed float64, err error) {
 	r := f.part
 	if postponed, err = f.chooseCells(run); err != nil {
 		return 0, err
@@ -74,7 +74,7 @@ func (f *engine) restrict(run *model.Run) (postponed float64, err error) {
 // leave it. On a chain each is a cell. On other graphs, where a proximal map costs far
 // more, the cells are the pieces of the steepest direction. If a dense working set would
 // grow too fast, chooseCells returns the largest residual that it has left for later.
-func (f *engine) chooseCells(run *model.Run) (postponed float64, err error) {
+func (f *engine) chooseCells(run *driver.Run) (postponed float64, err error) {
 	l, cells := &f.whole, &f.part.cells
 	apart := l.edges.IsChain() || len(l.terms.L2) == 0
 	if len(l.terms.L2) == 0 || !f.directed {

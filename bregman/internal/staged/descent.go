@@ -3,7 +3,8 @@ package staged
 import (
 	"fmt"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -17,7 +18,7 @@ type descent struct {
 	p     *problem
 	x     *iterate
 	scale *scale
-	run   *model.Run
+	run   *driver.Run
 
 	set    workingSet
 	kinks  weights // positive where a penalty or a budget has a kink
@@ -67,7 +68,7 @@ func newDescent(p *problem, x *iterate, s *scale) *descent {
 }
 
 // start begins a solve. A call of look must come before the first round.
-func (d *descent) start(run *model.Run) {
+func (d *descent) start(run *driver.Run) {
 	d.run, d.sigma, d.shift, d.history = run, firstSigma, shiftShare, history{}
 	if run.Warm && len(d.p.rows) == d.p.equalities { // Inequalities come and go even then.
 		d.sigma = settledSigma
@@ -87,13 +88,13 @@ func (d *descent) look() {
 
 // round minimises over the working set, and drops from it what holds the point
 // back: it opens the face, and releases rows. If nothing does, it makes the rows hold.
-func (d *descent) round() (model.Step, error) {
+func (d *descent) round() (driver.Step, error) {
 	if d.history.rounds == maxRounds+d.p.width {
-		return model.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", model.ErrStalled, d.history.rounds)
+		return driver.Step{}, fmt.Errorf("%w: the working set did not settle in %d rounds", driver.ErrStalled, d.history.rounds)
 	}
 	d.begin()
 	if err := d.minimise(); err != nil {
-		return model.Step{}, err
+		return driver.Step{}, err
 	}
 	budgetReleased := d.releaseBudgets()
 	d.takeEstimates()
@@ -105,11 +106,11 @@ func (d *descent) round() (model.Step, error) {
 	released := d.releaseRows() || budgetReleased
 	d.history.differentiated = opened || released
 	if opened {
-		return model.Step{}, nil
+		return driver.Step{}, nil
 	}
 	if released {
 		d.scaleSigma(sigmaGrowth)
-		return model.Step{}, nil
+		return driver.Step{}, nil
 	}
 	return d.finish(), nil
 }
@@ -119,7 +120,7 @@ func (d *descent) round() (model.Step, error) {
 func (d *descent) begin() {
 	h := &d.history
 	if h.proposed {
-		if d.run.Refused.Worst == model.Stationarity { // A heavy σ costs the step digits. The proposal has just raised it.
+		if d.run.Refused.Worst == check.Stationarity { // A heavy σ costs the step digits. The proposal has just raised it.
 			d.sigma = max(d.sigma/(fastGrowth*fastGrowth), min(d.sigma, settledSigma))
 		}
 		d.x.differentiate(true)
@@ -194,13 +195,13 @@ func (d *descent) scaleSigma(factor float64) {
 }
 
 // finish ends a round that has found no way to leave the working set.
-func (d *descent) finish() model.Step {
+func (d *descent) finish() driver.Step {
 	d.history.undamped = true
 	outcome := d.refine()
 	released := d.releaseRows()
 	if released || outcome == blocked {
 		d.scaleSigma(fastGrowth)
-		return model.Step{}
+		return driver.Step{}
 	}
 	if outcome == met || d.sigma == lastSigma && d.violation(d.set.rows, leastShare) < d.p.model.Tol {
 		d.scaleSigma(fastGrowth)
@@ -208,15 +209,15 @@ func (d *descent) finish() model.Step {
 	}
 	if d.sigma < maxSigma { // The face may be right, and only y slow.
 		d.scaleSigma(fastGrowth * sigmaGrowth)
-		return model.Step{}
+		return driver.Step{}
 	}
 	// The rows are nearly dependent on this face, or it cannot meet them.
 	d.sigma = min(d.sigma*fastGrowth, lastSigma)
-	return model.Step{Farkas: d.followResidual(), Setback: true}
+	return driver.Step{Farkas: d.followResidual(), Setback: true}
 }
 
 // propose offers the iterate as a candidate, unless its new multipliers open the face.
-func (d *descent) propose() model.Step {
+func (d *descent) propose() driver.Step {
 	h := &d.history
 	if h.proposals == 0 {
 		d.set.runs.snap(d.scale.sizes)
@@ -224,8 +225,8 @@ func (d *descent) propose() model.Step {
 	}
 	d.x.differentiate(true)
 	if opened := !h.noisy && d.open(); opened {
-		return model.Step{}
+		return driver.Step{}
 	}
 	h.proposed, h.proposals = true, h.proposals+1
-	return model.Step{Candidate: d.x.complete()}
+	return driver.Step{Candidate: d.x.complete()}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -29,7 +30,7 @@ type engine struct {
 }
 
 // New returns the engine for m, or an error that says why m does not come in stages.
-func New(m *model.Model) (model.Engine, error) {
+func New(m *model.Model) (driver.Engine, error) {
 	p, err := recognise(m)
 	if err != nil {
 		return nil, err
@@ -46,13 +47,13 @@ func (e *engine) ReloadLoss() bool {
 	return err == nil && stageWidth(e.p.model, blocks) == e.p.width && e.p.dealHessian(blocks, bands, scale) == nil
 }
 
-func (e *engine) Traits() model.Traits {
-	return model.Traits{Name: "staged", MaxIterations: maxIterations, Patience: patience, ProgressEvery: batch}
+func (e *engine) Traits() driver.Traits {
+	return driver.Traits{Name: "staged", MaxIterations: maxIterations, Patience: patience, ProgressEvery: batch}
 }
 
 // Start skips the sweeps if the problem has only one face, or if the start is warm and
 // its face cheap to factorise.
-func (e *engine) Start(run *model.Run, pt *model.Point) error {
+func (e *engine) Start(run *driver.Run, pt *model.Point) error {
 	p := e.p
 	var pool *parallel.Pool
 	if p.sweepCost() > parallelCost {
@@ -82,7 +83,7 @@ func (e *engine) Start(run *model.Run, pt *model.Point) error {
 }
 
 // Iterate takes a sweep or a round. It gives up a warm start that proves worse than none.
-func (e *engine) Iterate(run *model.Run) (model.Step, error) {
+func (e *engine) Iterate(run *driver.Run) (driver.Step, error) {
 	if !run.Warm && e.sweeping() {
 		e.coldSweeps++
 	}
@@ -92,7 +93,7 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 	if e.unswept && e.descent.astray(max(firstBatch, e.coldSweeps)) {
 		run.Warm = false
 		e.x.pt.Set(e.p.model.NewPoint())
-		return model.Step{}, e.Start(run, e.x.pt)
+		return driver.Step{}, e.Start(run, e.x.pt)
 	}
 	if e.due == 0 {
 		return e.descent.round()
@@ -103,7 +104,7 @@ func (e *engine) Iterate(run *model.Run) (model.Step, error) {
 		e.monitor.compare(e.x)
 	}
 	if e.due > 0 {
-		return model.Step{}, nil
+		return driver.Step{}, nil
 	}
 	return e.review(run)
 }
@@ -125,7 +126,7 @@ func (e *engine) Point() *model.Point {
 
 // startSweeps sets the sweeper's state. A warm start keeps the last ρ, and with
 // it the inverses.
-func (e *engine) startSweeps(run *model.Run) error {
+func (e *engine) startSweeps(run *driver.Run) error {
 	e.x.forgetSupport()
 	if e.sweeper == nil {
 		e.sweeper = newSweeper(e.p, e.x, &e.scale)
@@ -147,13 +148,13 @@ func (e *engine) startSweeps(run *model.Run) error {
 
 // review follows a batch of sweeps. It calls for another as long as that is the
 // cheaper way on, and otherwise leaves their face to the descent.
-func (e *engine) review(run *model.Run) (step model.Step, err error) {
+func (e *engine) review(run *driver.Run) (step driver.Step, err error) {
 	p, w, d, m := e.p, e.sweeper, e.descent, &e.monitor
 	m.observe(w)
 	if m.diverged && (w.explicit() || slices.Contains(w.isSplit, true)) { // Explicit steps have overshot.
 		m.reset()
 		e.due = firstBatch
-		return model.Step{Setback: true}, w.restart(run)
+		return driver.Step{Setback: true}, w.restart(run)
 	}
 	converged := m.residual <= sweptShare*p.model.Tol
 	if !converged && e.draws == 0 && p.sweepCost() > shortlistCost {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
@@ -19,20 +20,20 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
-func newRun(m *model.Model, threads int) *model.Run {
-	return model.NewRun(context.Background(), m, parallel.NewPool(threads))
+func newRun(m *model.Model, threads int) *driver.Run {
+	return driver.NewRun(context.Background(), check.New(m), parallel.NewPool(threads))
 }
 
 // solve runs e alone: the general engine is not there to cover for it.
-func solve(e model.Engine, run *model.Run, pt *model.Point) driver.Outcome {
+func solve(e driver.Engine, run *driver.Run, pt *model.Point) driver.Outcome {
 	defer run.Pool.Close()
-	return (&driver.Driver{Engines: []model.Engine{e}}).Solve(run, pt)
+	return (&driver.Driver{Engines: []driver.Engine{e}}).Solve(run, pt)
 }
 
 func objective(m *model.Model, u []float64) float64 {
 	pt := m.NewPoint()
 	copy(pt.U, u)
-	return m.Measure(pt).Objective
+	return check.New(m).Measure(pt).Objective
 }
 
 // sameFace reports whether got has exactly the zeros and ties that want's weights hold it to.
@@ -103,7 +104,7 @@ func TestASmoothProblemNeedsNoSweep(t *testing.T) {
 // descentAlone is the engine with no sweeps.
 type descentAlone struct{ *engine }
 
-func (e descentAlone) Start(run *model.Run, pt *model.Point) error {
+func (e descentAlone) Start(run *driver.Run, pt *model.Point) error {
 	err := e.engine.Start(run, pt)
 	e.due = 0
 	e.descent.look()
@@ -151,7 +152,7 @@ func TestWarmSolvesFollowNewLimitsWithoutAllocating(t *testing.T) {
 	for seed := range uint64(40) {
 		m, want := plant(seed, shape{stages: 4, width: 12, limits: true, band: seed%3 == 0})
 		e, run, pt := must(New(m)), newRun(m, 1), m.NewPoint()
-		d := driver.Driver{Engines: []model.Engine{e}}
+		d := driver.Driver{Engines: []driver.Engine{e}}
 		upper, limit := slices.Clone(m.GUpper), slices.Clone(m.Budgets.Limit)
 		there := func(slack float64) {
 			for k := range upper {
@@ -233,7 +234,7 @@ func TestEngineProvesAnUnreachableTargetInfeasible(t *testing.T) {
 	d.A, d.B = must(linalg.NewBlockBidiagonal(ones, growth)), []float64{1, 0, 0, 0, 0, 0, -2}
 	d.Lower, d.Upper = make([]float64, m.N), slices.Repeat([]float64{math.Inf(1)}, m.N)
 	m = must(model.New(d))
-	if outcome := solve(must(New(m)), newRun(m, 1), m.NewPoint()); !errors.Is(outcome.Err, model.ErrInfeasible) {
+	if outcome := solve(must(New(m)), newRun(m, 1), m.NewPoint()); !errors.Is(outcome.Err, driver.ErrInfeasible) {
 		t.Errorf("got %v", outcome.Err)
 	}
 }
@@ -259,7 +260,7 @@ func TestEngineProvesTightBudgetsInfeasible(t *testing.T) {
 		}
 		m = must(model.New(d))
 		run := newRun(m, 1)
-		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, model.ErrInfeasible) || run.Iterations > unmetSweeps+50 {
+		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, driver.ErrInfeasible) || run.Iterations > unmetSweeps+50 {
 			t.Errorf("seed %d: %v after %d iterations", seed, err, run.Iterations)
 		}
 	}
@@ -285,7 +286,7 @@ func wideLowRank(contradictory bool) *model.Model {
 }
 
 func TestAWideLowRankFaceIsFinished(t *testing.T) {
-	for _, want := range []error{nil, model.ErrInfeasible} {
+	for _, want := range []error{nil, driver.ErrInfeasible} {
 		m := wideLowRank(want != nil)
 		run := newRun(m, 1)
 		if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, want) || run.Iterations > 300 {
@@ -313,7 +314,7 @@ func TestAFaceThatIsTooLargeIsHandedOver(t *testing.T) {
 	clear(d.Linear)
 	m := must(model.New(d))
 	run := newRun(m, 1)
-	if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, model.ErrStalled) || run.Iterations > 500 {
+	if err := solve(must(New(m)), run, m.NewPoint()).Err; !errors.Is(err, driver.ErrStalled) || run.Iterations > 500 {
 		t.Errorf("got %v after %d iterations", err, run.Iterations)
 	}
 }
@@ -368,7 +369,7 @@ func TestOddUnitsAreSolvedOrSoonHandedOver(t *testing.T) {
 			m, units := inOtherUnits(rand.New(rand.NewPCG(seed, 9)), m, s.width, orders)
 			run, pt := newRun(m, 1), m.NewPoint()
 			err := solve(must(New(m)), run, pt).Err
-			if floats.Mul(pt.U, units); errors.Is(err, model.ErrStalled) && run.Iterations < 500 {
+			if floats.Mul(pt.U, units); errors.Is(err, driver.ErrStalled) && run.Iterations < 500 {
 				stalled++
 			} else if err != nil || !floats.EqualApprox(pt.U, want, 1e-6) {
 				t.Errorf("%v orders, seed %d: %v after %d iterations, off by %g", orders, seed, err, run.Iterations, floats.Distance(pt.U, want, 2))
@@ -383,7 +384,7 @@ func TestOddUnitsAreSolvedOrSoonHandedOver(t *testing.T) {
 // sweepsFirst is an engine that sweeps from any start, as it does where a face is dear.
 type sweepsFirst struct{ *engine }
 
-func (e sweepsFirst) Start(run *model.Run, pt *model.Point) error {
+func (e sweepsFirst) Start(run *driver.Run, pt *model.Point) error {
 	err := e.engine.Start(run, pt)
 	e.unswept = false
 	return errors.Join(err, e.startSweeps(run))

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
@@ -60,7 +60,7 @@ func (d *descent) factorize() error {
 	s := &d.system
 	s.lay(d.p, &d.set, d.scale)
 	if s.tooLarge(d.p) {
-		return fmt.Errorf("%w: a face with %d unknowns is too large to factorise", model.ErrStalled, len(s.unknowns))
+		return fmt.Errorf("%w: a face with %d unknowns is too large to factorise", driver.ErrStalled, len(s.unknowns))
 	}
 	d.run.Accelerations++
 	d.history.work += d.passCost()
@@ -79,7 +79,7 @@ func (d *descent) factorize() error {
 		}
 		d.shift *= shiftGrowth
 	}
-	return fmt.Errorf("%w: the Hessian on a face is too ill-conditioned to factorise", model.ErrStalled)
+	return fmt.Errorf("%w: the Hessian on a face is too ill-conditioned to factorise", driver.ErrStalled)
 }
 
 // direction sets the Newton step from the gradient.

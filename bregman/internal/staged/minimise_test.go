@@ -6,7 +6,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/parallel"
 )
 
@@ -18,7 +19,7 @@ func TestCancellationStopsAFaceOfLocalUnknowns(t *testing.T) {
 	for i := range pt.U {
 		pt.U[i] = float64(1 + i)
 	}
-	if err := (descentAlone{e}).Start(model.NewRun(ctx, m, parallel.NewPool(1)), pt); err != nil {
+	if err := (descentAlone{e}).Start(driver.NewRun(ctx, check.New(m), parallel.NewPool(1)), pt); err != nil {
 		t.Fatal(err)
 	}
 	cancel()

@@ -6,11 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 )
 
 // setRho changes the penalty of each stage, and keeps the multipliers ρw.
-func (w *sweeper) setRho(run *model.Run, rho []float64) error {
+func (w *sweeper) setRho(run *driver.Run, rho []float64) error {
 	p := w.p
 	for j := range rho {
 		rho[j] = max(rho[j], w.leastRho)
@@ -38,7 +38,7 @@ func (w *sweeper) setRho(run *model.Run, rho []float64) error {
 		if err := run.Err(); err != nil {
 			return err
 		}
-		return fmt.Errorf("%w: a block of Q is too ill-conditioned to invert", model.ErrStalled)
+		return fmt.Errorf("%w: a block of Q is too ill-conditioned to invert", driver.ErrStalled)
 	}
 	w.schur.factorize(p, w.image)
 	return nil

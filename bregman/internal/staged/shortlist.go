@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -74,7 +74,7 @@ func (w *sweeper) rateChains(gains []float64, g int) {
 
 // drawShortlist hands the sweeps, with a new ρ, to a shortlist, and reports whether
 // one was worth drawing.
-func (e *engine) drawShortlist(run *model.Run, rho []float64) (bool, error) {
+func (e *engine) drawShortlist(run *driver.Run, rho []float64) (bool, error) {
 	chains := e.sweeper.chooseChains()
 	if chains == nil {
 		return false, nil
@@ -108,7 +108,7 @@ func (s *shortlist) export(x *iterate) {
 
 // iterateShortlist takes an iteration on the shortlist. The first list is drawn from a
 // rough point, so it is drawn again when its sweeps end.
-func (e *engine) iterateShortlist(run *model.Run) (model.Step, error) {
+func (e *engine) iterateShortlist(run *driver.Run) (driver.Step, error) {
 	s := e.short
 	sweeping := s.sweeping()
 	step, err := s.Iterate(run)
@@ -117,17 +117,17 @@ func (e *engine) iterateShortlist(run *model.Run) (model.Step, error) {
 	unmet := swept && e.draws == maxDraws && s.descent.far()
 	switch {
 	case run.Err() != nil:
-		return model.Step{}, run.Err()
+		return driver.Step{}, run.Err()
 	case err != nil || unmet || step.Setback && !sweeping: // That proves nothing: the rows may need a chain that it lacks.
 		e.short, e.draws = nil, maxDraws
 		e.x.clear()
-		return model.Step{}, e.startSweeps(run)
+		return driver.Step{}, e.startSweeps(run)
 	case swept && e.draws < maxDraws:
 		s.export(e.x)
 		e.sweeper.start(true, s.sweeper.ascent.share)
 		if drawn, err := e.drawShortlist(run, s.sweeper.rho); drawn {
 			e.short.monitor.sweeps = s.monitor.sweeps // They count towards the descent's turn.
-			return model.Step{}, err
+			return driver.Step{}, err
 		}
 		e.short = nil // It has missed so much that the sweeps go on in full.
 		e.monitor.reset()
@@ -136,5 +136,5 @@ func (e *engine) iterateShortlist(run *model.Run) (model.Step, error) {
 		e.short, e.due, e.descent.sigma = nil, 0, s.descent.sigma
 		e.descent.look()
 	}
-	return model.Step{Setback: step.Setback}, nil
+	return driver.Step{Setback: step.Setback}, nil
 }

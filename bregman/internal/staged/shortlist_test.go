@@ -7,16 +7,17 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
 // eager is the engine with a shortlist at any size, drawn as soon as it can be.
 type eager struct{ *engine }
 
-func (e eager) Iterate(run *model.Run) (model.Step, error) {
+func (e eager) Iterate(run *driver.Run) (driver.Step, error) {
 	if e.draws == 0 && e.due > 0 && e.monitor.sweeps > 0 {
 		if _, err := e.drawShortlist(run, e.sweeper.rho); err != nil {
-			return model.Step{}, err
+			return driver.Step{}, err
 		}
 	}
 	return e.engine.Iterate(run)
@@ -48,13 +49,13 @@ func TestShortlistsLeadToPlantedSolutions(t *testing.T) {
 // watchedEngine uses the run's threads at any size, and reads its point all along.
 type watchedEngine struct{ eager }
 
-func (e watchedEngine) Start(run *model.Run, pt *model.Point) error {
+func (e watchedEngine) Start(run *driver.Run, pt *model.Point) error {
 	err := e.eager.Start(run, pt)
 	e.x.pool, e.p.workspaces = run.Pool, make([]workspace, run.Pool.Threads())
 	return err
 }
 
-func (e watchedEngine) Iterate(run *model.Run) (model.Step, error) {
+func (e watchedEngine) Iterate(run *driver.Run) (driver.Step, error) {
 	if e.short != nil {
 		e.Point()
 	}

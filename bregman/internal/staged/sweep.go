@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -105,7 +105,7 @@ func (w *sweeper) lean(y []float64) {
 }
 
 // restart begins again from nothing, with shorter steps of ascent and no splits.
-func (w *sweeper) restart(run *model.Run) error {
+func (w *sweeper) restart(run *driver.Run) error {
 	w.x.clear()
 	w.start(false, w.ascent.share/ascentCut)
 	if !slices.Contains(w.isSplit, true) {

@@ -3,20 +3,22 @@ package structure
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
 
 // A Constructor returns the engine for a model, or says why it does not fit.
-type Constructor func(*model.Model) (model.Engine, error)
+type Constructor func(*model.Model) (driver.Engine, error)
 
 // InStages extends a constructor that needs D to be a Difference to any D that joins
 // the unknowns in chains: with its rows in any order, sign and scale, and with the
 // unknowns in any order. The engine then works on a copy of the problem, and the driver
 // still checks the caller's own.
 func InStages(construct Constructor) Constructor {
-	return func(m *model.Model) (model.Engine, error) {
+	return func(m *model.Model) (driver.Engine, error) {
 		o := findOrder(m)
 		if o == nil || o.place != nil && !(model.Explicit(m.A) && model.Explicit(m.G)) {
 			return construct(m)
@@ -55,15 +57,15 @@ func (o *order) data(m *model.Model) model.Data {
 type reordered struct {
 	order        *order
 	outer, inner *model.Model
-	engine       model.Engine
-	run          *model.Run   // of the inner problem
+	engine       driver.Engine
+	run          *driver.Run  // of the inner problem
 	start        *model.Point // of the inner problem
 	point, proof *model.Point // of the outer one
 }
 
-func (e *reordered) Traits() model.Traits { return e.engine.Traits() }
+func (e *reordered) Traits() driver.Traits { return e.engine.Traits() }
 
-func (e *reordered) Start(run *model.Run, p *model.Point) error {
+func (e *reordered) Start(run *driver.Run, p *model.Point) error {
 	e.copyVectors()
 	e.scatter(e.start.U, p.U)
 	clear(e.start.Z)
@@ -71,14 +73,14 @@ func (e *reordered) Start(run *model.Run, p *model.Point) error {
 		e.start.Z[row] = p.Z[k] * e.order.scale[k]
 	}
 	copyRows(e.start, p)
-	e.point, e.run = p, run.Sub(e.inner)
+	e.point, e.run = p, run.Sub(check.New(e.inner))
 	e.run.Counts, e.run.Warm = run.Counts, run.Warm
 	err := e.engine.Start(e.run, e.start)
 	run.Counts = e.run.Counts
 	return err
 }
 
-func (e *reordered) Iterate(run *model.Run) (model.Step, error) {
+func (e *reordered) Iterate(run *driver.Run) (driver.Step, error) {
 	e.run.Counts, e.run.Refused = run.Counts, run.Refused
 	step, err := e.engine.Iterate(e.run)
 	run.Counts = e.run.Counts

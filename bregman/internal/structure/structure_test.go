@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/structure"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
@@ -124,10 +126,10 @@ func TestSimplifyFindsTheMostSpecificType(t *testing.T) {
 // echo is an engine that proposes its start.
 type echo struct{ p *model.Point }
 
-func (*echo) Traits() model.Traits                       { return model.Traits{} }
-func (e *echo) Start(_ *model.Run, p *model.Point) error { e.p = p; return nil }
-func (e *echo) Point() *model.Point                      { return e.p }
-func (e *echo) Iterate(*model.Run) (model.Step, error)   { return model.Step{Candidate: e.p}, nil }
+func (*echo) Traits() driver.Traits                       { return driver.Traits{} }
+func (e *echo) Start(_ *driver.Run, p *model.Point) error { e.p = p; return nil }
+func (e *echo) Point() *model.Point                       { return e.p }
+func (e *echo) Iterate(*driver.Run) (driver.Step, error)  { return driver.Step{Candidate: e.p}, nil }
 
 func TestInStagesPosesTheSameProblem(t *testing.T) {
 	reordered := 0
@@ -137,17 +139,17 @@ func TestInStagesPosesTheSameProblem(t *testing.T) {
 		p := oracle.Shuffled(c.Problem, rng.Perm(35), seed)
 		outer := must(model.New(model.Data{Loss: p.F, Linear: p.Linear, L1: p.Weights1, L2: p.Weights2, D: p.D, A: p.A, B: p.B, Tol: 1e-9}))
 		inner, e := outer, new(echo)
-		engine := must(structure.InStages(func(m *model.Model) (model.Engine, error) { inner = m; return e, nil })(outer))
+		engine := must(structure.InStages(func(m *model.Model) (driver.Engine, error) { inner = m; return e, nil })(outer))
 		if _, chains := inner.D.(*linalg.Difference); !chains {
 			continue
 		}
 		reordered++
-		point, run := outer.NewPoint(), model.NewRun(t.Context(), outer, nil)
+		point, run := outer.NewPoint(), driver.NewRun(t.Context(), check.New(outer), nil)
 		model.Random(point.U, seed)
 		floats.Mul(model.Random(point.Z, seed), outer.L2)
-		want, u, z := outer.Measure(point), slices.Clone(point.U), slices.Clone(point.Z)
+		want, u, z := run.Checker.Measure(point), slices.Clone(point.U), slices.Clone(point.Z)
 		errStart := engine.Start(run, point)
-		got := inner.Measure(e.p)
+		got := check.New(inner).Measure(e.p)
 		step, err := engine.Iterate(run)
 		if err := errors.Join(errStart, err); err != nil {
 			t.Fatal(err)

@@ -3,7 +3,7 @@ package trend
 import (
 	"math"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/spline"
 )
 
@@ -48,7 +48,7 @@ func (a *activeSet) begin() {
 //     short, drop their knots, and minimise again.
 //  3. Find the multipliers, and the rows at which they break their limits.
 //  4. If the objective has risen, undo all that, and try a longer reach next time.
-func (a *activeSet) iterate(run *model.Run) (solved bool, err error) {
+func (a *activeSet) iterate(run *driver.Run) (solved bool, err error) {
 	entering := a.set.entering
 	if a.idle >= 2*patience && a.idle%2 == 0 && len(entering) > 0 {
 		// Where samples are missing, rows that enter together can make the face singular.
@@ -101,7 +101,7 @@ func (a *activeSet) prune() {
 }
 
 // descend drops knots until the minimiser over the face has their signs.
-func (a *activeSet) descend(run *model.Run) error {
+func (a *activeSet) descend(run *driver.Run) error {
 	for f := a.face; run.Err() == nil; {
 		run.Accelerations++
 		run.Factorizations++

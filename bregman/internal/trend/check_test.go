@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
@@ -17,7 +18,7 @@ func (p trend) model() *model.Model {
 }
 
 func passes(m *model.Model, r *bregman.Result) bool {
-	return m.Check(&model.Point{U: slices.Clone(r.U), Z: slices.Clone(r.Z)}).Optimal()
+	return check.New(m).Check(&model.Point{U: slices.Clone(r.U), Z: slices.Clone(r.Z)}).Optimal()
 }
 
 // In each case the rounding of Dᵀz or of τ·|Du| is far beyond the errors that are planted.

@@ -4,15 +4,16 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 )
 
 // New returns the engine for m, or says why m is no trend filter.
-func New(m *model.Model) (model.Engine, error) {
+func New(m *model.Model) (driver.Engine, error) {
 	if err := m.IsTrend(); err != nil {
 		return nil, err
 	}
-	return &engine{model: m, method: activeSet{tolerance: m.Tol, excess: m.TrendExcess}}, nil
+	return &engine{model: m, method: activeSet{tolerance: m.Tol}}, nil
 }
 
 type engine struct {
@@ -21,16 +22,17 @@ type engine struct {
 	point  *model.Point
 }
 
-func (*engine) Traits() model.Traits {
-	return model.Traits{Name: "trend", MaxIterations: mostIterations, Patience: 1, ProgressEvery: progressEvery}
+func (*engine) Traits() driver.Traits {
+	return driver.Traits{Name: "trend", MaxIterations: mostIterations, Patience: 1, ProgressEvery: progressEvery}
 }
 
 // Start chooses the first knots: the rows that are not penalised, and a guess that
 // builds on the knots of the last solve.
-func (e *engine) Start(run *model.Run, p *model.Point) error {
+func (e *engine) Start(run *driver.Run, p *model.Point) error {
 	f, err := e.model.Trend()
+	e.method.excess = run.Checker.TrendExcess
 	if e.point, e.method.face = p, f; err != nil {
-		return fmt.Errorf("%w: %w", model.ErrStalled, err)
+		return fmt.Errorf("%w: %w", driver.ErrStalled, err)
 	}
 	last := slices.DeleteFunc(e.method.set.knots, func(k knot) bool { return !run.Warm || k.sign == 0 || f.Limit[k.row] == 0 })
 	first, err := guess(run, f, last)
@@ -47,14 +49,14 @@ func (e *engine) Start(run *model.Run, p *model.Point) error {
 }
 
 // Iterate is one iteration of the active-set method.
-func (e *engine) Iterate(run *model.Run) (model.Step, error) {
+func (e *engine) Iterate(run *driver.Run) (driver.Step, error) {
 	solved, err := e.method.iterate(run)
 	if !solved {
-		return model.Step{Setback: e.method.idle > mostIdle}, err
+		return driver.Step{Setback: e.method.idle > mostIdle}, err
 	}
 	e.method.prune()
 	e.model.SetTrendPoint(e.point)
-	return model.Step{Candidate: e.point}, nil
+	return driver.Step{Candidate: e.point}, nil
 }
 
 // Point returns the minimiser over the face of the working set.

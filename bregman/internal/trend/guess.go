@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sbsa/sbsa/bregman/internal/model"
+	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/spline"
 )
 
@@ -13,7 +13,7 @@ import (
 // A knot hardly affects those far along, yet an iteration over the whole series waits for
 // its slowest part. So wherever a window holds enough knots, it is solved first: by the
 // interior-point method if they are crowded, and otherwise by the active-set method.
-func guess(run *model.Run, f *spline.Face, knots []knot) (_ []knot, err error) {
+func guess(run *driver.Run, f *spline.Face, knots []knot) (_ []knot, err error) {
 	crowded, all := knottyWindows(f, shortProbe[f.Order], shortWindow)
 	var barrier interior
 	knots, err = replace(run, knots, crowded, func(w window, _, found []knot) []knot {
@@ -98,7 +98,7 @@ func knottyWindows(f *spline.Face, probe, length int) (knotty []window, all bool
 
 // replace returns the knots, with those of each window replaced by what solve appends to
 // found, given those in and around the window.
-func replace(run *model.Run, knots []knot, windows []window, solve func(w window, start, found []knot) []knot) ([]knot, error) {
+func replace(run *driver.Run, knots []knot, windows []window, solve func(w window, start, found []knot) []knot) ([]knot, error) {
 	var found []knot
 	next := 0
 	for done, w := range windows {

@@ -1,4 +1,4 @@
-package model
+package check
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -17,10 +18,10 @@ func TestChainCheckAgreesWithTheGeneralOne(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	d, _ := linalg.NewDifference(n, 1)
 	for trial := range 300 {
-		p := &Point{U: make([]float64, n), Z: make([]float64, n-1)}
-		data := Data{
+		p := &model.Point{U: make([]float64, n), Z: make([]float64, n-1)}
+		data := model.Data{
 			Linear: make([]float64, n), L1: slices.Repeat([]float64{0.5}, n), L2: slices.Repeat([]float64{2}, n-1),
-			D: d, A: NoRows(n), Tol: 1e-9,
+			D: d, A: model.NoRows(n), Tol: 1e-9,
 		}
 		for i := range p.U {
 			p.U[i], data.Linear[i] = float64(r.IntN(3)-1), r.NormFloat64()
@@ -49,12 +50,12 @@ func TestChainCheckAgreesWithTheGeneralOne(t *testing.T) {
 		case 4:
 			p.U[i] *= 1 + 1e-12
 		}
-		fast, _ := New(data)
+		fast, _ := model.New(data)
 		fast.ZeroLinear, fast.ZeroL1 = plain, plain
-		got, accepted := fast.checkChain(p)
+		got, accepted := New(fast).checkChain(p)
 		data.D = linalg.ToCSR(d)
-		general, _ := New(data)
-		want := general.Check(p)
+		general, _ := model.New(data)
+		want := New(general).Check(p)
 		if accepted && (!want.Optimal() || math.Abs(got.Objective-want.Objective) > 1e-12 || math.Abs(got.Dual-want.Dual) > 1e-14) {
 			t.Fatalf("trial %d: got %+v, want %+v", trial, got, want)
 		}

@@ -1,9 +1,10 @@
-package model_test
+package check_test
 
 import (
 	"math"
 	"testing"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -43,13 +44,13 @@ func TestCheckPassesTheSolutionAndNothingNearIt(t *testing.T) {
 	}
 	for _, s := range []float64{1e-8, 1, 1e8} {
 		m, p := byHand(t, s)
-		if r := m.Check(p); !r.Optimal() || math.Abs(r.Objective/s+28.5) > 1e-13 {
+		if r := check.New(m).Check(p); !r.Optimal() || math.Abs(r.Objective/s+28.5) > 1e-13 {
 			t.Errorf("scale %g: the solution gives %+v", s, r)
 		}
 		for name, fault := range faults {
 			m, p := byHand(t, s)
 			fault(p)
-			if m.Check(p).Optimal() {
+			if check.New(m).Check(p).Optimal() {
 				t.Errorf("scale %g: %s passes", s, name)
 			}
 		}
@@ -59,11 +60,11 @@ func TestCheckPassesTheSolutionAndNothingNearIt(t *testing.T) {
 func TestFalseCertificatesAreRefused(t *testing.T) {
 	m, p := byHand(t, 1)
 	for _, y := range []float64{1, -1, 0} {
-		if p.Y[0] = y; m.Farkas(p) != nil {
+		if p.Y[0] = y; check.New(m).Farkas(p) != nil {
 			t.Error("a feasible problem was proved infeasible")
 		}
 	}
-	if m.Ray([]float64{-1, 1, 0, 0}) != nil || m.Ray(make([]float64, 4)) != nil {
+	if check.New(m).Ray([]float64{-1, 1, 0, 0}) != nil || check.New(m).Ray(make([]float64, 4)) != nil {
 		t.Error("a strictly convex problem was proved unbounded")
 	}
 }

@@ -1,4 +1,4 @@
-package model
+package check
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -20,10 +21,11 @@ const steepest = 1e3
 
 // smooth knows the terms that cancel inside f and its gradient.
 type smooth struct {
-	m *Model
+	c *Checker
+	m *model.Model
 	// f is a quadratic, a loss of samples, or neither.
 	quadratic *loss.Quadratic
-	samples   *Samples
+	samples   *model.Samples
 
 	abs      linalg.Operator // of Q or X, once it is needed
 	constant []float64       // the terms of ∇f at the origin, once they are needed
@@ -31,80 +33,13 @@ type smooth struct {
 	value    float64         // f at the point that is being checked
 	atOrigin float64         // f at the origin, roughly
 	spare    [2][]float64
-	probe    Probe
+	probe    model.Probe
 }
 
-// Samples describes an f that is Σ wᵢℓ(xᵢᵀu, yᵢ).
-type Samples struct {
-	X          linalg.Operator // nil for the identity
-	Y, Weights []float64       // nil weights are ones
-	Logistic   bool            // or else ℓ is half the squared error
-}
-
-// Samples returns f in that form, or nil.
-func (d *Data) Samples() *Samples {
-	switch f := d.Loss.(type) {
-	case *loss.LeastSquares:
-		return &Samples{f.X, f.Y, f.Weights, false}
-	case *loss.Logistic:
-		return &Samples{f.X, f.Y, f.Weights, true}
-	}
-	return nil
-}
-
-// Weight returns wᵢ.
-func (s *Samples) Weight(i int) float64 {
-	if s.Weights == nil {
-		return 1
-	}
-	return s.Weights[i]
-}
-
-// ofPredictions returns the loss of some of the samples, as a function of their xᵢᵀu.
-func (s *Samples) ofPredictions(from, to int) *loss.Evaluator {
-	var weights []float64
-	if s.Weights != nil {
-		weights = s.Weights[from:to]
-	}
-	var f loss.Function = &loss.LeastSquares{Y: s.Y[from:to], Weights: weights}
-	if s.Logistic {
-		f = &loss.Logistic{Y: s.Y[from:to], Weights: weights}
-	}
-	e, _ := loss.NewEvaluator(f) // The whole was valid.
-	return e
-}
-
-// slopeAtZero returns |wᵢℓ′(0, yᵢ)|.
-func (s *Samples) slopeAtZero(i int) float64 {
-	if s.Logistic {
-		return s.Weight(i) / 2
-	}
-	return s.Weight(i) * math.Abs(s.Y[i])
-}
-
-// design returns X, with an operator in place of nil.
-func (s *Samples) design() linalg.Operator {
-	if s.X == nil {
-		return Identity(len(s.Y))
-	}
-	return s.X
-}
-
-// Identity is the identity matrix of that order.
-type Identity int
-
-// Dims implements linalg.Operator.
-func (n Identity) Dims() (r, c int) { return int(n), int(n) }
-
-// Apply implements linalg.Operator.
-func (Identity) Apply(dst, x []float64) { copy(dst, x) }
-
-// ApplyT implements linalg.Operator.
-func (Identity) ApplyT(dst, x []float64) { copy(dst, x) }
-
-func newSmooth(m *Model) smooth {
+func newSmooth(c *Checker) smooth {
+	m := c.m
 	quadratic, _ := m.Loss.(*loss.Quadratic)
-	return smooth{m: m, quadratic: quadratic, samples: m.Samples(), probe: Probe{Stop: m.canceled}}
+	return smooth{c: c, m: m, quadratic: quadratic, samples: m.Samples(), probe: model.Probe{Stop: c.canceled}}
 }
 
 // magnitude returns |Q| or |X|.
@@ -112,11 +47,11 @@ func (s *smooth) magnitude() linalg.Operator {
 	switch {
 	case s.abs != nil:
 	case s.quadratic != nil:
-		s.abs = s.m.Magnitude(s.quadratic.Q)
+		s.abs = s.c.magnitudeOf(s.quadratic.Q)
 	case s.samples.X == nil:
-		s.abs = s.samples.design()
+		s.abs = s.samples.Design()
 	default:
-		s.abs = s.m.Magnitude(s.samples.X)
+		s.abs = s.c.magnitudeOf(s.samples.X)
 	}
 	return s.abs
 }
@@ -142,7 +77,7 @@ func (s *smooth) constants() []float64 {
 	}
 	slopes := s.vector(0, len(s.samples.Y))
 	for i, y := range s.samples.Y {
-		slopes[i] = s.samples.slopeAtZero(i)
+		slopes[i] = s.samples.SlopeAtZero(i)
 		s.atOrigin += slopes[i] * math.Abs(y) / 2
 	}
 	s.magnitude().ApplyT(s.constant, slopes)
@@ -191,7 +126,7 @@ func (s *smooth) sampleRounding(dst, u, errors []float64, noise float64) float64
 	noise *= s.unsaturated()
 	cblas.Axpy(noise, s.constant, dst)
 
-	s.samples.design().Apply(predictions, u)
+	s.samples.Design().Apply(predictions, u)
 	return weightedNorm(slopes, predictions) + noise*weightedNorm(s.constant, u)
 }
 
@@ -209,4 +144,34 @@ func (s *smooth) valueAtOrigin(u []float64) float64 {
 // is known, as that of a variance has none.
 func (s *smooth) isHomogeneous() bool {
 	return simd.MaxAbs(s.constants()) == 0 && simd.MaxAbs(s.m.Linear) == 0
+}
+
+// realCurvature is RealCurvature for f, among the rows whose entries can be had.
+func (s *smooth) realCurvature() (h, rounded []float64) {
+	var matrices []model.Entries
+	for _, op := range [...]linalg.Operator{s.m.A, s.m.G, s.m.D} {
+		if model.Explicit(op) || s.m.N <= model.MaxProbed {
+			matrices = append(matrices, linalg.ToCSR(op))
+		}
+	}
+	return model.RealCurvature(s.curvatures(), matrices...)
+}
+
+// curvatures returns the diagonal of ∇²f, roughly, with zeros where it is not known.
+func (s *smooth) curvatures() []float64 {
+	h := make([]float64, s.m.N)
+	switch {
+	case s.quadratic != nil:
+		model.AddDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
+	case s.samples != nil:
+		roots := s.vector(0, len(s.samples.Y))
+		for i := range roots {
+			roots[i] = math.Sqrt(s.samples.Weight(i))
+		}
+		s.probe.Norms(h, s.samples.Design().ApplyT, roots, len(roots))
+		for j, norm := range h {
+			h[j] = norm * norm
+		}
+	}
+	return h
 }

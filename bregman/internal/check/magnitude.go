@@ -1,40 +1,19 @@
-package model
+package check
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// Explicit reports whether op stores its entries, so that linalg.ToCSR takes
-// time and memory in proportion to that storage.
-func Explicit(op linalg.Operator) bool {
-	var parts []linalg.Operator
-	switch op := op.(type) {
-	case *linalg.CSR, *linalg.Dense, *linalg.Diagonal, *linalg.BlockBidiagonal,
-		*linalg.Difference, *linalg.Grid, *linalg.Graph:
-	case *linalg.BlockDiagonal:
-		parts = op.Blocks()
-	case *linalg.Sum:
-		parts = op.Terms()
-	default:
-		return false
-	}
-	for _, part := range parts {
-		if !Explicit(part) {
-			return false
-		}
-	}
-	return true
-}
-
-// Magnitude returns |M|, for products with vectors that have no negative entry:
+// magnitudeOf returns |M|, for products with vectors that have no negative entry:
 // they give the size of the terms that M's own product adds up. Of a matrix-free
 // operator they are estimates from below. It is not safe for concurrent use.
-func (m *Model) Magnitude(op linalg.Operator) linalg.Operator {
+func (c *Checker) magnitudeOf(op linalg.Operator) linalg.Operator {
 	switch op := op.(type) {
 	case *linalg.Dense:
 		return absDense(op.RawMatrix())
@@ -43,25 +22,25 @@ func (m *Model) Magnitude(op linalg.Operator) linalg.Operator {
 	case *linalg.LowRank:
 		return &absLowRank{op, make([]float64, op.Factors().Rows)}
 	case *linalg.BlockDiagonal:
-		blocks, _ := linalg.NewBlockDiagonal(m.magnitudes(op.Blocks())...) // None is nil.
+		blocks, _ := linalg.NewBlockDiagonal(c.magnitudes(op.Blocks())...) // None is nil.
 		return blocks
 	case *linalg.Sum:
-		sum, _ := linalg.NewSum(m.magnitudes(op.Terms())...) // The sizes agree.
+		sum, _ := linalg.NewSum(c.magnitudes(op.Terms())...) // The sizes agree.
 		return sum
 	}
-	if a, ok := op.(*linalg.BlockBidiagonal); ok && m.A == linalg.Operator(a) {
-		return absCSR{m.SparseA()}
+	if a, ok := op.(*linalg.BlockBidiagonal); ok && c.m.A == linalg.Operator(a) {
+		return absCSR{c.m.SparseA()}
 	}
-	if Explicit(op) {
+	if model.Explicit(op) {
 		return absCSR{linalg.ToCSR(op)}
 	}
-	return &absEstimate{op, Probe{Stop: m.canceled}}
+	return &absEstimate{op, model.Probe{Stop: c.canceled}}
 }
 
-func (m *Model) magnitudes(ops []linalg.Operator) []linalg.Operator {
+func (c *Checker) magnitudes(ops []linalg.Operator) []linalg.Operator {
 	abs := make([]linalg.Operator, len(ops))
 	for k, op := range ops {
-		abs[k] = m.Magnitude(op)
+		abs[k] = c.magnitudeOf(op)
 	}
 	return abs
 }
@@ -149,7 +128,7 @@ func (a *absLowRank) ApplyT(dst, x []float64) { a.Apply(dst, x) }
 
 type absEstimate struct {
 	linalg.Operator
-	probe Probe
+	probe model.Probe
 }
 
 func (a *absEstimate) Apply(dst, x []float64)  { a.probe.Norms(dst, a.Operator.Apply, x, len(x)) }

@@ -1,8 +1,9 @@
-package model
+package check
 
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -18,16 +19,16 @@ import (
 // point that fails that is also granted the rounding in those terms (rounding.go),
 // and then a floor for the equations whose terms all vanish (floor.go). Last, nearly
 // parallel columns get a sharper test than the gradient's (collinear.go).
-func (m *Model) Check(p *Point) Report {
-	if m.IsTrend() == nil {
-		return m.Measure(p) // Its rounding can exceed its objective, and would excuse anything.
+func (c *Checker) Check(p *model.Point) Report {
+	if c.m.IsTrend() == nil {
+		return c.Measure(p) // Its rounding can exceed its objective, and would excuse anything.
 	}
-	report := m.checkRounded(p)
-	if !report.Optimal() && report.Finite() && !m.canceled() {
-		report = m.checkFloored(p, report)
+	report := c.checkRounded(p)
+	if !report.Optimal() && report.Finite() && !c.canceled() {
+		report = c.checkFloored(p, report)
 	}
-	if report.Optimal() && m.checker != nil {
-		m.checker.judgeCollinear(&report, p.U)
+	if report.Optimal() {
+		c.judgeCollinear(&report, p.U)
 	}
 	return report
 }
@@ -35,20 +36,19 @@ func (m *Model) Check(p *Point) Report {
 // Measure is the first pass of Check, which also moves p within its bounds. It is the
 // cheap way to the objective and the residuals, and may overstate Excess. One chain and
 // a trend each have a pass of their own.
-func (m *Model) Measure(p *Point) Report {
-	if report, ok := m.checkChain(p); ok {
+func (c *Checker) Measure(p *model.Point) Report {
+	if report, ok := c.checkChain(p); ok {
 		return report
 	}
-	if report, ok := m.checkTrend(p); ok && m.isAsCallerHasIt() {
+	if report, ok := c.checkTrend(p); ok && c.isAsCallerHasIt() {
 		return report
 	}
-	return m.workspace().measure(p)
+	return c.begin().measure(p)
 }
 
 // checkFloored judges a point that has just failed once more, with the floor. If it
 // passes, its entries below the floor become zeros, as long as it then passes without.
-func (m *Model) checkFloored(p *Point, failed Report) Report {
-	c := m.checker
+func (c *Checker) checkFloored(p *model.Point, failed Report) Report {
 	floor := c.floor(p)
 	if floor == nil {
 		return failed
@@ -59,7 +59,7 @@ func (m *Model) checkFloored(p *Point, failed Report) Report {
 	}
 	c.snapped.Set(p)
 	floor.snap(&c.snapped)
-	if exact := m.checkRounded(&c.snapped); exact.Optimal() {
+	if exact := c.checkRounded(&c.snapped); exact.Optimal() {
 		p.Set(&c.snapped)
 		return exact
 	}
@@ -67,25 +67,38 @@ func (m *Model) checkFloored(p *Point, failed Report) Report {
 }
 
 // checkRounded is the first pass and, if that fails, the one that grants rounding.
-func (m *Model) checkRounded(p *Point) Report {
-	if report, ok := m.checkChain(p); ok {
+func (c *Checker) checkRounded(p *model.Point) Report {
+	if report, ok := c.checkChain(p); ok {
 		return report
 	}
-	report := m.workspace().measure(p)
+	report := c.begin().measure(p)
 	if report.Optimal() {
-		m.checker.judgeObjectiveRoughly(&report, p.U)
+		c.judgeObjectiveRoughly(&report, p.U)
 	}
-	if report.Optimal() || !report.Finite() || m.canceled() {
+	if report.Optimal() || !report.Finite() || c.canceled() {
 		return report
 	}
-	return m.checker.withRounding(p, report, &noFloor)
+	return c.withRounding(p, report, &noFloor)
 }
 
-func (m *Model) canceled() bool { return closed(m.done) }
+func (c *Checker) canceled() bool {
+	select {
+	case <-c.Done:
+		return true
+	default:
+		return false
+	}
+}
 
-// A checker holds the residuals of the last point, and their terms.
-type checker struct {
-	m *Model
+// A Checker judges points and certificates for one model. It holds the residuals of the
+// last point, and their terms.
+type Checker struct {
+	// Leeway is what the check grants once the engines can do no better.
+	Leeway Leeway
+	// Done, once it is closed, has the check grant nothing for rounding, which is its dearest part.
+	Done <-chan struct{}
+
+	m *model.Model
 	// rows holds those of A, G, the budgets and D, by their Condition.
 	rows   [4]rows
 	smooth smooth
@@ -105,32 +118,37 @@ type checker struct {
 	provenGap   bool
 	spare       [4][]float64
 
-	snapped Point
-	farkas  Point // the certificates, while they are trimmed
+	snapped model.Point
+	farkas  model.Point // the certificates, while they are trimmed
 	ray     []float64
 }
 
-// workspace returns the checker, at the start of a check.
-func (m *Model) workspace() *checker {
-	if m.checker == nil {
-		m.checker = &checker{
-			m: m, rows: newRows(m), smooth: newSmooth(m),
-			du: make([]float64, len(m.L2)), dual: make([]float64, m.N), terms: make([]float64, m.N),
-		}
+// New returns the checker of m. It holds what it learns of m's matrices and f, so those must
+// not change. Its workspace is made on first use, which a chain or a trend never comes to.
+func New(m *model.Model) *Checker { return &Checker{m: m} }
+
+// Model returns the problem that c checks.
+func (c *Checker) Model() *model.Model { return c.m }
+
+// begin starts a check, and returns c.
+func (c *Checker) begin() *Checker {
+	if m := c.m; c.dual == nil {
+		c.rows, c.smooth = newRows(c), newSmooth(c)
+		c.du, c.dual, c.terms = make([]float64, len(m.L2)), make([]float64, m.N), make([]float64, m.N)
 	}
-	m.checker.forced.current = false
-	return m.checker
+	c.forced.current = false
+	return c
 }
 
 // vector returns spare vector k, with an entry per entry of u, which any other method
 // may overwrite. It is made on first use, as fresh memory is most of the cost of a first check.
-func (c *checker) vector(k int) []float64 {
+func (c *Checker) vector(k int) []float64 {
 	c.spare[k] = scratch.Resize(c.spare[k], c.m.N)
 	return c.spare[k]
 }
 
 // measure finds the residuals of p, and holds each against Tol times its terms.
-func (c *checker) measure(p *Point) Report {
+func (c *Checker) measure(p *model.Point) Report {
 	m := c.m
 	m.Clip(p.U)
 	c.adopt(p)

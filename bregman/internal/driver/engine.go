@@ -1,14 +1,16 @@
-package model
+package driver
 
 import (
 	"context"
 	"errors"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/parallel"
 )
 
 // An Engine proposes points for one Model, and keeps its setup and workspace
-// between solves. It decides nothing: package driver counts its iterations,
+// between solves. It decides nothing: the driver counts its iterations,
 // checks what it proposes, and takes the problem away when it stalls.
 //
 // An error from Start or Iterate is that of run.Err, one that wraps ErrInput, or
@@ -17,12 +19,12 @@ type Engine interface {
 	Traits() Traits
 	// Start begins a solve from p, which the engine may use as its own until the
 	// solve ends. After an error p is still a point worth reporting.
-	Start(run *Run, p *Point) error
+	Start(run *Run, p *model.Point) error
 	// Iterate takes one Bregman iteration, and any subspace step that is due.
 	Iterate(run *Run) (Step, error)
 	// Point returns the current iterate, with the best multipliers at hand. The
 	// call has no bearing on later iterations.
-	Point() *Point
+	Point() *model.Point
 }
 
 // Traits tell the driver how to treat an engine.
@@ -48,17 +50,17 @@ type Traits struct {
 type Step struct {
 	// Candidate, unless nil, may be optimal. If Iterate is called again, it was
 	// not, and Run.Refused says why.
-	Candidate *Point
+	Candidate *model.Point
 	// Final says that the method's own weaker stopping rule holds at the candidate.
 	Final bool
 	// Setback says that the iteration gained too little, by the engine's own measure.
 	Setback bool
 	// Farkas, unless nil, holds multipliers that may prove the constraints
 	// infeasible, and the engine's iterate.
-	Farkas *Point
+	Farkas *model.Point
 	// Nearest, unless nil, is a point that violates the constraints as little as any,
 	// with the multipliers that show it. An engine offers one when it is in doubt.
-	Nearest *Point
+	Nearest *model.Point
 	// Ray, unless nil, may be a direction of endless descent.
 	Ray []float64
 }
@@ -85,51 +87,38 @@ type Counts struct {
 // Run is what an engine sees of one solve.
 type Run struct {
 	Counts
-	Model *Model
-	Pool  *parallel.Pool
+	Model   *model.Model
+	Checker *check.Checker
+	Pool    *parallel.Pool
 	// Warm says that the start is a solution of a nearby problem, or the last
 	// point of another engine.
 	Warm bool
 	// Refused is the report on the last candidate.
-	Refused Report
+	Refused check.Report
 	// Progress, unless nil, lets an engine report a point in the midst of a long iteration.
-	Progress func(*Point)
+	Progress func(*model.Point)
 
 	ctx  context.Context //nolint:containedctx // A Run lives for one call.
 	done <-chan struct{}
 }
 
-// NewRun starts a solve of m.
-func NewRun(ctx context.Context, m *Model, pool *parallel.Pool) *Run {
-	return &Run{Model: m, Pool: pool, ctx: ctx, done: ctx.Done()}
+// NewRun starts a solve of the checker's model.
+func NewRun(ctx context.Context, checker *check.Checker, pool *parallel.Pool) *Run {
+	checker.Done = ctx.Done()
+	return &Run{Model: checker.Model(), Checker: checker, Pool: pool, ctx: ctx, done: checker.Done}
 }
 
 // Sub starts a solve of a subproblem, with the same context and threads.
-func (r *Run) Sub(m *Model) *Run { return NewRun(r.ctx, m, r.Pool) }
+func (r *Run) Sub(checker *check.Checker) *Run { return NewRun(r.ctx, checker, r.Pool) }
 
 // Err returns the context's error. It takes a few nanoseconds, and is safe to
 // call from a parallel loop.
 func (r *Run) Err() error {
-	if closed(r.done) {
-		return r.ctx.Err()
-	}
-	return nil
-}
-
-// Check is Model.Check, but grants nothing for rounding once the solve is canceled,
-// as that costs more than all the rest.
-func (r *Run) Check(p *Point) Report {
-	r.Model.done = r.done
-	defer func() { r.Model.done = nil }()
-	return r.Model.Check(p)
-}
-
-func closed(done <-chan struct{}) bool {
 	select {
-	case <-done:
-		return true
+	case <-r.done:
+		return r.ctx.Err()
 	default:
-		return false
+		return nil
 	}
 }
 
@@ -137,7 +126,7 @@ func closed(done <-chan struct{}) bool {
 // it knows the problem well. The points of a path can then be checked together.
 type Previewer interface {
 	// Preview moves p to a candidate for the solution, and reports whether it found one.
-	Preview(run *Run, p *Point) bool
+	Preview(run *Run, p *model.Point) bool
 }
 
 // A Reloader is an engine that can keep its storage when its model's loss is replaced.

@@ -1,8 +1,9 @@
-package model
+package check
 
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/scratch"
@@ -18,7 +19,7 @@ func (s *sum) add(term float64) { s.sum, s.terms = s.sum+term, s.terms+math.Abs(
 
 // stationarity sets the dual residual and its terms, and returns three of the
 // four parts of the objective.
-func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64) {
+func (c *Checker) stationarity(p *model.Point) (f float64, linear sum, penalty float64) {
 	m, r, terms := c.m, c.dual, c.terms
 	f, gradient := c.gradient(p.U)
 	c.smooth.value = f
@@ -63,7 +64,7 @@ func (c *checker) stationarity(p *Point) (f float64, linear sum, penalty float64
 }
 
 // addConstraints adds Aᵀy and its like to the dual residual, and their sizes to multiplied.
-func (c *checker) addConstraints() {
+func (c *Checker) addConstraints() {
 	c.multiplied = scratch.Zeroed(c.multiplied, c.m.N)
 	part, sizes := c.vector(0), c.multiplied
 	for k := range c.rows[:Difference] {
@@ -81,7 +82,7 @@ func (c *checker) addConstraints() {
 // and only bounds constrain u, that is a proven bound: the Lagrangian has the
 // subgradient rⱼ at uⱼ, and curvature hⱼ. Otherwise it is the estimate |rᵀu|, which
 // also looks along the one direction in which a large u can hide from the residuals.
-func (c *checker) dualGap(u []float64) (gap float64) {
+func (c *Checker) dualGap(u []float64) (gap float64) {
 	f, separable := c.m.Separable()
 	if separable && c.m.Constraints() == 0 {
 		for j, r := range c.dual {
@@ -100,10 +101,10 @@ func (c *checker) dualGap(u []float64) (gap float64) {
 // portfolio's wealth, has none but those that cancel. So it grants at once the parts of
 // their rounding that cost no product: that of a stored X's constant terms, and that of
 // the multipliers' sums. Both are within what withRounding would find.
-func (c *checker) judgeStationarity(r *Report, u []float64) {
+func (c *Checker) judgeStationarity(r *Report, u []float64) {
 	var constants []float64
 	var share float64
-	if dense, sparse := c.m.design(); dense != nil || sparse != nil {
+	if dense, sparse := c.m.StoredDesign(); dense != nil || sparse != nil {
 		constants = c.smooth.constants()
 		share = c.noise() * c.smooth.unsaturated()
 	}

@@ -1,8 +1,9 @@
-package model
+package check
 
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -12,16 +13,17 @@ import (
 // that the general check's many passes would take longer. It makes one pass,
 // needs no workspace, and asks no less. If it does not accept p, the general
 // check decides.
-func (m *Model) checkChain(p *Point) (Report, bool) {
+func (c *Checker) checkChain(p *model.Point) (Report, bool) {
+	m := c.m
 	d, isChain := m.D.(*linalg.Difference)
 	f, separable := m.Separable()
 	if !isChain || d.Stride() != 1 || !separable || f.Y == nil || f.Weights != nil || m.Constraints() > 0 || m.Lower != nil {
 		return Report{}, false
 	}
 	u := p.U
-	y, c, l1, l2, z := f.Y[:len(u)], m.Linear, m.L1, m.L2, p.Z[:len(m.L2)]
+	y, cost, l1, l2, z := f.Y[:len(u)], m.Linear, m.L1, m.L2, p.Z[:len(m.L2)]
 	if m.ZeroLinear {
-		c = nil
+		cost = nil
 	}
 	if m.ZeroL1 {
 		l1 = nil
@@ -29,7 +31,7 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 	var squares, linear, penalty, gap, largest, before float64
 	// With no other terms a kernel takes all but the ends, if it finds nothing amiss.
 	var inner int
-	if c == nil && l1 == nil {
+	if cost == nil && l1 == nil {
 		if sums, n, ok := simd.MeasureChain(u, y, z, l2, m.Tol, smallShare); ok {
 			inner, squares, penalty, gap, largest = n, sums.Squares, sums.Penalty, sums.Residuals/2, sums.Largest
 		}
@@ -42,10 +44,10 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 		e := v - y[i]
 		r, terms, rounding := e+before, math.Abs(e)+math.Abs(y[i]), math.Abs(before)
 		squares += e * e
-		if i < len(c) {
-			r += c[i]
-			linear += c[i] * v
-			terms += math.Abs(c[i])
+		if i < len(cost) {
+			r += cost[i]
+			linear += cost[i] * v
+			terms += math.Abs(cost[i])
 		}
 		if i < len(l2) {
 			if before = z[i]; !(before <= l2[i] && -before <= l2[i]) {
@@ -77,5 +79,5 @@ func (m *Model) checkChain(p *Point) (Report, bool) {
 	}
 	report := Report{Objective: squares/2 + linear + penalty, Dual: largest, Gap: gap}
 	report.judge(Gap, 0, gap, m.Tol*(squares/2+math.Abs(linear)+penalty))
-	return report, report.Finite() && report.Optimal() && m.isAsCallerHasIt()
+	return report, report.Finite() && report.Optimal() && c.isAsCallerHasIt()
 }

@@ -1,10 +1,11 @@
-package model
+package check
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
@@ -51,13 +52,13 @@ func spread(m linalg.Operator, rows, unknowns, most []float64) (complete bool) {
 }
 
 // allRows returns the magnitudes of the rows of every kind, one above the other.
-func (c *checker) allRows() linalg.Operator {
+func (c *Checker) allRows() linalg.Operator {
 	budgets := absBudgets{c, make([]float64, c.m.N), make([]float64, len(c.m.L2))}
-	return Stack(Stack(c.rows[Equality].magnitude(), c.rows[Inequality].magnitude()), Stack(budgets, c.rows[Difference].magnitude()))
+	return model.Stack(model.Stack(c.rows[Equality].magnitude(), c.rows[Inequality].magnitude()), model.Stack(budgets, c.rows[Difference].magnitude()))
 }
 
 // perRow returns a vector with an entry for each of allRows, and its part for each kind.
-func (c *checker) perRow() (all []float64, parts [4][]float64) {
+func (c *Checker) perRow() (all []float64, parts [4][]float64) {
 	all = make([]float64, c.m.Constraints()+len(c.m.L2))
 	rest := all
 	for k := range c.rows {
@@ -70,7 +71,7 @@ func (c *checker) perRow() (all []float64, parts [4][]float64) {
 // absBudgets is |Linear| + Abs + AbsD·|D|. It has storage of its own, as sizes may be called
 // for in the midst of a check.
 type absBudgets struct {
-	c                   *checker
+	c                   *Checker
 	perEntry, perRowOfD []float64
 }
 
@@ -116,12 +117,12 @@ type forced struct {
 }
 
 // forcedSizes returns them for the ends and bounds as they now stand.
-func (c *checker) forcedSizes() *forced {
+func (c *Checker) forcedSizes() *forced {
 	m, f := c.m, &c.forced
 	if f.current {
 		return f
 	}
-	ends := append(m.ends(), m.Lower, m.Upper)
+	ends := append(m.Ends(), m.Lower, m.Upper)
 	if f.current = true; f.u != nil && slices.EqualFunc(ends, f.ends[:], slices.Equal) {
 		return f
 	}
@@ -161,24 +162,8 @@ func (c *checker) forcedSizes() *forced {
 	}
 	f.rounded = 0
 	c.eachRoundedEnd(&m.Data, func(*float64) { f.rounded++ })
-	if m.canceled() { // Estimates of a matrix-free operator were cut short.
+	if c.canceled() { // Estimates of a matrix-free operator were cut short.
 		f.ends[0] = append(f.ends[0], math.NaN())
 	}
 	return f
-}
-
-// Drive returns the largest of the numbers that move u away from zero: the linear term, and
-// the ends and bounds that exclude zero. It returns early with any that exceeds enough.
-func (m *Model) Drive(enough float64) (drive float64) {
-	for _, ends := range [...][2][]float64{{m.B, m.B}, {m.Linear, m.Linear}, {m.GLower, m.GUpper}, {m.Lower, m.Upper}, {nil, m.Budgets.Limit}} {
-		for _, lower := range ends[0] {
-			if drive = max(drive, lower); drive > enough {
-				return drive
-			}
-		}
-		for _, upper := range ends[1] {
-			drive = max(drive, -upper)
-		}
-	}
-	return drive
 }

@@ -1,4 +1,4 @@
-package model
+package check
 
 import (
 	"cmp"
@@ -20,13 +20,13 @@ const (
 
 // objectiveSize returns what the rounding in the objective is held against. The terms
 // other than f count by their sum, as they may cancel along a line of minimisers.
-func (c *checker) objectiveSize(u []float64, r Report) float64 {
+func (c *Checker) objectiveSize(u []float64, r Report) float64 {
 	return math.Abs(c.smooth.value) + math.Abs(r.Objective-c.smooth.value) + c.smooth.valueAtOrigin(u)
 }
 
 // judgeObjective refuses a point so far out that its objective is lost in rounding. There
 // every residual is small beside terms that cancel, whether or not there is a minimiser.
-func (c *checker) judgeObjective(r *Report, u []float64, size float64) {
+func (c *Checker) judgeObjective(r *Report, u []float64, size float64) {
 	s, allowed := &c.smooth, c.uncertainty()*size+c.m.Tol*c.objective
 	if fixed := c.fixedTerms(); fixed > 0 { // They must not drown in terms that cancel.
 		r.judge(Objective, 0, epsilon*c.objective, c.uncertainty()*(fixed+math.Abs(r.Objective)))
@@ -45,7 +45,7 @@ func (c *checker) judgeObjective(r *Report, u []float64, size float64) {
 
 // fixedTerms returns the size of what the objective owes to data that do not grow with u:
 // a loss of samples at the origin, and the ends of the rows at their multipliers.
-func (c *checker) fixedTerms() float64 {
+func (c *Checker) fixedTerms() float64 {
 	terms := c.smooth.atOrigin
 	for k := range c.rows[:Difference] {
 		for i, y := range c.rows[k].multiplier {
@@ -56,7 +56,7 @@ func (c *checker) fixedTerms() float64 {
 }
 
 // judgeObjectiveRoughly takes no product, and leaves to judgeObjective all but the plain cases.
-func (c *checker) judgeObjectiveRoughly(r *Report, u []float64) {
+func (c *Checker) judgeObjectiveRoughly(r *Report, u []float64) {
 	lost := roughRoom*epsilon*c.objective + c.smooth.roughError(u)
 	r.judge(Objective, 0, lost, c.uncertainty()*(math.Abs(c.smooth.value)+math.Abs(r.Objective)))
 }
@@ -69,8 +69,8 @@ func (s *smooth) valueError(u, sizes []float64) (lost float64) {
 	f := s.samples
 	errors, slopes := s.vector(0, len(f.Y)), s.vector(1, len(f.Y))
 	s.magnitude().Apply(errors, sizes)
-	f.design().Apply(slopes, u)
-	f.ofPredictions(0, len(f.Y)).Gradient(slopes, slopes)
+	f.Design().Apply(slopes, u)
+	f.OfPredictions(0, len(f.Y)).Gradient(slopes, slopes)
 	s.m.F.Hessian(u)
 	for i, curvature := range s.m.F.Curvatures() {
 		e := epsilon * errors[i]

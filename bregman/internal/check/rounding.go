@@ -1,10 +1,11 @@
-package model
+package check
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 )
 
@@ -27,17 +28,17 @@ const (
 )
 
 // noise is the relative error granted to the entries of u and the terms of ∇f.
-func (c *checker) noise() float64 { return min(maxNoise, c.m.Tol) }
+func (c *Checker) noise() float64 { return min(maxNoise, c.m.Tol) }
 
 // multiplierNoise is the relative error granted to a multiplier.
-func (c *checker) multiplierNoise() float64 { return max(c.noise(), smallShare*c.m.Tol) }
+func (c *Checker) multiplierNoise() float64 { return max(c.noise(), smallShare*c.m.Tol) }
 
 // uncertainty is the share of the objective that rounding may excuse.
-func (c *checker) uncertainty() float64 { return max(maxUncertainty, c.m.Tol) }
+func (c *Checker) uncertainty() float64 { return max(maxUncertainty, c.m.Tol) }
 
 // errorsIn sets dst to the errors granted to the entries of x: a share of each,
 // and the whole of it up to its floor, if there are floors.
-func (c *checker) errorsIn(dst, x []float64, share float64, floors []float64) []float64 {
+func (c *Checker) errorsIn(dst, x []float64, share float64, floors []float64) []float64 {
 	for i, v := range x {
 		dst[i] = share * math.Abs(v)
 	}
@@ -53,7 +54,7 @@ func (c *checker) errorsIn(dst, x []float64, share float64, floors []float64) []
 // withRounding judges the residuals that measure left once more. Each may now also
 // be as large as errors in the last digits of u and the multipliers would make it,
 // which the magnitudes of the matrices tell. It returns r as it is once the solve is canceled.
-func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
+func (c *Checker) withRounding(p *model.Point, r Report, floor *floor) Report {
 	m, report := c.m, r
 	report.Excess = 0
 	errors := c.errorsIn(c.vector(1), p.U, c.noise(), floor.u)
@@ -61,7 +62,7 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 
 	inGradient := c.vector(2)
 	smoothGap := c.smooth.rounding(inGradient, p.U, errors, c.terms, c.noise())
-	if m.canceled() {
+	if c.canceled() {
 		return r
 	}
 	inMultipliers := c.multiplierRounding(floor)
@@ -94,7 +95,7 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 	case c.smooth.isHomogeneous(): // f may well vanish, and no slope is there to be drowned.
 		excusable += smoothGap
 	}
-	if m.Leeway == Moved { // Multipliers are large where there is no room, so their errors excuse nothing.
+	if c.Leeway == Moved { // Multipliers are large where there is no room, so their errors excuse nothing.
 		gap = c.violationsInGap()
 	}
 	if !c.provenGap {
@@ -107,7 +108,7 @@ func (c *checker) withRounding(p *Point, r Report, floor *floor) Report {
 
 // inObjective returns what a dual residual in entry j, which is at u, can cost. Where the
 // objective has no terms at all there is nothing to measure that by, and none is excused.
-func (c *checker) inObjective(j int, residual, u float64) float64 {
+func (c *Checker) inObjective(j int, residual, u float64) float64 {
 	if c.objective == 0 && residual > c.uncertainty()*c.terms[j] && c.m.Linear[j] != 0 {
 		return math.Inf(1)
 	}
@@ -116,7 +117,7 @@ func (c *checker) inObjective(j int, residual, u float64) float64 {
 
 // multiplierRounding returns the most that the errors granted to the multipliers
 // can change each entry of the dual residual.
-func (c *checker) multiplierRounding(floor *floor) []float64 {
+func (c *Checker) multiplierRounding(floor *floor) []float64 {
 	total, part := c.vector(3), c.vector(0)
 	clear(total)
 	for k := range c.rows {
@@ -136,7 +137,7 @@ func (c *checker) multiplierRounding(floor *floor) []float64 {
 }
 
 // roundedTies returns the part of the gap that is due to ties which hold to rounding.
-func (c *checker) roundedTies(u []float64, floor *floor) (gap float64) {
+func (c *Checker) roundedTies(u []float64, floor *floor) (gap float64) {
 	ties := c.rows[Difference].residual
 	if len(ties) == 0 {
 		return 0

@@ -1,9 +1,10 @@
-package model
+package check
 
 import (
 	"cmp"
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -21,23 +22,24 @@ type rows struct {
 	// every difference is zero or has the multiplier that goes with its sign.
 	residual, terms []float64
 
-	m     *Model
+	c     *Checker
 	abs   linalg.Operator
 	spare []float64
 }
 
-func newRows(m *Model) [4]rows {
+func newRows(c *Checker) [4]rows {
+	m := c.m
 	return [4]rows{
-		Equality:   {m: m, op: orElse(m.Caller.A, m.A), stored: m.A, lower: m.B, upper: m.B},
-		Inequality: {m: m, op: orElse(m.Caller.G, m.G), stored: m.G, lower: m.GLower, upper: m.GUpper},
-		Budget:     {m: m, op: m.Budgets.Linear, stored: m.Budgets.Linear, upper: m.Budgets.Limit},
-		Difference: {m: m, op: orElse(m.Caller.D, m.D), stored: m.D},
+		Equality:   {c: c, op: orElse(m.Caller.A, m.A), stored: m.A, lower: m.B, upper: m.B},
+		Inequality: {c: c, op: orElse(m.Caller.G, m.G), stored: m.G, lower: m.GLower, upper: m.GUpper},
+		Budget:     {c: c, op: m.Budgets.Linear, stored: m.Budgets.Linear, upper: m.Budgets.Limit},
+		Difference: {c: c, op: orElse(m.Caller.D, m.D), stored: m.D},
 	}
 }
 
 func (r *rows) magnitude() linalg.Operator {
 	if r.abs == nil {
-		r.abs = r.m.Magnitude(r.stored)
+		r.abs = r.c.magnitudeOf(r.stored)
 	}
 	return r.abs
 }
@@ -72,7 +74,7 @@ func (r *rows) nearestEnd(i int, value, multiplier float64) float64 {
 
 // violationsInGap returns the part of the duality gap that is due to constraints which are
 // beyond an end, and not merely short of the one that their multiplier names.
-func (c *checker) violationsInGap() (gap float64) {
+func (c *Checker) violationsInGap() (gap float64) {
 	for k := range c.rows[:Difference] {
 		r := &c.rows[k]
 		var violated, all float64
@@ -89,8 +91,8 @@ func (c *checker) violationsInGap() (gap float64) {
 }
 
 // adopt takes p's multipliers, and zeroes those of ends that do not exist.
-func (c *checker) adopt(p *Point) {
-	for k, multiplier := range p.multipliers() {
+func (c *Checker) adopt(p *model.Point) {
+	for k, multiplier := range multipliersOf(p) {
 		c.rows[k].multiplier = multiplier
 	}
 	for k := Inequality; k <= Budget; k++ {
@@ -103,7 +105,7 @@ func (c *checker) adopt(p *Point) {
 }
 
 // weigh sets the weights of the penalties, and moves z within them.
-func (c *checker) weigh(p *Point) {
+func (c *Checker) weigh(p *model.Point) {
 	m := c.m
 	if len(p.Lambda) == 0 {
 		c.l1, c.l2 = m.L1, m.L2
@@ -119,11 +121,11 @@ func (c *checker) weigh(p *Point) {
 }
 
 // differences sets c.du to Du.
-func (c *checker) differences(u []float64) { c.rows[Difference].op.Apply(c.du, u) }
+func (c *Checker) differences(u []float64) { c.rows[Difference].op.Apply(c.du, u) }
 
 // evaluate sets the residual of each constraint to its value at u, and its terms
 // to theirs. It reads Du in c.du.
-func (c *checker) evaluate(u []float64) {
+func (c *Checker) evaluate(u []float64) {
 	size := abs(c.vector(0), u)
 	for k := range c.rows[:Difference] {
 		if r := &c.rows[k]; len(r.upper) > 0 {
@@ -140,7 +142,7 @@ func (c *checker) evaluate(u []float64) {
 }
 
 // addNorms adds Abs·entries + AbsD·differences to dst.
-func (c *checker) addNorms(dst, entries, differences []float64) {
+func (c *Checker) addNorms(dst, entries, differences []float64) {
 	for b := range dst {
 		dst[b] += rowDot(c.m.Budgets.Abs, b, entries) + rowDot(c.m.Budgets.AbsD, b, differences)
 	}
@@ -156,7 +158,7 @@ func rowDot(s *linalg.CSR, i int, x []float64) (dot float64) {
 
 // feasibility sets the residuals of the constraints. It returns the largest
 // violation, and the constraints' part of the duality gap.
-func (c *checker) feasibility(p *Point) (violation, gap float64) {
+func (c *Checker) feasibility(p *model.Point) (violation, gap float64) {
 	if c.m.Constraints() == 0 {
 		return 0, 0
 	}
@@ -177,7 +179,7 @@ func (c *checker) feasibility(p *Point) (violation, gap float64) {
 // ties sets the residuals of the rows of D: a difference whose multiplier is not
 // its signed weight must be zero. It returns the second penalty, and by how much
 // the Lagrangian's exceeds zᵀDu.
-func (c *checker) ties(p *Point) (penalty, slack float64) {
+func (c *Checker) ties(p *model.Point) (penalty, slack float64) {
 	m, r := c.m, &c.rows[Difference]
 	r.residual = r.residual[:0]
 	for k, d := range c.du {
@@ -201,7 +203,7 @@ func (c *checker) ties(p *Point) (penalty, slack float64) {
 // judgeRows holds each row's residual against Tol times its terms, plus what
 // errors of the given sizes in u would cause. It returns what those would add to
 // the duality gap.
-func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
+func (c *Checker) judgeRows(report *Report, errors []float64) (gap float64) {
 	for k := range c.rows {
 		r, kind := &c.rows[k], Condition(k)
 		var caused []float64
@@ -228,7 +230,7 @@ func (c *checker) judgeRows(report *Report, errors []float64) (gap float64) {
 
 // endAllowance keeps large terms from excusing a row that plainly misses its end, as
 // t₂ - t₁ ≥ 1 does between equal timestamps. It is +Inf for an end that they drown.
-func (c *checker) endAllowance(r *rows, i int) float64 {
+func (c *Checker) endAllowance(r *rows, i int) float64 {
 	side := cmp.Or(r.multiplier[i], r.residual[i])
 	if end, rounding := math.Abs(r.nearestEnd(i, 0, side)), c.noise()*r.terms[i]; end > rounding {
 		return max(endShare, c.m.Tol)*end + rounding
@@ -238,7 +240,7 @@ func (c *checker) endAllowance(r *rows, i int) float64 {
 
 // rowErrors returns the most that each row of one kind can change when the entries of
 // u change by at most x.
-func (c *checker) rowErrors(kind Condition, x []float64) []float64 {
+func (c *Checker) rowErrors(kind Condition, x []float64) []float64 {
 	r := &c.rows[kind]
 	r.magnitude().Apply(r.vector(), x)
 	if kind == Budget {
@@ -249,10 +251,11 @@ func (c *checker) rowErrors(kind Condition, x []float64) []float64 {
 
 // Feasible reports whether u meets the constraints as an optimal point must,
 // after it has moved u within the bounds.
-func (m *Model) Feasible(u []float64) bool {
-	c, p := m.workspace(), m.NewPoint()
+func (c *Checker) Feasible(u []float64) bool {
+	c.begin()
+	p := c.m.NewPoint()
 	p.U = u
-	m.Clip(u)
+	c.m.Clip(u)
 	c.adopt(p)
 	c.differences(u)
 	c.feasibility(p)
@@ -260,4 +263,9 @@ func (m *Model) Feasible(u []float64) bool {
 	var report Report
 	c.judgeRows(&report, c.errorsIn(c.vector(1), u, c.noise(), nil))
 	return report.Optimal() && simd.Finite(u)
+}
+
+// multipliersOf returns those of p, by their Condition.
+func multipliersOf(p *model.Point) [4][]float64 {
+	return [...][]float64{Equality: p.Y, Inequality: p.V, Budget: p.Lambda, Difference: p.Z}
 }

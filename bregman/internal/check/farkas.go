@@ -1,10 +1,11 @@
-package model
+package check
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -31,8 +32,8 @@ const (
 //
 // A slope that counts as zero may not be. What it could take away is judged at the
 // forced sizes, and at p.U where there are none.
-func (m *Model) Farkas(p *Point) []float64 {
-	return m.workspace().separate(p, certificateMargin, func(forced []float64) []float64 {
+func (c *Checker) Farkas(p *model.Point) []float64 {
+	return c.begin().separate(p, certificateMargin, func(forced []float64) []float64 {
 		sizes := slices.Clone(forced)
 		for j, u := range p.U {
 			sizes[j] = cmp.Or(sizes[j], u)
@@ -44,11 +45,11 @@ func (m *Model) Farkas(p *Point) []float64 {
 // NarrowFarkas is Farkas for a p.U that violates the constraints as little as any point.
 // If they could be met, it would meet them. So the slopes that count as zero are judged
 // there, and the margin need only exceed the certificate's own error.
-func (m *Model) NarrowFarkas(p *Point) []float64 {
-	return m.workspace().separate(p, narrowMargin, func([]float64) []float64 { return p.U[:m.N] })
+func (c *Checker) NarrowFarkas(p *model.Point) []float64 {
+	return c.begin().separate(p, narrowMargin, func([]float64) []float64 { return p.U[:c.m.N] })
 }
 
-func (c *checker) separate(p *Point, margin float64, sizes func(forced []float64) []float64) []float64 {
+func (c *Checker) separate(p *model.Point, margin float64, sizes func(forced []float64) []float64) []float64 {
 	y := &c.farkas
 	y.Y, y.V, y.Lambda = append(y.Y[:0], p.Y...), append(y.V[:0], p.V...), append(y.Lambda[:0], p.Lambda...)
 	if y.Z = y.Z[:0]; c.m.Budgets.AbsD.NNZ() > 0 {
@@ -74,7 +75,7 @@ func (c *checker) separate(p *Point, margin float64, sizes func(forced []float64
 }
 
 // dropRows zeroes the multipliers of the rows that hold one of the marked entries.
-func (c *checker) dropRows(marks []float64) {
+func (c *Checker) dropRows(marks []float64) {
 	for k := range c.rows {
 		if r := &c.rows[k]; len(r.multiplier) > 0 {
 			r.magnitude().Apply(r.vector(), marks)
@@ -87,7 +88,7 @@ func (c *checker) dropRows(marks []float64) {
 // part of the Lagrangian. For each entry whose slope counts as zero, dropped has the
 // terms of that slope. Entries along which it falls for ever are left out, and
 // marked by ones in unbounded, which is nil if there are none.
-func (c *checker) leastLagrangian() (least sum, dropped, unbounded []float64) {
+func (c *Checker) leastLagrangian() (least sum, dropped, unbounded []float64) {
 	m, lambda, z := c.m, c.rows[Budget].multiplier, c.rows[Difference].multiplier
 	if len(z) > 0 {
 		weights := c.rows[Difference].vector()

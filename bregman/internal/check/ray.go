@@ -1,9 +1,10 @@
-package model
+package check
 
 import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -17,15 +18,15 @@ const multiplierRoom = 100
 // without limit or, when it separates logistic samples at no cost, towards a limit
 // that it never reaches. Either way there is no minimiser. Nothing proves that of
 // a caller's own f.
-func (m *Model) Ray(d []float64) []float64 {
-	c := m.workspace()
+func (c *Checker) Ray(d []float64) []float64 {
+	c.begin()
 	if c.smooth.quadratic == nil && c.smooth.samples == nil {
 		return nil
 	}
 	c.ray = append(c.ray[:0], d...)
 	d = c.ray
 	for j, v := range d {
-		if lower, upper := m.Bounds(j); v < 0 && !math.IsInf(lower, 0) || v > 0 && !math.IsInf(upper, 0) {
+		if lower, upper := c.m.Bounds(j); v < 0 && !math.IsInf(lower, 0) || v > 0 && !math.IsInf(upper, 0) {
 			d[j] = 0
 		}
 	}
@@ -45,7 +46,7 @@ func (m *Model) Ray(d []float64) []float64 {
 
 // descends reports whether the objective falls along d, if a quadratic f is flat there,
 // even with so much added to its slope.
-func (c *checker) descends(d []float64, hidden float64) bool {
+func (c *Checker) descends(d []float64, hidden float64) bool {
 	m := c.m
 	var slope sum
 	for j, v := range d {
@@ -82,7 +83,7 @@ func (c *checker) descends(d []float64, hidden float64) bool {
 // hiddenSlope bounds what the products that count as zero could add to the slope along d.
 // Each would be paid for at its row's multiplier. The sizes of those spread from the costs
 // of the entries that d moves, as the sizes of unknowns do from the ends of rows.
-func (c *checker) hiddenSlope(d []float64) float64 {
+func (c *Checker) hiddenSlope(d []float64) float64 {
 	m, costs := c.m, make([]float64, len(d))
 	for j, v := range d {
 		if costs[j] = math.Abs(m.Linear[j]) + m.L1[j]; v == 0 {
@@ -95,24 +96,24 @@ func (c *checker) hiddenSlope(d []float64) float64 {
 	if f := c.smooth.samples; f != nil {
 		slopes = make([]float64, len(f.Y))
 		for i := range slopes {
-			slopes[i] = f.slopeAtZero(i)
+			slopes[i] = f.SlopeAtZero(i)
 		}
 	}
-	magnitudes, multipliers := transposed{Stack(c.allRows(), c.smooth.magnitude())}, append(multipliers, slopes...)
+	magnitudes, multipliers := transposed{model.Stack(c.allRows(), c.smooth.magnitude())}, append(multipliers, slopes...)
 	spread(magnitudes, costs, multipliers, nil)
 	magnitudes.Apply(costs, multipliers)
 	return multiplierRoom * certificateTol * cblas.Dot(costs, abs(c.vector(0), d))
 }
 
 // predict returns Xd or Qd, and the size of the terms of each entry.
-func (c *checker) predict(d []float64) (image, terms []float64) {
+func (c *Checker) predict(d []float64) (image, terms []float64) {
 	s := &c.smooth
 	n, _ := s.magnitude().Dims()
 	image, terms = s.vector(0, n), s.vector(1, n)
 	if s.quadratic != nil {
 		orElse(c.m.Caller.Matrix, s.quadratic.Q).Apply(image, d)
 	} else {
-		orElse(c.m.Caller.Matrix, s.samples.design()).Apply(image, d)
+		orElse(c.m.Caller.Matrix, s.samples.Design()).Apply(image, d)
 	}
 	s.magnitude().Apply(terms, abs(c.vector(0), d))
 	return image, terms
@@ -120,7 +121,7 @@ func (c *checker) predict(d []float64) (image, terms []float64) {
 
 // blocked marks the entries of the constraints that d would break in the end, and of
 // the rows in which a quadratic f curves along it. It returns nil if there are none.
-func (c *checker) blocked(d []float64) (marks []float64) {
+func (c *Checker) blocked(d []float64) (marks []float64) {
 	mark := func(magnitude func(dst, x []float64), broken []float64) {
 		if simd.MaxAbs(broken) == 0 {
 			return
@@ -163,15 +164,4 @@ func indicator(b bool) float64 {
 		return 1
 	}
 	return 0
-}
-
-// Cone returns the ends that a ray must keep to: zero for each that is finite.
-func Cone(ends []float64) []float64 {
-	moved := slices.Clone(ends)
-	for i, end := range ends {
-		if !math.IsInf(end, 0) {
-			moved[i] = 0
-		}
-	}
-	return moved
 }

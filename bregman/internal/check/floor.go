@@ -1,8 +1,9 @@
-package model
+package check
 
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -25,7 +26,7 @@ type floor struct {
 var noFloor floor
 
 // snap zeroes all of p that lies below the floor.
-func (f *floor) snap(p *Point) {
+func (f *floor) snap(p *model.Point) {
 	zeroBelow := func(x, floors []float64) {
 		for i, floor := range floors {
 			if math.Abs(x[i]) <= floor {
@@ -34,7 +35,7 @@ func (f *floor) snap(p *Point) {
 		}
 	}
 	zeroBelow(p.U, f.u)
-	for k, multiplier := range p.multipliers() {
+	for k, multiplier := range multipliersOf(p) {
 		zeroBelow(multiplier, f.multipliers[k])
 	}
 }
@@ -50,7 +51,7 @@ type scales struct {
 }
 
 // floor returns the floor at the point that measure has seen, or nil if there is none.
-func (c *checker) floor(p *Point) *floor {
+func (c *Checker) floor(p *model.Point) *floor {
 	s, smallest := c.unitScales(), c.smallestEquation(p.U)
 	if math.IsInf(smallest, 1) {
 		return nil
@@ -73,7 +74,7 @@ func (c *checker) floor(p *Point) *floor {
 // smallestEquation returns the least scaled size of the equations with a constant term:
 // the active rows and bounds whose end is not zero, and the entries of the gradient
 // that have a cost.
-func (c *checker) smallestEquation(u []float64) float64 {
+func (c *Checker) smallestEquation(u []float64) float64 {
 	m, s, least := c.m, c.scales, math.Inf(1)
 	consider := func(size float64) {
 		if size > 0 && size < least {
@@ -106,7 +107,7 @@ func (c *checker) smallestEquation(u []float64) float64 {
 }
 
 // unitScales returns the scales, which it finds once.
-func (c *checker) unitScales() *scales {
+func (c *Checker) unitScales() *scales {
 	if c.scales != nil {
 		return c.scales
 	}

@@ -1,4 +1,4 @@
-package model
+package check
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/loss"
@@ -32,14 +33,14 @@ type collinear struct {
 	loss    *loss.Evaluator // of the predictions; nil until the columns are chosen
 }
 
-func (k *collinear) choose(m *Model, f *Samples) {
-	k.loss = f.ofPredictions(0, len(f.Y))
+func (k *collinear) choose(m *model.Model, f *model.Samples) {
+	k.loss = f.OfPredictions(0, len(f.Y))
 	ones, mean, deviation := slices.Repeat([]float64{1}, len(f.Y)), make([]float64, m.N), make([]float64, m.N)
 	if m.N > maxCollinear || len(f.Y) > fewSamples {
 		// One product with centred random numbers estimates every deviation. It can come
 		// out far too small by chance, which costs only time, but never far too large.
 		f.X.ApplyT(mean, ones)
-		Random(ones, 0)
+		model.Random(ones, 0)
 		floats.AddConst(-floats.Sum(ones)/float64(len(ones)), ones)
 		f.X.ApplyT(deviation, ones)
 	}
@@ -57,7 +58,7 @@ func (k *collinear) choose(m *Model, f *Samples) {
 }
 
 // column returns the at-th of the chosen columns, which it extracts once.
-func (k *collinear) column(at int, m *Model, f *Samples) []float64 {
+func (k *collinear) column(at int, m *model.Model, f *model.Samples) []float64 {
 	if k.columns[at] == nil {
 		unit := make([]float64, m.N)
 		unit[k.entries[at]], k.columns[at] = 1, make([]float64, len(f.Y))
@@ -69,7 +70,7 @@ func (k *collinear) column(at int, m *Model, f *Samples) []float64 {
 // judgeCollinear refuses a point from which Newton's method, over those of the nearly
 // parallel columns whose entries are free, would gain more than the tolerance. It finds
 // that gain by Gram-Schmidt on X itself, which does not square the condition number.
-func (c *checker) judgeCollinear(r *Report, u []float64) {
+func (c *Checker) judgeCollinear(r *Report, u []float64) {
 	m, f, k := c.m, c.smooth.samples, &c.collinear
 	if f == nil || f.X == nil {
 		return
@@ -117,7 +118,7 @@ func (c *checker) judgeCollinear(r *Report, u []float64) {
 
 // freeAmong returns the places in entries of those that are at no kink, and in no row of
 // a constraint or of the second penalty.
-func (c *checker) freeAmong(entries []int, u []float64) (free []int) {
+func (c *Checker) freeAmong(entries []int, u []float64) (free []int) {
 	if len(entries) == 0 {
 		return nil
 	}

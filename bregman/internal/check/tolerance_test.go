@@ -1,4 +1,4 @@
-package model_test
+package check_test
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
@@ -31,13 +32,13 @@ func modelOf(d model.Data) *model.Model {
 	return m
 }
 
-func passes(d model.Data, p model.Point) bool { return modelOf(d).Check(&p).Optimal() }
+func passes(d model.Data, p model.Point) bool { return check.New(modelOf(d)).Check(&p).Optimal() }
 
 // passesAtLast is passes with the leeway of a solve that can do no better.
 func passesAtLast(d model.Data, p model.Point) bool {
-	m := modelOf(d)
-	m.Leeway = model.Moved
-	return m.Check(&p).Optimal()
+	c := check.New(modelOf(d))
+	c.Leeway = check.Moved
+	return c.Check(&p).Optimal()
 }
 
 type vec = []float64
@@ -112,19 +113,19 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 			return passes(model.Data{Loss: f}, model.Point{U: vec{1 + e, 0}})
 		}},
 		"a zero of Farkas's": {2e-13, func(e float64) bool {
-			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1+e), B: vec{1, 2}}).Farkas(&model.Point{Y: vec{1, -1}}) != nil
+			return check.New(modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1+e), B: vec{1, 2}})).Farkas(&model.Point{Y: vec{1, -1}}) != nil
 		}},
 		"a zero of a ray": {2e-13, func(e float64) bool {
-			return modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{-1, 0}, A: dense(2, 1, -1-e), B: vec{0}}).Ray(vec{1, 1}) != nil
+			return check.New(modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{-1, 0}, A: dense(2, 1, -1-e), B: vec{0}})).Ray(vec{1, 1}) != nil
 		}},
 		"a flat ray": {2e-13, func(e float64) bool {
-			return modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1+e)}, Linear: vec{-1, 0}}).Ray(vec{1, 1}) != nil
+			return check.New(modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1+e)}, Linear: vec{-1, 0}})).Ray(vec{1, 1}) != nil
 		}},
 		"the margin of Farkas's": {3e-8, func(e float64) bool {
-			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}}).Farkas(&model.Point{Y: vec{1, -1}}) == nil
+			return check.New(modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}})).Farkas(&model.Point{Y: vec{1, -1}}) == nil
 		}},
 		"the narrow margin of Farkas's": {1.2e-12, func(e float64) bool {
-			return modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}}).NarrowFarkas(&model.Point{U: vec{1}, Y: vec{1, -1}}) == nil
+			return check.New(modelOf(model.Data{Loss: diagonal(0), A: dense(1, 1, 1), B: vec{1, 1 + e}})).NarrowFarkas(&model.Point{U: vec{1}, Y: vec{1, -1}}) == nil
 		}},
 		"an end that is rounding": {1e-13, func(e float64) bool {
 			return passesAtLast(model.Data{Loss: diagonal(0, 0), A: dense(2, 1, 0, 1, 1), B: vec{e, 2}}, model.Point{U: vec{0, 2}, Y: vec{0, 0}})
@@ -140,7 +141,7 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 				model.Point{U: vec{1 - e, 1e5}, Y: vec{-1}})
 		}},
 		"the margin of a ray": {2e-8, func(e float64) bool {
-			return modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{1, -1 - e}, A: dense(2, 1, -1), B: vec{0}}).Ray(vec{1, 1}) == nil
+			return check.New(modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{1, -1 - e}, A: dense(2, 1, -1), B: vec{0}})).Ray(vec{1, 1}) == nil
 		}},
 	} {
 		if !c.passes(c.limit / 10) {
@@ -172,7 +173,7 @@ func TestAPointFarAlongALineOfMinimisersIsNotOptimal(t *testing.T) {
 	m := modelOf(model.Data{Loss: &loss.LeastSquares{X: dense(2, 1, 0, 1, 0), Y: vec{0, 2}}, Linear: vec{0, -0.1}})
 	m.L1[1] = 0.1
 	for far, want := range map[float64]bool{1e3: true, 1e15: false} {
-		if got := m.Check(&model.Point{U: vec{1, far}}); got.Optimal() != want {
+		if got := check.New(m).Check(&model.Point{U: vec{1, far}}); got.Optimal() != want {
 			t.Errorf("at %g: %+v", far, got)
 		}
 	}
@@ -183,21 +184,21 @@ func TestAQuadraticFarAlongALineOfMinimisersMustStillBeMinimised(t *testing.T) {
 	m := modelOf(model.Data{Loss: &loss.Quadratic{Q: dense(2, 1, -1, -1, 1)}, Linear: vec{-1, 0}})
 	m.L1[0] = 1
 	m.Linear[1], m.L1[1] = -1+1e-7, 1
-	if r := m.Check(&model.Point{U: vec{1e8, 1e8}}); r.Optimal() {
+	if r := check.New(m).Check(&model.Point{U: vec{1e8, 1e8}}); r.Optimal() {
 		t.Errorf("it passes, although zero is better by %v", r.Objective)
 	}
 }
 
 func TestASubnormalEntryBecomesZero(t *testing.T) {
 	p := &model.Point{U: vec{3e-318}}
-	if !modelOf(model.Data{Loss: diagonal(1e-9)}).Check(p).Optimal() || p.U[0] != 0 {
+	if !check.New(modelOf(model.Data{Loss: diagonal(1e-9)})).Check(p).Optimal() || p.U[0] != 0 {
 		t.Errorf("the point is %v", p.U)
 	}
 }
 
 func TestWhatLiesBelowTheFloorBecomesZero(t *testing.T) {
 	p := &model.Point{U: vec{1, 1e-20}}
-	if !modelOf(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}}).Check(p).Optimal() || p.U[1] != 0 {
+	if !check.New(modelOf(model.Data{Loss: diagonal(1, 1), Linear: vec{-1, 0}})).Check(p).Optimal() || p.U[1] != 0 {
 		t.Errorf("the point is %v", p.U)
 	}
 }
@@ -208,7 +209,7 @@ func TestSlopesThatCountAsZeroCannotHideAFalseCertificate(t *testing.T) {
 	m := modelOf(model.Data{Loss: diagonal(0, 0), A: dense(2, 1, 0, 1, -1, 1, -1), B: vec{1, 0, 0}})
 	for hidden := 1e-20; hidden < 1; hidden *= 10 {
 		p := &model.Point{U: vec{1, 1}, Y: vec{-hidden, 1, -1}}
-		if m.NarrowFarkas(p) != nil || m.Farkas(p) != nil || m.Farkas(&model.Point{U: vec{0, 0}, Y: p.Y}) != nil {
+		if check.New(m).NarrowFarkas(p) != nil || check.New(m).Farkas(p) != nil || check.New(m).Farkas(&model.Point{U: vec{0, 0}, Y: p.Y}) != nil {
 			t.Errorf("a multiplier of %g proves a feasible problem infeasible", hidden)
 		}
 	}
@@ -218,7 +219,7 @@ func TestSlopesThatCountAsZeroCannotHideAFalseCertificate(t *testing.T) {
 func TestRatesThatCountAsZeroCannotHideAFalseRay(t *testing.T) {
 	m := modelOf(model.Data{Loss: diagonal(0, 0, 0), Linear: vec{-1, 0, 0}, A: dense(3, 1, -1, 1, 0, 1, -1), B: vec{0, 0}})
 	for hidden := 1e-20; hidden < 1; hidden *= 10 {
-		if m.Ray(vec{hidden, 1, 1}) != nil {
+		if check.New(m).Ray(vec{hidden, 1, 1}) != nil {
 			t.Errorf("a rate of %g proves a bounded problem unbounded", hidden)
 		}
 	}
@@ -239,7 +240,7 @@ func TestALinearProgrammeFarAlongALineOfMinimisersIsNotOptimal(t *testing.T) {
 	m := modelOf(model.Data{Loss: diagonal(0, 0), Linear: vec{1, -0.1}, A: dense(2, 1, 0), B: vec{1}})
 	m.L1[1] = 0.1
 	for far, want := range map[float64]bool{1e3: true, 1e20: false} {
-		if got := m.Check(&model.Point{U: vec{1, far}, Y: vec{-1}}); got.Optimal() != want {
+		if got := check.New(m).Check(&model.Point{U: vec{1, far}, Y: vec{-1}}); got.Optimal() != want {
 			t.Errorf("at %g: %+v", far, got)
 		}
 	}
