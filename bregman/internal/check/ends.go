@@ -55,28 +55,32 @@ func (c *Checker) resolution(kind Condition, i int, allowed float64) float64 {
 
 // dualResolution is resolution for entry j of the dual residual, where uⱼ has the given
 // size. It is the slope at which moving uⱼ as far as it may well go is lost in the
-// rounding of an objective with the given terms.
+// rounding of an objective with the given terms. It covers only the entry's own terms: a
+// slope from a multiplier may be small only because uⱼ can go much further.
 func (c *Checker) dualResolution(j int, size, objective float64) float64 {
 	if objective == 0 || c.terms[j] > largestRounded {
 		return 0
 	}
 	far := max(size, c.forcedSizes().u[j], c.unitScales().u[j]*math.Sqrt(objective))
-	return min(simd.FiniteOrZero(roundedShare*objective/far), largestRounded)
+	return min(simd.FiniteOrZero(roundedShare*objective/far), c.terms[j])
 }
 
 // resolvedObjective returns the size of the objective's terms for the sake of the leeway, or
-// zero if there is none. Where f may vanish, a riskless asset counts with the others' risk.
+// zero if there is none. If all of it is rounding, a riskless asset counts with the others' risk.
 func (c *Checker) resolvedObjective(u []float64) float64 {
 	if c.Leeway < Vanishing {
 		return 0
 	}
-	terms := c.objective
+	var rounding float64
 	if c.smooth.isHomogeneous() {
 		for j, rounded := range c.unitScales().rounded {
-			terms = max(terms, rounded/model.BorrowedShare*u[j]*u[j])
+			rounding = max(rounding, rounded*u[j]*u[j])
 		}
 	}
-	return terms
+	if c.objective < rounding {
+		return rounding / model.BorrowedShare
+	}
+	return c.objective
 }
 
 // fromRoundedEnds returns the most that ends which are rounding add to the Lagrangian.

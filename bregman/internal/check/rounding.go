@@ -77,6 +77,7 @@ func (c *Checker) withRounding(p *model.Point, r Report, floor *floor) Report {
 		}
 		report.judge(Stationarity, j, residual, own+inMultipliers[j])
 		excused += c.inObjective(j, max(math.Abs(residual)-own, 0), size)
+		excused += size * inMultipliers[j] * epsilon / c.multiplierNoise() // The residual itself is no surer than that.
 		gap += size * inMultipliers[j]
 	}
 	if f, _ := m.Separable(); c.provenGap { // Its squares of residuals do not vanish with u.
@@ -106,11 +107,15 @@ func (c *Checker) withRounding(p *model.Point, r Report, floor *floor) Report {
 	return report
 }
 
-// inObjective returns what a dual residual in entry j, which is at u, can cost. Where the
-// objective has no terms at all there is nothing to measure that by, and none is excused.
+// inObjective returns what a dual residual in entry j, which is at u, can cost. An entry at
+// zero counts at its forced size. Where the objective has no terms at all there is nothing
+// to measure that by, and none is excused.
 func (c *Checker) inObjective(j int, residual, u float64) float64 {
 	if c.objective == 0 && residual > c.uncertainty()*c.terms[j] && c.m.Linear[j] != 0 {
 		return math.Inf(1)
+	}
+	if u == 0 && residual > c.uncertainty()*c.terms[j] && c.objective > 0 {
+		u = c.forcedSizes().u[j]
 	}
 	return residual * math.Abs(u)
 }

@@ -109,6 +109,9 @@ func (c *Checker) judgeStationarity(r *Report, u []float64) {
 		share = c.noise() * c.smooth.unsaturated()
 	}
 	var excused float64 // by the multipliers alone, in the objective
+	if c.multiplied != nil {
+		excused = epsilon * weightedNorm(c.multiplied, u)
+	}
 	for j, residual := range c.dual {
 		if residual == 0 {
 			continue

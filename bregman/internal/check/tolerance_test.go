@@ -102,7 +102,7 @@ func TestEveryToleranceIsPinned(t *testing.T) {
 		}},
 		"uncertainty in the objective": {1e-6, func(e float64) bool { // Huge multipliers would excuse a residual of e.
 			return passes(model.Data{Loss: diagonal(0, 0, 2), Linear: vec{1, e - 1, 0}, A: dense(3, 1, -1, 0, 1, -1, 0, 1, -1, 0), B: vec{0, 0, 0},
-				Lower: vec{-inf, -inf, 1}, Upper: vec{inf, inf, 1}}, model.Point{U: vec{1, 1, 1}, Y: vec{0x1p40, -0x1p40, -1}})
+				Lower: vec{-inf, -inf, 1}, Upper: vec{inf, inf, 1}}, model.Point{U: vec{1, 1, 1}, Y: vec{0x1p27, -0x1p27, -1}})
 		}},
 		"a steep origin": {1e-10, func(e float64) bool {
 			f := &loss.Func{N: 2, Value: func(vec) float64 { return 1e6 }, Gradient: func(g, u vec) {
@@ -243,5 +243,30 @@ func TestALinearProgrammeFarAlongALineOfMinimisersIsNotOptimal(t *testing.T) {
 		if got := check.New(m).Check(&model.Point{U: vec{1, far}, Y: vec{-1}}); got.Optimal() != want {
 			t.Errorf("at %g: %+v", far, got)
 		}
+	}
+}
+
+// A row of G repeats that of A, so their multipliers can cancel at any size. They must not hide
+// the slope of an entry that is at zero, and would gain by moving.
+func TestMultipliersThatCancelHideNothingAtZero(t *testing.T) {
+	d := model.Data{
+		Loss: diagonal(0, 0), Linear: vec{1, 0.5}, A: dense(2, 1, 1), B: vec{1},
+		G: dense(2, -1, -1), GLower: vec{math.Inf(-1)}, GUpper: vec{-1}, Lower: vec{0, 0}, Upper: vec{9, 9},
+	}
+	for large := 1.0; large < 1e30; large *= 4 {
+		if passes(d, model.Point{U: vec{1, 0}, Y: vec{large - 1}, V: vec{large}}) {
+			t.Errorf("multipliers of %g make it pass", large)
+		}
+	}
+}
+
+// The last entry could meet the first row at no cost. A row that is slack makes it look small.
+func TestTheLeewayExcusesNoSlopeFromAMultiplier(t *testing.T) {
+	d := model.Data{
+		Loss: diagonal(1, 0, 0), A: dense(3, 1, 0, 1e-8), B: vec{1},
+		G: dense(3, 1e-6, 0, 1), GLower: vec{5e-7}, GUpper: vec{math.Inf(1)},
+	}
+	if passesAtLast(d, model.Point{U: vec{1, 0, 0}, Y: vec{-1}, V: vec{0}}) {
+		t.Error("it passes, although the objective could be zero")
 	}
 }
