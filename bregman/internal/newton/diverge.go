@@ -23,63 +23,37 @@ func (e *engine) addProofs(step *driver.Step, doubtful bool) bool {
 	if e.auxiliary {
 		return false
 	}
-	if _, logistic := m.Loss.(*loss.Logistic); (logistic || doubtful) && e.run.Checker.Ray(e.u) != nil {
-		step.Ray = e.u
+	if _, logistic := m.Loss.(*loss.Logistic); (logistic || doubtful) && e.x.run.Checker.Ray(e.x.u) != nil {
+		step.Ray = e.x.u
 		return true
 	}
-	if doubtful && m.Constraints() > 0 && e.run.Checker.Farkas(e.Point()) != nil {
+	if doubtful && m.Constraints() > 0 && e.x.run.Checker.Farkas(e.Point()) != nil {
 		step.Farkas = e.Point()
 		return true
 	}
-	if e.history.diagnosed || !doubtful {
+	if e.diagnosed || !doubtful {
 		return false
 	}
-	e.history.diagnosed = true
+	e.diagnosed = true
 	if m.Constraints() > 0 {
-		p, proven := e.subsolve(e.leastViolation(), e.run.Checker.NarrowFarkas, func(u []float64) bool {
-			return simd.MaxAbs(u[m.N:]) == 0 && e.run.Checker.Feasible(u[:m.N])
+		p, proven := e.subsolve(e.leastViolation(), e.x.run.Checker.NarrowFarkas, func(u []float64) bool {
+			return simd.MaxAbs(u[m.N:]) == 0 && e.x.run.Checker.Feasible(u[:m.N])
 		})
 		if step.Nearest = p; p != nil {
 			p.U = p.U[:m.N]
 		}
-		if proven && !e.run.Checker.Feasible(p.U) {
+		if proven && !e.x.run.Checker.Feasible(p.U) {
 			return true
 		}
 	}
 	for _, problem := range e.rayProblems() {
-		ray, vanishes := func(p *model.Point) []float64 { return e.run.Checker.Ray(p.U) }, func(u []float64) bool { return simd.MaxAbs(u) == 0 }
+		ray, vanishes := func(p *model.Point) []float64 { return e.x.run.Checker.Ray(p.U) }, func(u []float64) bool { return simd.MaxAbs(u) == 0 }
 		if p, proven := e.subsolve(problem, ray, vanishes); proven {
 			step.Ray = p.U
 			return true
 		}
 	}
 	return false
-}
-
-// diverges reports whether the iterate has left its typical sizes far behind.
-func (e *engine) diverges() bool {
-	s := &e.scales
-	for i, y := range e.y {
-		if math.Abs(y)*s.typical[i] > dualRunaway*s.objective || i < len(e.u) && math.Abs(e.u[i]) > primalRunaway*s.typical[i] {
-			return true
-		}
-	}
-	return false
-}
-
-// fades reports whether u may pass the check only because a logistic loss has faded
-// on its way to infinity. Where there are penalties, the driver sees to that.
-func (e *engine) fades() bool {
-	f := e.model.Samples()
-	if f == nil || !f.Logistic || simd.MaxAbs(e.k.weight) > 0 {
-		return false
-	}
-	margins := e.u
-	if f.X != nil {
-		margins = make([]float64, len(f.Y))
-		f.X.Apply(margins, e.u)
-	}
-	return simd.MaxAbs(margins) > saturated
 }
 
 // subsolve returns the first of a problem's candidates that gives a certificate, or else
@@ -89,7 +63,7 @@ func (e *engine) subsolve(d model.Data, certificate func(*model.Point) []float64
 	if err != nil {
 		return nil, false
 	}
-	sub, run := &engine{model: m, auxiliary: true}, e.run.Sub(check.New(m))
+	sub, run := &engine{model: m, auxiliary: true}, e.x.run.Sub(check.New(m))
 	err = sub.Start(run, m.NewPoint())
 	for failures := 0; err == nil && failures < subsolvePatience && run.Iterations < mostIterations; run.Iterations++ {
 		var step driver.Step
@@ -111,12 +85,12 @@ func (e *engine) subsolve(d model.Data, certificate func(*model.Point) []float64
 // minimises the sum of their sizes. Its multipliers are a certificate of infeasibility,
 // unless the slacks vanish.
 func (e *engine) leastViolation() model.Data {
-	m, k, d := e.model, e.k, e.model.Data
+	m, k, d := e.model, e.x.k, e.model.Data
 	n := m.N + m.Constraints()
 	flat, _ := linalg.NewDiagonal(make([]float64, n)) // Any length will do.
 	d.Loss, d.Linear, d.L1, d.L2 = &loss.Quadratic{Q: flat}, make([]float64, n), make([]float64, m.N), make([]float64, len(m.L2))
 	d.Lower, d.Upper = slices.Clone(k.lower[:m.N]), slices.Clone(k.upper[:m.N])
-	for _, size := range e.scales.typical[k.a.first:] {
+	for _, size := range e.x.scales.typical[k.a.first:] {
 		d.L1, d.Lower, d.Upper = append(d.L1, 1/size), append(d.Lower, math.Inf(-1)), append(d.Upper, math.Inf(1))
 	}
 	d.B, d.GLower, d.GUpper = k.a.of(k.lower), k.g.of(k.lower), k.g.of(k.upper)
@@ -132,7 +106,7 @@ func (e *engine) leastViolation() model.Data {
 func (e *engine) rayProblems() []model.Data {
 	m, d, metric := e.model, e.model.Data, make([]float64, e.model.N)
 	for j := range metric {
-		metric[j] = e.scales.objective / square(e.scales.typical[j])
+		metric[j] = e.x.scales.objective / square(e.x.scales.typical[j])
 	}
 	q, _ := linalg.NewDiagonal(metric) // Any length will do.
 	d.Loss = &loss.Quadratic{Q: q}
@@ -169,9 +143,9 @@ func (e *engine) rayProblems() []model.Data {
 	// a small reward for them brings out the directions that separate samples at no cost.
 	d.D, d.L2 = model.Stack(m.D, x), slices.Concat(m.L2, halves)
 	floats.Mul(halves, f.Y)
-	x.ApplyT(e.k.work, halves)
-	d.Linear = floats.SubTo(make([]float64, m.N), m.Linear, e.k.work)
-	flat.Linear = floats.AddScaledTo(make([]float64, m.N), m.Linear, -reward, e.k.work)
+	x.ApplyT(e.x.k.work, halves)
+	d.Linear = floats.SubTo(make([]float64, m.N), m.Linear, e.x.k.work)
+	flat.Linear = floats.AddScaledTo(make([]float64, m.N), m.Linear, -reward, e.x.k.work)
 	flat.Loss = &loss.Quadratic{Q: q, Scale: reward}
 	if !sloped {
 		return []model.Data{flat}

@@ -9,13 +9,15 @@
 //
 // # A solve
 //
+// Two methods move one iterate (iterate.go), and engine.go has them take turns.
+//
 //  1. Interior-point steps (Mehrotra's) approach the solution. Each bound has a slack,
 //     and each |t| is split in two, but both are eliminated before the Newton system is
 //     solved (interior.go, path.go).
 //  2. Their predictor shows the face: which rows are held at zero or at a bound, and the
 //     signs of the others (face.go).
 //  3. An active-set method minimises on that face, to rounding, and corrects the working
-//     set a few times. If that fails, step 1 goes on from where it was (subspace.go).
+//     set a few times. If that fails, step 1 goes on from where it was (activeset.go).
 //  4. The result is projected, so that zeros, active bounds and ties are exact, and so is
 //     every multiplier that should vanish. That is the candidate (project.go).
 //

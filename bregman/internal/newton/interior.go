@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -25,9 +26,13 @@ type kink struct {
 	shift            float64   // the step of y is (dt + shift)/(p/zp + q/zq) + slope·dw
 }
 
-// interior is the state of the primal-dual interior-point method. Its pairs are
+// interiorPoint is the primal-dual interior-point method. Its pairs are
 // those of the sides, in the order of their rows, and then those of the kinks.
-type interior struct {
+type interiorPoint struct {
+	*iterate
+	path   path
+	starts int // of this solve
+
 	sides  []side
 	kinks  []kink
 	s, z   []float64
@@ -42,14 +47,25 @@ type interior struct {
 	shortened bool    // the line search cut the last step
 }
 
-// kinkPair returns the index of p in kink k. That of q follows it.
-func (in *interior) kinkPair(k int) int { return len(in.sides) + 2*k }
+func newInteriorPoint(x *iterate) *interiorPoint {
+	in := &interiorPoint{iterate: x}
+	allocate(len(x.y), &in.theta, &in.offset)
+	return in
+}
 
-// interiorStep takes one step of Mehrotra's predictor-corrector method.
-func (e *engine) interiorStep() error {
-	in := &e.interior
-	infeasibility := e.linearize()
-	if err := e.factorize(); err != nil {
+// reset readies the method for a new solve.
+func (in *interiorPoint) reset() {
+	in.findPairs()
+	in.path, in.starts = path{}, 0
+}
+
+// kinkPair returns the index of p in kink k. That of q follows it.
+func (in *interiorPoint) kinkPair(k int) int { return len(in.sides) + 2*k }
+
+// step takes one step of Mehrotra's predictor-corrector method.
+func (in *interiorPoint) step() error {
+	infeasibility := in.linearize()
+	if err := in.factorize(); err != nil {
 		return err
 	}
 	goal := max(forcing*min(max(infeasibility, in.mu/in.first), 1), krylovNoise)
@@ -58,7 +74,7 @@ func (e *engine) interiorStep() error {
 	for i, s := range in.s {
 		in.change[i] = -s * in.z[i]
 	}
-	e.direction(goal, 0)
+	in.direction(goal, 0)
 	in.classify()
 	predicted := min(in.longest(), 1)
 
@@ -70,43 +86,43 @@ func (e *engine) interiorStep() error {
 	for i := range in.change {
 		in.change[i] += centering*in.mu - predicted*in.ds[i]*in.dz[i]
 	}
-	left := e.direction(goal, interiorKrylovSteps)
+	left := in.direction(goal, interiorKrylovSteps)
 
 	longest := min(toBoundary*in.longest(), 1)
-	alpha, err := e.move(longest)
+	alpha, err := in.move(longest)
 	if alpha > 0 {
 		cblas.Axpy(alpha, in.ds, in.s)
 		cblas.Axpy(alpha, in.dz, in.z)
 		in.mu = in.meanAfter(0)
 	}
-	in.shortened, e.path.infeasibility = alpha < longest, (1-alpha)*infeasibility+left
+	in.shortened, in.path.infeasibility = alpha < longest, (1-alpha)*infeasibility+left
 	return err
 }
 
 // linearize sets the multipliers from the pairs, then the residuals, the sizes and
 // the system's matrix. It returns the norm of the residuals.
-func (e *engine) linearize() float64 {
-	in, k, sys := &e.interior, e.k, e.system
-	for i := range e.y {
+func (in *interiorPoint) linearize() float64 {
+	k, sys := in.k, in.system
+	for i := range in.y {
 		if in.theta[i], sys.c[i] = 0, 0; !k.equality(i) {
-			e.y[i] = k.weight[i] * k.fixedSign(i)
+			in.y[i] = k.weight[i] * k.fixedSign(i)
 		}
 	}
 	for at, t := range k.budgets.terms {
 		k.budgets.terms[at].slope = k.fixedSign(t.row)
 	}
 	for at, b := range in.sides {
-		e.y[b.row] += b.sign * in.z[at]
+		in.y[b.row] += b.sign * in.z[at]
 		in.theta[b.row] += in.z[at] / in.s[at]
 	}
 	for at := range in.kinks {
 		c, p := &in.kinks[at], in.kinkPair(at)
 		tp, tq, weight := in.s[p]/in.z[p], in.s[p+1]/in.z[p+1], k.weight[c.row]
-		e.y[c.row] += (in.z[p+1] - in.z[p]) / 2
+		in.y[c.row] += (in.z[p+1] - in.z[p]) / 2
 		in.theta[c.row] += 1 / (tp + tq)
 		if t := c.term; t != nil {
-			t.slope, weight = (tp-tq)/(tp+tq), t.weight*e.y[t.budget]
-			e.y[c.row] -= t.slope * weight
+			t.slope, weight = (tp-tq)/(tp+tq), t.weight*in.y[t.budget]
+			in.y[c.row] -= t.slope * weight
 			sys.c[t.budget] += t.weight * t.weight * 4 * tp * tq / (tp + tq)
 		}
 		c.excess = weight - (in.z[p]+in.z[p+1])/2
@@ -117,31 +133,31 @@ func (e *engine) linearize() float64 {
 		}
 	}
 	k.budgets.linearize()
-	sys.current, sys.trace, sys.damping = false, e.trace(false), 0
-	e.scales.floor = simd.Clamp(math.Sqrt(in.mu/in.first), leastFloor, 1)
-	e.measure()
-	sys.weigh(&e.scales)
-	return e.interiorResiduals()
+	sys.current, sys.trace, sys.damping = false, in.trace(false), 0
+	in.scales.floor = simd.Clamp(math.Sqrt(in.mu/in.first), leastFloor, 1)
+	in.measure()
+	sys.weigh(&in.scales)
+	return in.residuals()
 }
 
-func (e *engine) interiorResiduals() float64 {
-	in, k, size := &e.interior, e.k, e.scales.row
-	worst := e.stationarity()
-	k.apply(e.t, e.u)
+func (in *interiorPoint) residuals() float64 {
+	k, size := in.k, in.scales.row
+	worst := in.stationarity()
+	k.apply(in.t, in.u)
 	for at := range in.kinks {
 		c, p, q := &in.kinks[at], in.s[in.kinkPair(at)], in.s[in.kinkPair(at)+1]
-		c.residual = e.t[c.row] - p + q
+		c.residual = in.t[c.row] - p + q
 		worst = max(worst, math.Abs(c.residual)/(size[c.row]+p+q))
 		if t := c.term; t != nil {
-			e.t[t.budget] += t.weight * (p + q - t.slope*e.t[c.row])
+			in.t[t.budget] += t.weight * (p + q - t.slope*in.t[c.row])
 		}
 	}
 	for at := range in.sides {
 		b := &in.sides[at]
-		b.residual = b.sign*(b.bound-e.t[b.row]) - in.s[at]
+		b.residual = b.sign*(b.bound-in.t[b.row]) - in.s[at]
 		worst = max(worst, math.Abs(b.residual)/(size[b.row]+in.s[at]))
 	}
-	for i, t := range e.t {
+	for i, t := range in.t {
 		if k.equality(i) {
 			worst = max(worst, math.Abs(t-k.lower[i])/size[i])
 		}
@@ -151,17 +167,17 @@ func (e *engine) interiorResiduals() float64 {
 
 // direction sets the Newton step that removes the residuals, and adds change to s·z.
 // Its arguments and result are those of system.solve.
-func (e *engine) direction(goal float64, extra int) (left float64) {
-	e.eliminatePairs()
-	left = e.system.solve(goal, extra)
-	e.recoverPairs()
+func (in *interiorPoint) direction(goal float64, extra int) (left float64) {
+	in.eliminatePairs()
+	left = in.system.solve(goal, extra)
+	in.recoverPairs()
 	return left
 }
 
 // eliminatePairs sets the rows' part of the system's right-hand side.
-func (e *engine) eliminatePairs() {
-	in, k := &e.interior, e.k
-	_, rhs := e.system.split(e.system.rhs)
+func (in *interiorPoint) eliminatePairs() {
+	k := in.k
+	_, rhs := in.system.split(in.system.rhs)
 	clear(in.offset)
 	clear(rhs)
 	for at, b := range in.sides {
@@ -179,7 +195,7 @@ func (e *engine) eliminatePairs() {
 	}
 	for i, theta := range in.theta {
 		if k.equality(i) {
-			rhs[i] = k.lower[i] - e.t[i]
+			rhs[i] = k.lower[i] - in.t[i]
 		} else if theta > 0 {
 			rhs[i] -= in.offset[i] / theta
 		}
@@ -188,9 +204,8 @@ func (e *engine) eliminatePairs() {
 
 // recoverPairs takes each row's dt from its dy and not from du. The error of the
 // solve then goes to the row's residual, where no large theta can multiply it.
-func (e *engine) recoverPairs() {
-	in := &e.interior
-	_, dy := e.system.split(e.system.x)
+func (in *interiorPoint) recoverPairs() {
+	_, dy := in.system.split(in.system.x)
 	dt := func(i int) float64 { return (dy[i] - in.offset[i]) / in.theta[i] }
 	for at, b := range in.sides {
 		in.ds[at] = b.residual - b.sign*dt(b.row)
@@ -209,7 +224,7 @@ func (e *engine) recoverPairs() {
 }
 
 // longest returns the length of the step that takes a slack or multiplier to zero.
-func (in *interior) longest() float64 {
+func (in *interiorPoint) longest() float64 {
 	fastest := 0.0
 	for i, s := range in.s {
 		if -in.ds[i] > fastest*s {
@@ -223,7 +238,7 @@ func (in *interior) longest() float64 {
 }
 
 // meanAfter returns the mean s·z after a step of length α. With no pairs it just falls.
-func (in *interior) meanAfter(alpha float64) float64 {
+func (in *interiorPoint) meanAfter(alpha float64) float64 {
 	if len(in.s) == 0 {
 		return in.mu * forcing
 	}
@@ -237,7 +252,7 @@ func (in *interior) meanAfter(alpha float64) float64 {
 // classify reads the face from the predictor, by Tapia's indicators: -ds/s tends to
 // one for an active pair, to zero for an inactive one, and to a half for one that
 // holds with nothing to spare, which counts as active.
-func (in *interior) classify() {
+func (in *interiorPoint) classify() {
 	in.switched = 0
 	for i, s := range in.s {
 		if active := -in.ds[i] > activeShare*s; active != in.active[i] {
@@ -245,4 +260,32 @@ func (in *interior) classify() {
 			in.switched++
 		}
 	}
+}
+
+// findPairs lists the sides and the kinks.
+func (in *interiorPoint) findPairs() {
+	k := in.k
+	in.sides, in.kinks = in.sides[:0], in.kinks[:0]
+	for i, w := range k.weight {
+		if simd.IsFinite(k.lower[i]) && !k.equality(i) {
+			in.sides = append(in.sides, side{row: i, sign: -1, bound: k.lower[i]})
+		}
+		if simd.IsFinite(k.upper[i]) && !k.equality(i) {
+			in.sides = append(in.sides, side{row: i, sign: 1, bound: k.upper[i]})
+		}
+		if w > 0 && k.fixedSign(i) == 0 {
+			in.kinks = append(in.kinks, kink{row: i})
+		}
+	}
+	for at := range k.budgets.terms {
+		t := &k.budgets.terms[at]
+		if t.slope = 0; k.fixedSign(t.row) == 0 && simd.IsFinite(k.upper[t.budget]) {
+			in.kinks = append(in.kinks, kink{row: t.row, term: t})
+		}
+	}
+	pairs := in.kinkPair(len(in.kinks))
+	for _, v := range [...]*[]float64{&in.s, &in.z, &in.ds, &in.dz, &in.change} {
+		*v = scratch.Zeroed(*v, pairs)
+	}
+	in.active = scratch.Zeroed(in.active, pairs)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -21,130 +22,130 @@ type path struct {
 // followPath takes interior-point steps until the distance has fallen tenfold, and
 // reports whether it has hardly fallen instead. After a few such setbacks,
 // or many refused candidates, it starts afresh.
-func (e *engine) followPath() (setback bool, err error) {
-	p := &e.path
-	if !p.started || (p.setbacks >= restartAfter || p.refusals >= mostRefusals) && e.history.starts < len(startLevels) {
-		if err := e.enterInterior(); err != nil {
+func (in *interiorPoint) followPath() (setback bool, err error) {
+	p := &in.path
+	if !p.started || (p.setbacks >= restartAfter || p.refusals >= mostRefusals) && in.starts < len(startLevels) {
+		if err := in.begin(); err != nil {
 			return false, err
 		}
 		*p = path{started: true, infeasibility: 1, least: 1, slope: math.Inf(1), tried: math.Inf(1)}
 	}
 	for range stepsPerIteration {
-		if err := e.interiorStep(); errors.Is(err, errFactor) {
+		if err := in.step(); errors.Is(err, errFactor) {
 			p.setbacks += restartAfter
 			return true, nil
 		} else if err != nil {
 			return false, err
 		}
-		if e.interior.switched > 0 {
+		if in.switched > 0 {
 			p.tried = math.Inf(1)
 		}
-		if e.distance() <= p.least/10 || e.faceShows() {
+		if in.distance() <= p.least/10 || in.faceShows() {
 			break
 		}
 	}
 	// Far from its minimiser an exponential's gradient falls, while its share of the terms does not.
-	r, _ := e.system.split(e.system.rhs)
-	slope := simd.MaxAbs(floats.MulTo(e.curved, r, e.scales.typical[:len(r)]))
-	flattens := !e.hessian.constant && p.infeasibility > near && slope < p.slope/2
-	if setback = !(e.distance() < slow*p.least || e.faceShows() || flattens) || e.distance() < leastFloor; setback {
+	r, _ := in.system.split(in.system.rhs)
+	slope := simd.MaxAbs(floats.MulTo(in.curved, r, in.scales.typical[:len(r)]))
+	flattens := !in.hessian.constant && p.infeasibility > near && slope < p.slope/2
+	if setback = !(in.distance() < slow*p.least || in.faceShows() || flattens) || in.distance() < leastFloor; setback {
 		p.setbacks++
 	}
-	p.least, p.slope = min(p.least, e.distance()), min(p.slope, slope)
+	p.least, p.slope = min(p.least, in.distance()), min(p.slope, slope)
 	return setback, nil
 }
 
 // distance measures how far the interior point is from a solution.
-func (e *engine) distance() float64 {
-	if e.path.infeasibility < feasible {
-		return e.interior.mu / e.interior.first
+func (in *interiorPoint) distance() float64 {
+	if in.path.infeasibility < feasible {
+		return in.mu / in.first
 	}
-	return max(e.interior.mu/e.interior.first, e.path.infeasibility)
+	return max(in.mu/in.first, in.path.infeasibility)
 }
 
 // faceShows reports whether the face is worth trying.
-func (e *engine) faceShows() bool {
-	in, distance := &e.interior, e.distance()
+func (in *interiorPoint) faceShows() bool {
+	distance := in.distance()
 	settled := float64(in.switched) <= unsettled*float64(len(in.s)) && distance < near
-	return distance < e.path.tried/retry && (settled || distance < late && e.gapIsSmall())
+	return distance < in.path.tried/retry && (settled || distance < late && in.gapIsSmall())
 }
 
 // gapIsSmall reports whether the duality gap is small beside the objective's terms. After
 // a start that was far too large, it is not, however much it has fallen.
-func (e *engine) gapIsSmall() bool {
+func (in *interiorPoint) gapIsSmall() bool {
 	var terms float64
-	e.k.apply(e.t, e.u)
-	for i, w := range e.k.weight {
-		if i < len(e.u) {
-			w += math.Abs(e.gradient[i]) + math.Abs(e.model.Linear[i])
+	in.k.apply(in.t, in.u)
+	for i, w := range in.k.weight {
+		if i < len(in.u) {
+			w += math.Abs(in.gradient[i]) + math.Abs(in.model.Linear[i])
 		}
-		terms += w * math.Abs(e.t[i])
+		terms += w * math.Abs(in.t[i])
 	}
-	return e.interior.mu*float64(len(e.interior.s)) <= coarseTolerance*terms
+	return in.mu*float64(len(in.s)) <= coarseTolerance*terms
 }
 
-// enterInterior starts the interior-point method, much as Mehrotra does. It puts every
+// begin starts the interior-point method, much as Mehrotra does. It puts every
 // pair on the central path, as far from its bound as a first solve suggests.
-func (e *engine) enterInterior() error {
-	in, k, s := &e.interior, e.k, &e.scales
-	clear(e.y)
-	if err := e.enterDomain(false); err != nil {
+func (in *interiorPoint) begin() error {
+	k, s := in.k, &in.scales
+	clear(in.y)
+	if err := in.enterDomain(false); err != nil {
 		return err
 	}
-	e.hessian.precise = false
-	e.dropRoundedEnds()
-	e.estimateSizes()
-	level := startLevels[e.history.starts].other
-	if e.hessian.constant {
-		length, err := e.firstSolve()
-		if level = length * startLevels[e.history.starts].quadratic; err != nil {
+	in.hessian.precise = false
+	in.dropRoundedEnds()
+	in.estimateSizes(in.starts%2 == 1)
+	level := startLevels[in.starts].other
+	if in.hessian.constant {
+		length, err := in.firstSolve()
+		if level = length * startLevels[in.starts].quadratic; err != nil {
 			return err
 		}
-	} else if e.ownLoss() {
-		e.moveInside(0)
+	} else if in.ownLoss() {
+		in.moveInside(0)
 	}
-	e.history.starts++
+	in.starts++
 	mu := level * level * s.objective
-	k.apply(e.t, e.u)
+	k.apply(in.t, in.u)
 	for at, b := range in.sides {
 		// A caller's f may end at the bounds, so its slacks are the true ones.
-		if in.s[at] = b.sign * (b.bound - e.t[b.row]); !e.ownLoss() || b.row >= k.n || in.s[at] <= 0 {
+		if in.s[at] = b.sign * (b.bound - in.t[b.row]); !in.ownLoss() || b.row >= k.n || in.s[at] <= 0 {
 			in.s[at] = max(in.s[at], level*s.typical[b.row])
 		}
 		in.z[at] = mu / in.s[at]
-		e.y[b.row] = in.z[at]
+		in.y[b.row] = in.z[at]
 	}
 	for at, c := range in.kinks {
 		p, w := in.kinkPair(at), k.weight[c.row]
 		if c.term != nil {
-			w = c.term.weight * e.y[c.term.budget]
+			w = c.term.weight * in.y[c.term.budget]
 		}
 		in.z[p], in.z[p+1] = w, w
-		in.s[p], in.s[p+1] = mu/w+max(e.t[c.row], 0), mu/w+max(-e.t[c.row], 0)
+		in.s[p], in.s[p+1] = mu/w+max(in.t[c.row], 0), mu/w+max(-in.t[c.row], 0)
 	}
 	in.mu, in.shortened = mu, false
 	in.mu = in.meanAfter(0)
 	in.first = in.mu
-	return e.run.Err()
+	return in.run.Err()
 }
 
 // firstSolve minimises a quadratic f with a typical penalty in place of each inequality
 // and kink. It returns the length of that step as a multiple of the typical sizes, or one.
-func (e *engine) firstSolve() (length float64, err error) {
-	k, s, sys := e.k, &e.scales, e.system
-	e.measure()
-	k.apply(e.t, e.u)
+func (in *interiorPoint) firstSolve() (length float64, err error) {
+	k, s, sys := in.k, &in.scales, in.system
+	in.measure()
+	k.apply(in.t, in.u)
 	du, dy := sys.split(sys.x)
 	_, rhs := sys.split(sys.rhs)
-	for i, t := range e.t {
+	for i, t := range in.t {
 		sys.c[i], rhs[i] = square(s.typical[i])/s.objective, simd.Clamp(t, k.lower[i], k.upper[i])-t
 		if k.equality(i) {
 			sys.c[i] = 0
 		}
 	}
 	sys.weigh(s)
-	e.stationarity()
-	if err := e.factorize(); err != nil {
+	in.stationarity()
+	if err := in.factorize(); err != nil {
 		return 0, err
 	}
 	sys.solve(forcing, 0)
@@ -155,7 +156,39 @@ func (e *engine) firstSolve() (length float64, err error) {
 	for i := k.n; i < len(dy); i++ {
 		dual += square(dy[i]*s.typical[i]/s.objective) / float64(len(dy))
 	}
-	_, err = e.move(1)
-	clear(e.y)
+	_, err = in.move(1)
+	clear(in.y)
 	return math.Sqrt(max(1, simd.FiniteOrZero(primal), simd.FiniteOrZero(dual))), err
+}
+
+// dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.
+// If there are few, the first start tries to meet them.
+func (in *interiorPoint) dropRoundedEnds() {
+	if d, count := in.run.Checker.WithoutRoundedEnds(); count >= check.ManyRounded || count > 0 && in.starts > 0 {
+		in.k.load(&d)
+		in.findPairs()
+	}
+}
+
+// readFace sets w to the working set that the method is heading for.
+func (in *interiorPoint) readFace(w *workingSet) {
+	k := in.k
+	k.apply(in.t, in.u)
+	for i, t := range in.t {
+		if w.free(i, t); k.equality(i) {
+			w.hold(i, k.lower[i])
+		} else if sign := k.fixedSign(i); sign != 0 {
+			w.free(i, sign)
+		}
+	}
+	for at, c := range in.kinks {
+		if p := in.kinkPair(at); in.active[p] && in.active[p+1] {
+			w.hold(c.row, 0)
+		}
+	}
+	for at, b := range in.sides {
+		if in.active[at] && (!w.held[b.row] || math.Abs(in.t[b.row]-b.bound) < math.Abs(in.t[b.row]-w.value[b.row])) {
+			w.hold(b.row, b.bound)
+		}
+	}
 }

@@ -41,57 +41,48 @@ func linksOf(d matrix) (links []link) {
 //
 // With probe set, one more Newton step tells what is rounding. That finds more, but on
 // a singular face it also takes small values that are merely not unique.
-func (e *engine) project(p *model.Point, probe bool) {
-	if clear(e.system.x); probe && e.system.current {
-		e.system.solve(e.faceResidual()*forcing, 0)
+func (a *activeSet) project(p *model.Point, probe bool) {
+	if clear(a.system.x); probe && a.system.current {
+		a.system.solve(a.faceResidual()*forcing, 0)
 	}
-	k, w, u := e.k, &e.set, p.U
-	copy(u, e.u)
-	du, dy := e.system.split(e.system.x)
-	e.ties.Reset(k.n)
-	for _, l := range e.links {
+	k, w, u := a.k, &a.set, p.U
+	copy(u, a.u)
+	du, dy := a.system.split(a.system.x)
+	a.ties.Reset(k.n)
+	for _, l := range a.links {
 		row := k.n + int(l.row)
-		if l.j != ground && (w.held[row] || w.weight[row] > 0 && vanishes(e.t[row], 0, e.size(row))) {
-			e.ties.Join(l.i, l.j)
+		if l.j != ground && (w.held[row] || w.weight[row] > 0 && vanishes(a.t[row], 0, a.size(row))) {
+			a.ties.Join(l.i, l.j)
 		}
 	}
-	for j, v := range e.u {
+	for j, v := range a.u {
 		for _, exact := range [...]float64{0, k.lower[j], k.upper[j]} {
-			if vanishes(v-exact, du[j], e.size(j)) {
-				u[e.ties.Root(int32(j))] = exact
+			if vanishes(v-exact, du[j], a.size(j)) {
+				u[a.ties.Root(int32(j))] = exact
 			}
 		}
 	}
-	for _, l := range e.links {
+	for _, l := range a.links {
 		if w.held[k.n+int(l.row)] && l.j == ground {
-			u[e.ties.Root(l.i)] = 0
+			u[a.ties.Root(l.i)] = 0
 		}
 	}
 	for j, held := range w.held[:k.n] {
 		if held {
-			u[e.ties.Root(int32(j))] = w.value[j]
+			u[a.ties.Root(int32(j))] = w.value[j]
 		}
 	}
 	for j := range u {
-		u[j] = u[e.ties.Root(int32(j))]
+		u[j] = u[a.ties.Root(int32(j))]
 	}
-	y := e.subgradients()
+	y := a.subgradients()
 	for i := k.n; i < len(y); i++ {
 		wrongSign := i >= k.g.first && !k.equality(i) && w.held[i] && (y[i] > 0) != (w.value[i] == k.upper[i])
-		if wrongSign || w.held[i] && vanishes(y[i], dy[i], e.scales.multiplier[i]) {
+		if wrongSign || w.held[i] && vanishes(y[i], dy[i], a.scales.multiplier[i]) {
 			y[i] = 0
 		}
 	}
-	e.export(p, y)
-}
-
-// export sets the multipliers of p from those of the rows of K.
-func (e *engine) export(p *model.Point, y []float64) {
-	k := e.k
-	copy(p.Z, k.d.of(y))
-	copy(p.Y, k.a.of(y))
-	copy(p.V, k.g.of(y))
-	copy(p.Lambda, k.b.of(y))
+	a.export(p, y)
 }
 
 // vanishes reports whether x is all rounding: it is negligible beside its size, or

@@ -33,8 +33,8 @@ func newScales(n, rows int) scales {
 
 // sizeRows sets dst to the length of the terms of each row, for the given squares
 // of u. A bound that excludes zero is one of those terms.
-func (e *engine) sizeRows(dst, squares []float64) {
-	k := e.k
+func (x *iterate) sizeRows(dst, squares []float64) {
+	k := x.k
 	k.rowSquares(dst, squares)
 	for _, t := range k.budgets.terms {
 		dst[t.budget] += t.weight * t.weight * dst[t.row]
@@ -42,29 +42,29 @@ func (e *engine) sizeRows(dst, squares []float64) {
 	for i, sum := range dst {
 		least := simd.Clamp(0, k.lower[i], k.upper[i])
 		if dst[i] = math.Sqrt(sum + least*least); dst[i] == 0 {
-			dst[i] = e.scales.floor * e.scales.typical[i]
+			dst[i] = x.scales.floor * x.scales.typical[i]
 		}
 	}
 }
 
 // measure sets the sizes at the iterate.
-func (e *engine) measure() {
-	k, s, curvature := e.k, &e.scales, e.system.factor.hDiagonal
-	for j, u := range e.u {
+func (x *iterate) measure() {
+	k, s, curvature := x.k, &x.scales, x.system.factor.hDiagonal
+	for j, u := range x.u {
 		s.perColumn[j] = square(math.Abs(u) + s.floor*s.typical[j])
 	}
-	e.sizeRows(s.row, s.perColumn)
-	for i, y := range e.y {
+	x.sizeRows(s.row, s.perColumn)
+	for i, y := range x.y {
 		s.perRow[i] = square(math.Abs(y) + s.floor*s.objective/s.typical[i])
 	}
-	for j, g := range e.gradient {
-		s.column[j] = s.perRow[j] + g*g + square(e.model.Linear[j])
+	for j, g := range x.gradient {
+		s.column[j] = s.perRow[j] + g*g + square(x.model.Linear[j])
 	}
 	k.addColumnSquares(s.column, s.perRow)
 	// The terms of Xᵀ(Xu - y) are as large as the residuals, however much cancels in Xu.
-	residuals := e.hessian.samples
-	if e.hessian.constant && e.hessian.sampled() {
-		residuals = simd.Clamp(2*e.value, square(coarseTolerance)*residuals, residuals)
+	residuals := x.hessian.samples
+	if x.hessian.constant && x.hessian.sampled() {
+		residuals = simd.Clamp(2*x.value, square(coarseTolerance)*residuals, residuals)
 	}
 	for j, sum := range s.column {
 		curved := square(curvature[j] * s.row[j])

@@ -13,25 +13,25 @@ import (
 
 // move takes the system's step with length α, or a shorter one if f departs from
 // its quadratic model, and returns the length.
-func (e *engine) move(alpha float64) (_ float64, err error) {
-	du, dy := e.system.split(e.system.x)
-	if err := e.run.Err(); err != nil || !simd.Finite(e.system.x) {
+func (x *iterate) move(alpha float64) (_ float64, err error) {
+	du, dy := x.system.split(x.system.x)
+	if err := x.run.Err(); err != nil || !simd.Finite(x.system.x) {
 		return 0, err
 	}
-	e.run.InnerIterations++
-	for j, c := range e.system.c[:len(du)] {
+	x.run.InnerIterations++
+	for j, c := range x.system.c[:len(du)] {
 		if c == 0 {
 			du[j] = 0
 		}
 	}
-	if e.hessian.apply(e.curved, du); e.hessian.constant {
+	if x.hessian.apply(x.curved, du); x.hessian.constant {
 		// A fresh gradient would bring fresh rounding, as large as u and not as the step.
-		cblas.Axpy(alpha, e.curved, e.gradient)
-	} else if alpha, err = e.search(alpha); alpha == 0 {
+		cblas.Axpy(alpha, x.curved, x.gradient)
+	} else if alpha, err = x.search(alpha); alpha == 0 {
 		return 0, err
 	}
-	cblas.Axpy(alpha, du, e.u)
-	cblas.Axpy(alpha, dy, e.y)
+	cblas.Axpy(alpha, du, x.u)
+	cblas.Axpy(alpha, dy, x.y)
 	return alpha, nil
 }
 
@@ -39,32 +39,32 @@ func (e *engine) move(alpha float64) (_ float64, err error) {
 // place of its quadratic, is not much above zero, and sets the gradient there. A
 // shortened step must also have flattened that slope: stopping short of a sharp
 // bend in f would hide the bend from the next Hessian.
-func (e *engine) search(alpha float64) (float64, error) {
-	sys, h := e.system, e.hessian
+func (x *iterate) search(alpha float64) (float64, error) {
+	sys, h := x.system, x.hessian
 	du, dy := sys.split(sys.x)
-	curvature, tangent := simd.FiniteOrZero(cblas.Dot(du, e.curved)), cblas.Dot(du, e.gradient)
+	curvature, tangent := simd.FiniteOrZero(cblas.Dot(du, x.curved)), cblas.Dot(du, x.gradient)
 	decrement := max(curvature, math.Abs(cblas.Dot(du, sys.rhs[:len(du)])))
-	e.k.apply(sys.rows, du)
+	x.k.apply(sys.rows, du)
 	for i, dt := range sys.rows {
 		decrement += math.Abs(dt * dy[i])
 	}
 	for j, d := range du {
-		decrement += negligible * math.Abs(d) * e.scales.multiplier[j]
+		decrement += negligible * math.Abs(d) * x.scales.multiplier[j]
 	}
 	lo, hi, finite := 0.0, alpha, false
 	for try := range mostTrials {
-		if err := e.run.Err(); err != nil {
+		if err := x.run.Err(); err != nil {
 			return 0, err
 		}
 		slope := math.Inf(1)
-		if e.evaluate(e.trial.gradient, floats.AddScaledTo(e.trial.u, e.u, alpha, du)) {
-			slope, finite = alpha-1+(cblas.Dot(du, e.trial.gradient)-tangent-alpha*curvature)/decrement, true
+		if x.evaluate(x.trial.gradient, floats.AddScaledTo(x.trial.u, x.u, alpha, du)) {
+			slope, finite = alpha-1+(cblas.Dot(du, x.trial.gradient)-tangent-alpha*curvature)/decrement, true
 		}
 		if !(slope > wolfe) && (try == 0 || slope >= -wolfe || hi-lo <= lo/4) {
-			cblas.Axpy(alpha, e.curved, e.gradient)
-			floats.Sub(e.gradient, e.trial.gradient)
-			h.stale = h.stale || !(sys.norm(e.gradient) <= mispredicted*alpha*sys.norm(sys.rhs[:len(du)])+negligible)
-			copy(e.gradient, e.trial.gradient)
+			cblas.Axpy(alpha, x.curved, x.gradient)
+			floats.Sub(x.gradient, x.trial.gradient)
+			h.stale = h.stale || !(sys.norm(x.gradient) <= mispredicted*alpha*sys.norm(sys.rhs[:len(du)])+negligible)
+			copy(x.gradient, x.trial.gradient)
 			return alpha, nil
 		}
 		if h.stale = true; slope < 0 {
@@ -83,7 +83,7 @@ func (e *engine) search(alpha float64) (float64, error) {
 }
 
 // evaluate sets the gradient of f at u, and reports whether it and f are finite.
-func (e *engine) evaluate(gradient, u []float64) bool {
-	e.value = e.model.F.Gradient(gradient, u)
-	return simd.IsFinite(e.value) && simd.Finite(gradient)
+func (x *iterate) evaluate(gradient, u []float64) bool {
+	x.value = x.model.F.Gradient(gradient, u)
+	return simd.IsFinite(x.value) && simd.Finite(gradient)
 }

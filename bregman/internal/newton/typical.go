@@ -14,30 +14,30 @@ import (
 
 // estimateSizes sets the typical sizes, and takes the Hessian that they need. One that
 // is probed needs sizes in turn, so a first estimate goes without it.
-func (e *engine) estimateSizes() {
-	h := e.hessian
-	if e.scales.floor = 1; h.stale || !h.constant {
+func (x *iterate) estimateSizes(wary bool) {
+	h := x.hessian
+	if x.scales.floor = 1; h.stale || !h.constant {
 		if h.sizes != nil {
-			clear(e.system.factor.hDiagonal)
-			e.estimateTypical()
+			clear(x.system.factor.hDiagonal)
+			x.estimateTypical(wary)
 		}
-		e.takeHessian()
+		x.takeHessian()
 	}
-	e.estimateTypical()
+	x.estimateTypical(wary)
 }
 
 // estimateTypical sets the typical sizes, from the data and the derivatives of f at u. Bounds
 // count only if something drives u anywhere near them.
-func (e *engine) estimateTypical() {
-	if e.fitTypical(true); e.drive() < leastDrive {
-		e.fitTypical(false)
+func (x *iterate) estimateTypical(wary bool) {
+	if x.fitTypical(true, wary); x.drive() < leastDrive {
+		x.fitTypical(false, wary)
 	}
 }
 
 // drive returns the size of what moves u away from zero, as a share of the typical sizes: the
 // ends that exclude zero, and the slopes there. It is one if there is nothing, or no telling.
-func (e *engine) drive() float64 {
-	k, s, h := e.k, &e.scales, e.hessian
+func (x *iterate) drive() float64 {
+	k, s, h := x.k, &x.scales, x.hessian
 	if !h.constant {
 		return 1
 	}
@@ -48,26 +48,26 @@ func (e *engine) drive() float64 {
 	for i, size := range s.typical {
 		drive = max(drive, math.Abs(simd.Clamp(0, k.lower[i], k.upper[i]))/size)
 	}
-	for j, c := range e.model.Linear {
+	for j, c := range x.model.Linear {
 		if c != 0 { // Without curvature, any slope may drive an entry to its bound.
-			drive = max(drive, min(1, math.Abs(c)/(e.system.factor.hDiagonal[j]*s.typical[j])))
+			drive = max(drive, min(1, math.Abs(c)/(x.system.factor.hDiagonal[j]*s.typical[j])))
 		}
 	}
 	return cmp.Or(drive, 1)
 }
 
-// fitTypical balances the data. Every other start has no faith in the curvature, nor in the
-// smallest entries of a row. Either may be rounding that the first start took at its word.
-func (e *engine) fitTypical(withBounds bool) {
-	k, s, wary := e.k, &e.scales, e.history.starts%2 == 1
+// fitTypical balances the data. A wary fit has no faith in the curvature, nor in the
+// smallest entries of a row. Either may be rounding that an earlier start took at its word.
+func (x *iterate) fitTypical(withBounds, wary bool) {
+	k, s := x.k, &x.scales
 	b, slope, curvature := balance.New(k.n, k.b.end), s.perRow, make([]float64, k.n)
 	if !wary {
-		curvature = e.realCurvature()
+		curvature = x.realCurvature()
 	}
 	copy(slope, k.weight)
 	k.budgets.assume(budgetSlope)
 	for j, h := range curvature {
-		drive := math.Abs(e.gradient[j]) + math.Abs(e.model.Linear[j])
+		drive := math.Abs(x.gradient[j]) + math.Abs(x.model.Linear[j])
 		if slope[j] += drive; withBounds {
 			drive = slope[j]
 		}
@@ -92,19 +92,19 @@ func (e *engine) fitTypical(withBounds bool) {
 		}
 	}
 	share := quadraticExcess
-	if !e.hessian.constant {
+	if !x.hessian.constant {
 		share = otherExcess
 	}
-	b.Sizes(s.perColumn, int(share*float64(b.Anchors())), e.value, e.stopped)
-	e.adoptTypical(s.perColumn, slope, curvature)
+	b.Sizes(s.perColumn, int(share*float64(b.Anchors())), x.value, x.stopped)
+	x.adoptTypical(s.perColumn, slope, curvature)
 	k.budgets.assume(0)
-	e.system.current = false
+	x.system.current = false
 }
 
 // adoptTypical sets the sizes of the rows and the objective from those of the unknowns. It
 // uses up sizes and slope.
-func (e *engine) adoptTypical(sizes, slope, curvature []float64) {
-	k, s := e.k, &e.scales
+func (x *iterate) adoptTypical(sizes, slope, curvature []float64) {
+	k, s := x.k, &x.scales
 	for j, size := range sizes {
 		if widest := max(-k.lower[j], k.upper[j]); widest > 0 {
 			size = min(size, widest)
@@ -112,7 +112,7 @@ func (e *engine) adoptTypical(sizes, slope, curvature []float64) {
 		sizes[j] = size * size
 	}
 	clear(s.typical)
-	e.sizeRows(s.typical, sizes)
+	x.sizeRows(s.typical, sizes)
 	terms := floats.MulTo(slope, slope, s.typical)
 	for j, h := range curvature {
 		terms[j] += h * sizes[j]
@@ -130,14 +130,14 @@ func (e *engine) adoptTypical(sizes, slope, curvature []float64) {
 }
 
 // realCurvature returns the Hessian's diagonal, with zeros for its rounding errors.
-func (e *engine) realCurvature() []float64 {
+func (x *iterate) realCurvature() []float64 {
 	var matrices []matrix
-	for _, block := range e.k.blocks {
+	for _, block := range x.k.blocks {
 		if block.entries != nil {
 			matrices = append(matrices, block.entries)
 		}
 	}
-	h, _ := model.RealCurvature(e.system.factor.hDiagonal, matrices...)
+	h, _ := model.RealCurvature(x.system.factor.hDiagonal, matrices...)
 	return h
 }
 
