@@ -87,8 +87,8 @@ func descentAt(m *model.Model, u []float64) *descent {
 	for k := range e.x.y {
 		e.x.y[k] = float64(k % 2)
 	}
-	e.descent.sigma, e.descent.history.undamped = 0.5, true
-	e.descent.look()
+	e.descent.sigma.value, e.descent.history.undamped = 0.5, true
+	e.descent.loadIterate()
 	return e.descent
 }
 

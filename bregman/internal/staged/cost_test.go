@@ -79,7 +79,7 @@ func timeCosts(b *testing.B, m *model.Model) {
 	}
 	check(solve(e, state, m.NewPoint()).Err)
 	p, d, w := e.p, e.descent, e.sweeper
-	d.look()
+	d.loadIterate()
 	measure("factor", d.system.factorCost(p), func() { check(d.factorize()) })
 	free := slices.IndexFunc(d.set.runs, func(r run) bool { return !r.fixed })
 	batch := slices.Repeat([]edge{{kind: runLow, index: int32(free)}}, closingBatch)

@@ -2,6 +2,7 @@ package staged
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
@@ -23,7 +24,7 @@ type descent struct {
 	set    workingSet
 	kinks  weights // positive where a penalty or a budget has a kink
 	held   []bool  // per chain: it has no free run, and is not all zero
-	sigma  float64 // the rows' penalty, in units of the scale's
+	sigma  sigma
 	shift  float64 // the system's, per unit of sigma
 	system system
 	closed closings
@@ -45,20 +46,19 @@ type descent struct {
 // A history is what the rounds of one solve have seen.
 type history struct {
 	rounds, proposals int
-	work              float64 // the cost of the factors, searches and closings
-	stuck             int     // the rounds whose working set could not meet its rows
-	falls             int     // of sigma
-	openings          int     // the last ones found
-	last              census  // at the last opening
-	undamped          bool    // the face has settled, and every step since has been confined in full
-	noisy             bool    // an opening has proved to be rounding
-	cutShort          bool    // this round had to shorten a projected step
-	differentiated    bool    // the last round ended with the gradient known everywhere
-	proposed          bool    // the last round ended with a candidate
+	work              float64     // the cost of the factors, searches and closings
+	stuck             int         // the rounds whose working set could not meet its rows
+	openings          int         // the last ones found
+	last              fingerprint // at the last opening
+	undamped          bool        // the face has settled, and every step since has been confined in full
+	noisy             bool        // an opening has proved to be rounding
+	cutShort          bool        // this round had to shorten a projected step
+	differentiated    bool        // the last round ended with the gradient known everywhere
+	proposed          bool        // the last round ended with a candidate
 }
 
-// A census tells one face from another, as a rule.
-type census struct{ openings, runs, free int }
+// A fingerprint is three counts, which as a rule differ from one face to the next.
+type fingerprint struct{ openings, runs, free int }
 
 func newDescent(p *problem, x *iterate, s *scale) *descent {
 	d := &descent{p: p, x: x, scale: s, held: make([]bool, p.width)}
@@ -67,18 +67,23 @@ func newDescent(p *problem, x *iterate, s *scale) *descent {
 	return d
 }
 
-// start begins a solve. A call of look must come before the first round.
+// start begins a solve. A call of loadIterate must come before the first round.
 func (d *descent) start(run *driver.Run) {
-	d.run, d.sigma, d.shift, d.history = run, firstSigma, shiftShare, history{}
-	if run.Warm && len(d.p.rows) == d.p.equalities { // Inequalities come and go even then.
-		d.sigma = settledSigma
+	d.run, d.shift, d.history = run, shiftShare, history{}
+	switch {
+	case d.p.smooth(): // There is only one face.
+		d.sigma, d.history.undamped = sigma{value: maxSigma}, true
+	case run.Warm && len(d.p.rows) == d.p.equalities: // Inequalities come and go even then.
+		d.sigma = newSigma(0)
+	default:
+		d.sigma = newSigma(math.Inf(1))
 	}
 	d.opener.reset()
 	d.kinks.findKinks(d.p)
 }
 
-// look reads the working set of an iterate that has moved, and lays out its system.
-func (d *descent) look() {
+// loadIterate reads the working set of an iterate that has moved, and lays out its system.
+func (d *descent) loadIterate() {
 	for chain := range d.opener.moved {
 		d.opener.moved[chain] = true
 	}
@@ -99,17 +104,17 @@ func (d *descent) round() (driver.Step, error) {
 	budgetReleased := d.releaseBudgets()
 	d.takeEstimates()
 	d.x.differentiate(true)
-	opened := d.open()
-	if opened && (d.openingShare() > manyOpenings || d.history.rounds > updateRounds) {
+	hasOpened := d.open()
+	if hasOpened && (d.openingShare() > manyOpenings || d.history.rounds > updateRounds) {
 		d.keepMultipliers()
 	}
 	released := d.releaseRows() || budgetReleased
-	d.history.differentiated = opened || released
-	if opened {
+	d.history.differentiated = hasOpened || released
+	if hasOpened {
 		return driver.Step{}, nil
 	}
 	if released {
-		d.scaleSigma(sigmaGrowth)
+		d.sigma.update(opened)
 		return driver.Step{}, nil
 	}
 	return d.finish(), nil
@@ -120,8 +125,8 @@ func (d *descent) round() (driver.Step, error) {
 func (d *descent) begin() {
 	h := &d.history
 	if h.proposed {
-		if d.run.Refused.Worst == check.Stationarity { // A heavy σ costs the step digits. The proposal has just raised it.
-			d.sigma = max(d.sigma/(fastGrowth*fastGrowth), min(d.sigma, settledSigma))
+		if d.run.Refused.Worst == check.Stationarity {
+			d.sigma.update(inaccurate)
 		}
 		d.x.differentiate(true)
 		d.opener.find(0)
@@ -137,7 +142,7 @@ func (d *descent) begin() {
 func (d *descent) open() bool {
 	h, o := &d.history, &d.opener
 	size := max(simd.MaxAbs(d.x.grad), simd.MaxAbs(d.p.model.Linear), leastShare*d.scale.curvature*simd.MaxAbs(d.x.u))
-	now := census{o.find(roughGain * size), len(d.set.runs), d.set.runs.free()}
+	now := fingerprint{o.find(roughGain * size), len(d.set.runs), d.set.runs.free()}
 	if h.openings = now.openings; now.openings == 0 {
 		return false
 	}
@@ -151,10 +156,7 @@ func (d *descent) open() bool {
 	far := d.far()
 	o.resize(far)
 	o.open(d.system.fronts)
-	growth := d.growth(d.openingShare(), far)
-	if d.scaleSigma(growth); growth < 1 {
-		h.falls++
-	}
+	d.sigma.update(openingEvent(d.openingShare(), far, h.cutShort))
 	return true
 }
 
@@ -163,35 +165,16 @@ func (d *descent) openingShare() float64 {
 	return float64(d.history.openings) / float64(len(d.system.unknowns)+1)
 }
 
-// astray reports whether the face is still far from the solution's, after work that
-// would have paid for much of the given sweeps.
-func (d *descent) astray(sweeps int) bool {
+// worseThanCold reports whether a warm start should be given up for a cold one, which takes so
+// many sweeps. A round enlarges the face by only a fraction, so that is when
+//
+//	work so far × openings per unknown > coldShare × the cost of those sweeps.
+func (d *descent) worseThanCold(sweeps int) bool {
 	share := min(d.openingShare(), floodOpenings)
 	if d.history.rounds > 1 && d.far() {
 		share = floodOpenings
 	}
-	return share*d.history.work > astrayShare*float64(sweeps)*(d.p.sweepCost()+d.proxCost())
-}
-
-// growth returns the factor for σ, given the openings per unknown. A light
-// penalty lets a projected step go far, and a heavy one makes y converge at once.
-// So σ grows only as the openings become few.
-func (d *descent) growth(openings float64, far bool) float64 {
-	switch {
-	case far:
-		return farGrowth
-	case openings > floodOpenings && d.history.cutShort && d.history.falls < maxFalls:
-		return 1 / sigmaFall
-	case openings > manyOpenings:
-		return 1
-	case openings > fewOpenings:
-		return sigmaGrowth
-	}
-	return fastGrowth
-}
-
-func (d *descent) scaleSigma(factor float64) {
-	d.sigma = simd.Clamp(d.sigma*factor, leastSigma, max(d.sigma, maxSigma))
+	return share*d.history.work > coldShare*float64(sweeps)*(d.p.sweepCost()+d.proxCost())
 }
 
 // finish ends a round that has found no way to leave the working set.
@@ -200,19 +183,18 @@ func (d *descent) finish() driver.Step {
 	outcome := d.refine()
 	released := d.releaseRows()
 	if released || outcome == blocked {
-		d.scaleSigma(fastGrowth)
+		d.sigma.update(settled)
 		return driver.Step{}
 	}
-	if outcome == met || d.sigma == lastSigma && d.violation(d.set.rows, leastShare) < d.p.model.Tol {
-		d.scaleSigma(fastGrowth)
+	if outcome == met || d.sigma.value == lastSigma && d.violation(d.set.rows, leastShare) < d.p.model.Tol {
+		d.sigma.update(settled)
 		return d.propose()
 	}
-	if d.sigma < maxSigma { // The face may be right, and only y slow.
-		d.scaleSigma(fastGrowth * sigmaGrowth)
+	if d.sigma.value < maxSigma { // The face may be right, and only y slow.
+		d.sigma.update(rowsSlow)
 		return driver.Step{}
 	}
-	// The rows are nearly dependent on this face, or it cannot meet them.
-	d.sigma = min(d.sigma*fastGrowth, lastSigma)
+	d.sigma.update(rowsDependent)
 	return driver.Step{Farkas: d.followResidual(), Setback: true}
 }
 
@@ -224,7 +206,7 @@ func (d *descent) propose() driver.Step {
 		d.set.runs.write(d.x.u, d.p.width)
 	}
 	d.x.differentiate(true)
-	if opened := !h.noisy && d.open(); opened {
+	if !h.noisy && d.open() {
 		return driver.Step{}
 	}
 	h.proposed, h.proposals = true, h.proposals+1

@@ -3,7 +3,8 @@
 // joins each entry to the same entry of the next stage. D ties those same
 // entries. Each row of A or G, and each budget, lies within two neighbouring stages.
 //
-// A solve has two phases, which move one iterate (iterate.go). Start reading at engine.go.
+// A solve has two methods, which move one iterate (iterate.go). Start reading at engine.go,
+// which has the phases in which they take turns.
 //
 // Sweeps (sweep.go) are split Bregman iterations on u = z. One half minimises the
 // blocks of f under Au = b exactly, with the inverse of each shifted block and a
@@ -13,7 +14,7 @@
 // multipliers take a step of ascent. But a row that limits an entry to a share of its
 // stage's total is a bound of the prox (shares.go). Where the penalties outweigh the
 // curvature, most of a block enters by its gradient too, and needs no inverse
-// (split.go). A sweep is cheap, and soon finds roughly which entries are zero or tied
+// (rankone.go). A sweep is cheap, and soon finds roughly which entries are zero or tied
 // and which rows are active, but the last digits come slowly.
 //
 // The descent (descent.go) is the subspace acceleration: an active-set method on the
@@ -35,7 +36,7 @@
 // move is proposed as a certificate of infeasibility. A warm start usually needs no sweep,
 // but is given up for a cold one if its face proves far from the solution's.
 //
-// A large plan holds few of its assets. Once the sweeps show roughly which, both phases
+// A large plan holds few of its assets. Once the sweeps show roughly which, both methods
 // go on in a compact copy of those chains and of the likeliest others (shortlist.go,
 // restrict.go). The whole problem's descent then opens any that were missed.
 //

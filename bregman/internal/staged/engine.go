@@ -10,6 +10,19 @@ import (
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
+// A phase is what an engine's next iteration does. A solve passes through them as
+//
+//	cold:  sweeping → [shortlisted → (sweeping, if the list will not do) →] descending
+//	warm:  descendingWarm, or as from cold if that proves worse or its face is dear
+type phase int
+
+const (
+	sweeping       phase = iota // split Bregman sweeps, with a review after each batch
+	shortlisted                 // an engine for some of the chains iterates in this one's place
+	descending                  // rounds of the active-set method
+	descendingWarm              // the same from a warm start, which may yet be given up
+)
+
 // An engine takes sweeps, and then rounds of descent.
 type engine struct {
 	p       *problem
@@ -18,15 +31,12 @@ type engine struct {
 	descent *descent
 	sweeper *sweeper // nil until a solve needs it
 	monitor monitor
-	// due counts the sweeps until their next review. At zero the descent has taken over.
-	due int
-	// unswept says that a warm start went straight to the descent.
-	unswept bool
-	// coldSweeps counts those of the last cold start.
-	coldSweeps int
-	// short iterates in this engine's place, unless it is nil.
-	short *shortlist
-	draws int // of shortlists, in this solve
+	short   *shortlist // nil unless the phase is shortlisted
+
+	phase       phase
+	untilReview int // the sweeps that are left in this batch
+	shortlists  int // drawn in this solve
+	coldSweeps  int // of the last cold start
 }
 
 // New returns the engine for m, or an error that says why m does not come in stages.
@@ -44,7 +54,7 @@ func New(m *model.Model) (driver.Engine, error) {
 func (e *engine) ReloadLoss() bool {
 	e.scale, e.sweeper = scale{}, nil
 	blocks, bands, scale, err := hessianOf(e.p.model)
-	return err == nil && stageWidth(e.p.model, blocks) == e.p.width && e.p.dealHessian(blocks, bands, scale) == nil
+	return err == nil && stageWidth(e.p.model, blocks) == e.p.width && e.p.assignHessian(blocks, bands, scale) == nil
 }
 
 func (e *engine) Traits() driver.Traits {
@@ -60,7 +70,7 @@ func (e *engine) Start(run *driver.Run, pt *model.Point) error {
 		pool = run.Pool
 	}
 	p.workspaces = scratch.Resize(p.workspaces, pool.Threads())
-	e.short, e.draws, e.unswept = nil, 0, false
+	e.short, e.shortlists = nil, 0
 	if !run.Warm {
 		e.coldSweeps = 0
 	}
@@ -68,56 +78,54 @@ func (e *engine) Start(run *driver.Run, pt *model.Point) error {
 	e.x.start(pt, pool)
 	e.scale.measure(p, pool)
 	e.descent.start(run)
-	smooth := p.smooth()
-	if smooth {
-		e.descent.sigma, e.descent.history.undamped = maxSigma, true
-	}
-	if e.due = 0; run.Warm || smooth {
-		e.descent.look()
+	if smooth := p.smooth(); run.Warm || smooth {
+		e.descent.loadIterate()
 		if s := &e.descent.system; (smooth || s.factorCost(p) <= warmSweeps*p.sweepCost()) && !s.tooLarge(p) {
-			e.unswept = !smooth
+			if e.phase = descendingWarm; smooth {
+				e.phase = descending
+			}
 			return nil
 		}
 	}
 	return e.startSweeps(run)
 }
 
-// Iterate takes a sweep or a round. It gives up a warm start that proves worse than none.
+// Iterate takes a sweep or a round.
 func (e *engine) Iterate(run *driver.Run) (driver.Step, error) {
-	if !run.Warm && e.sweeping() {
+	if !run.Warm && (e.phase == sweeping || e.phase == shortlisted && e.short.phase == sweeping) {
 		e.coldSweeps++
 	}
-	if e.short != nil {
+	switch e.phase {
+	case sweeping:
+		return e.sweep(run)
+	case shortlisted:
 		return e.iterateShortlist(run)
+	case descendingWarm:
+		if e.descent.worseThanCold(max(firstBatch, e.coldSweeps)) {
+			run.Warm = false
+			e.x.pt.Set(e.p.model.NewPoint())
+			return driver.Step{}, e.Start(run, e.x.pt)
+		}
+	case descending:
 	}
-	if e.unswept && e.descent.astray(max(firstBatch, e.coldSweeps)) {
-		run.Warm = false
-		e.x.pt.Set(e.p.model.NewPoint())
-		return driver.Step{}, e.Start(run, e.x.pt)
-	}
-	if e.due == 0 {
-		return e.descent.round()
-	}
+	return e.descent.round()
+}
+
+// sweep takes one, and reviews the batch that it ends.
+func (e *engine) sweep(run *driver.Run) (driver.Step, error) {
 	e.sweeper.sweep()
 	e.monitor.sweeps++
-	if e.due--; e.due == leastBatch {
+	if e.untilReview--; e.untilReview == leastBatch {
 		e.monitor.compare(e.x)
 	}
-	if e.due > 0 {
+	if e.untilReview > 0 {
 		return driver.Step{}, nil
 	}
 	return e.review(run)
 }
 
-func (e *engine) sweeping() bool {
-	if e.short != nil {
-		return e.short.sweeping()
-	}
-	return e.due > 0
-}
-
 func (e *engine) Point() *model.Point {
-	if e.short != nil {
+	if e.phase == shortlisted {
 		e.short.export(e.x)
 	}
 	e.x.differentiate(true)
@@ -139,10 +147,10 @@ func (e *engine) startSweeps(run *driver.Run) error {
 	}
 	e.sweeper.start(run.Warm, 1)
 	if !run.Warm && !e.sweeper.explicit() { // Inequalities would overshoot in answer.
-		e.sweeper.lean(e.scale.y)
+		e.sweeper.seedSubgradients(e.scale.y)
 	}
 	e.monitor.reset()
-	e.due = firstBatch
+	e.phase, e.short, e.untilReview = sweeping, nil, firstBatch
 	return nil
 }
 
@@ -151,21 +159,21 @@ func (e *engine) startSweeps(run *driver.Run) error {
 func (e *engine) review(run *driver.Run) (step driver.Step, err error) {
 	p, w, d, m := e.p, e.sweeper, e.descent, &e.monitor
 	m.observe(w)
-	if m.diverged && (w.explicit() || slices.Contains(w.isSplit, true)) { // Explicit steps have overshot.
+	if m.diverged && (w.explicit() || slices.Contains(w.isRankOne, true)) { // Explicit steps have overshot.
 		m.reset()
-		e.due = firstBatch
+		e.untilReview = firstBatch
 		return driver.Step{Setback: true}, w.restart(run)
 	}
 	converged := m.residual <= sweptShare*p.model.Tol
-	if !converged && e.draws == 0 && p.sweepCost() > shortlistCost {
+	if !converged && e.shortlists == 0 && p.sweepCost() > shortlistCost {
 		if drawn, err := e.drawShortlist(run, w.rho); drawn {
-			e.due = batch
+			e.untilReview = batch
 			return step, err
 		}
 	}
 	e.scale.refit(p, e.x.u)
-	d.sigma = max(firstSigma, settledSigma/float64(1+m.changes))
-	d.look()
+	d.sigma = newSigma(float64(m.changes))
+	d.loadIterate()
 
 	d.evaluateRows(&d.set)
 	tooLarge := d.system.tooLarge(p)
@@ -182,9 +190,10 @@ func (e *engine) review(run *driver.Run) (step driver.Step, err error) {
 	if tooLarge || unmet {
 		budget, step.Setback = math.Inf(1), m.idle()
 	} else if budget < leastBatch*sweep/2 || m.idle() || converged {
+		e.phase = descending
 		return step, nil
 	}
-	e.due = int(max(leastBatch, min(budget/sweep/2, batch))) // Half, as the budget shrinks when the face settles.
+	e.untilReview = int(max(leastBatch, min(budget/sweep/2, batch))) // Half, as the budget shrinks when the face settles.
 	e.x.forgetSupport()
 	if budget > p.inverseCost() {
 		if rho := m.betterRho(w, e.scale.rho); rho != nil {

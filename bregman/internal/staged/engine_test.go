@@ -106,8 +106,8 @@ type descentAlone struct{ *engine }
 
 func (e descentAlone) Start(run *driver.Run, pt *model.Point) error {
 	err := e.engine.Start(run, pt)
-	e.due = 0
-	e.descent.look()
+	e.untilReview = 0
+	e.descent.loadIterate()
 	return err
 }
 
@@ -386,7 +386,6 @@ type sweepsFirst struct{ *engine }
 
 func (e sweepsFirst) Start(run *driver.Run, pt *model.Point) error {
 	err := e.engine.Start(run, pt)
-	e.unswept = false
 	return errors.Join(err, e.startSweeps(run))
 }
 

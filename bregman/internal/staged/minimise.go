@@ -66,7 +66,7 @@ func (d *descent) factorize() error {
 	d.history.work += d.passCost()
 	d.closed.reset()
 	for range shiftTries {
-		s.shift = d.shift * max(d.sigma, shiftSigma)
+		s.shift = d.shift * max(d.sigma.value, shiftSigma)
 		if !d.history.undamped {
 			s.shift += damping
 		}

@@ -21,14 +21,14 @@ type monitor struct {
 	leastAt int     // and the sweeps by then
 	pattern []uint8 // per entry, and then per row
 
-	z, dual           []float64 // dual = ρw
-	moved, turned     []float64 // their movements, per stage
-	looks, rhoChanges int
+	z, dual             []float64 // dual = ρw
+	moved, turned       []float64 // their movements, per stage
+	reviews, rhoChanges int
 }
 
 func (m *monitor) reset() {
 	clear(m.pattern)
-	m.sweeps, m.looks, m.rhoChanges, m.size, m.least = 0, 0, 0, math.Inf(1), math.Inf(1)
+	m.sweeps, m.reviews, m.rhoChanges, m.size, m.least = 0, 0, 0, math.Inf(1), math.Inf(1)
 	m.leastAt = 0
 }
 
@@ -91,7 +91,7 @@ func (m *monitor) betterRho(w *sweeper, first []float64) []float64 {
 		}
 		m.moved[j], m.turned[j] = moved*rho, turned/rho
 	}
-	if m.looks++; m.looks == 1 || m.rhoChanges == maxRhoChanges {
+	if m.reviews++; m.reviews == 1 || m.rhoChanges == maxRhoChanges {
 		return nil
 	}
 	blur(m.moved)

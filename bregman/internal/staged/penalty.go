@@ -46,15 +46,15 @@ func (w *sweeper) setRho(run *driver.Run, rho []float64) error {
 
 // invert prepares stage j for a new ρ, and reports whether it could.
 func (w *sweeper) invert(j int, rho float64, work *workspace, stop func() error) bool {
-	h, s := w.p.stages[j].hessian, &w.splits[j]
-	from := w.splitFrom
+	h, s := w.p.stages[j].hessian, &w.rankOnes[j]
+	from := w.rankOneFrom
 	if order, factors := h.shape(); factors > 0 {
-		from *= max(1, splitFactors*float64(order)/float64(factors))
+		from *= max(1, rankOneFactors*float64(order)/float64(factors))
 	}
 	if s.f == nil && rho > from {
-		*s = newSplit(h, w.x.all, work)
+		*s = newRankOne(h, w.x.all, work)
 	}
-	if w.isSplit[j] = rho > from && rho > splitRho*s.norm; w.isSplit[j] {
+	if w.isRankOne[j] = rho > from && rho > rankOneRho*s.norm; w.isRankOne[j] {
 		return true
 	}
 	if w.inverses[j] == nil {
@@ -65,8 +65,8 @@ func (w *sweeper) invert(j int, rho float64, work *workspace, stop func() error)
 
 // applyInverse sets dst = (H + ρI)⁻¹x for stage j.
 func (w *sweeper) applyInverse(dst, x []float64, j int) {
-	if w.isSplit[j] {
-		w.splits[j].solve(dst, x, w.rho[j])
+	if w.isRankOne[j] {
+		w.rankOnes[j].solve(dst, x, w.rho[j])
 		return
 	}
 	order, _ := w.p.stages[j].hessian.shape()

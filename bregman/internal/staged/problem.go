@@ -58,10 +58,10 @@ func recognise(m *model.Model) (*problem, error) {
 	for i := range p.width {
 		p.noLower[i], p.noUpper[i] = math.Inf(-1), math.Inf(1)
 	}
-	if err := p.dealHessian(blocks, bands, scale); err != nil {
+	if err := p.assignHessian(blocks, bands, scale); err != nil {
 		return nil, err
 	}
-	return p, p.dealRows()
+	return p, p.assignRows()
 }
 
 // hessianOf returns the Hessian of m as scale times the sum of a block diagonal matrix and any further terms.
@@ -80,13 +80,13 @@ func hessianOf(m *model.Model) (blocks, bands []linalg.Operator, scale float64, 
 	return flatten(nil, terms[0]), terms[1:], cmp.Or(f.Scale, 1), nil
 }
 
-// dealHessian gives the stages their blocks, and gathers the band, in place of any earlier ones.
-func (p *problem) dealHessian(blocks, bands []linalg.Operator, scale float64) error {
+// assignHessian gives the stages their blocks, and gathers the band, in place of any earlier ones.
+func (p *problem) assignHessian(blocks, bands []linalg.Operator, scale float64) error {
 	for j := range p.stages {
 		p.stages[j].hessian = nil
 	}
 	p.diagonal, p.coupling = nil, nil
-	err := p.dealBlocks(blocks, scale)
+	err := p.assignBlocks(blocks, scale)
 	for _, q := range bands {
 		err = cmp.Or(err, p.addBand(q, 0, scale))
 	}
@@ -131,8 +131,8 @@ func stageWidth(m *model.Model, blocks []linalg.Operator) int {
 	return m.N
 }
 
-// dealBlocks gives each stage the block that it begins with. Any other must be diagonal.
-func (p *problem) dealBlocks(blocks []linalg.Operator, scale float64) error {
+// assignBlocks gives each stage the block that it begins with. Any other must be diagonal.
+func (p *problem) assignBlocks(blocks []linalg.Operator, scale float64) error {
 	var at int
 	for _, q := range blocks {
 		n, _ := q.Dims()

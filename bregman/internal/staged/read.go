@@ -43,7 +43,7 @@ func (d *descent) readWorkingSet() {
 		}
 		w.rows = extended(w.rows, 1)
 		c := &w.rows[len(w.rows)-1]
-		*c = constraint{row: int32(k), lo: r.lo, hi: r.hi, y: y, weight: d.sigma * d.scale.penalty[r.last] / r.meanSquare}
+		*c = constraint{row: int32(k), lo: r.lo, hi: r.hi, y: y, weight: d.sigma.value * d.scale.penalty[r.last] / r.meanSquare}
 		if y > 0 || r.lo == r.hi {
 			c.side = 1
 		} else if y < 0 {

@@ -80,8 +80,8 @@ func (e *engine) drawShortlist(run *driver.Run, rho []float64) (bool, error) {
 		return false, nil
 	}
 	p, part := e.p.restrict(chains, e.x.pool)
-	s := &shortlist{&engine{p: p, x: newIterate(p), scale: e.scale, due: batch, draws: maxDraws}, part}
-	e.short, e.draws = s, e.draws+1
+	s := &shortlist{&engine{p: p, x: newIterate(p), scale: e.scale, untilReview: batch, shortlists: maxShortlists}, part}
+	e.phase, e.short, e.shortlists = shortlisted, s, e.shortlists+1
 	s.x.start(p.model.NewPoint(), e.x.pool)
 	s.gather(s.x.u[:0], e.x.u)
 	for k, row := range s.rows {
@@ -110,31 +110,31 @@ func (s *shortlist) export(x *iterate) {
 // rough point, so it is drawn again when its sweeps end.
 func (e *engine) iterateShortlist(run *driver.Run) (driver.Step, error) {
 	s := e.short
-	sweeping := s.sweeping()
+	before := s.phase
 	step, err := s.Iterate(run)
-	swept := sweeping && s.due == 0
+	swept := before == sweeping && s.phase == descending
 	// A descent from far off is slow, and would be wasted if the rows cannot be met.
-	unmet := swept && e.draws == maxDraws && s.descent.far()
+	unmet := swept && e.shortlists == maxShortlists && s.descent.far()
 	switch {
 	case run.Err() != nil:
 		return driver.Step{}, run.Err()
-	case err != nil || unmet || step.Setback && !sweeping: // That proves nothing: the rows may need a chain that it lacks.
-		e.short, e.draws = nil, maxDraws
+	case err != nil || unmet || step.Setback && before == descending: // That proves nothing: the rows may need a chain that it lacks.
+		e.phase, e.short, e.shortlists = sweeping, nil, maxShortlists
 		e.x.clear()
 		return driver.Step{}, e.startSweeps(run)
-	case swept && e.draws < maxDraws:
+	case swept && e.shortlists < maxShortlists:
 		s.export(e.x)
 		e.sweeper.start(true, s.sweeper.ascent.share)
 		if drawn, err := e.drawShortlist(run, s.sweeper.rho); drawn {
 			e.short.monitor.sweeps = s.monitor.sweeps // They count towards the descent's turn.
 			return driver.Step{}, err
 		}
-		e.short = nil // It has missed so much that the sweeps go on in full.
+		e.phase, e.short = sweeping, nil // It has missed so much that the sweeps go on in full.
 		e.monitor.reset()
 	case step.Candidate != nil:
 		s.export(e.x)
-		e.short, e.due, e.descent.sigma = nil, 0, s.descent.sigma
-		e.descent.look()
+		e.phase, e.short, e.descent.sigma.value = descending, nil, s.descent.sigma.value
+		e.descent.loadIterate()
 	}
 	return driver.Step{Setback: step.Setback}, nil
 }

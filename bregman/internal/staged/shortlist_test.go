@@ -15,7 +15,7 @@ import (
 type eager struct{ *engine }
 
 func (e eager) Iterate(run *driver.Run) (driver.Step, error) {
-	if e.draws == 0 && e.due > 0 && e.monitor.sweeps > 0 {
+	if e.shortlists == 0 && e.untilReview > 0 && e.monitor.sweeps > 0 {
 		if _, err := e.drawShortlist(run, e.sweeper.rho); err != nil {
 			return driver.Step{}, err
 		}
@@ -32,7 +32,7 @@ func TestShortlistsLeadToPlantedSolutions(t *testing.T) {
 		if err := solve(eager{e}, newRun(m, 1), pt).Err; err != nil || !floats.EqualApprox(pt.U, want, 1e-8) {
 			t.Errorf("seed %d: error %v, off by %g", seed, err, floats.Distance(pt.U, want, math.Inf(1)))
 		}
-		drawn += min(e.draws, 1)
+		drawn += min(e.shortlists, 1)
 
 		// Neither threads nor progress reports, which ask for the point, may disturb the shortlist.
 		watched := m.NewPoint()

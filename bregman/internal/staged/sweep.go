@@ -12,15 +12,15 @@ import (
 // A sweeper takes split Bregman iterations on u = z. Its state is v = z + w,
 // where w is the Bregman variable. The prox of v is z, which is the iterate.
 type sweeper struct {
-	p         *problem
-	x         *iterate
-	inverses  []inverse // nil until one is needed
-	splits    []split
-	isSplit   []bool
-	splitFrom float64     // the ρ above which a split is tried
-	images    [][]float64 // of each stage's rows of A under its inverse, end to end
-	schur     *schur
-	ready     bool // the inverses are those of rho
+	p           *problem
+	x           *iterate
+	inverses    []inverse // nil until one is needed
+	rankOnes    []rankOne
+	isRankOne   []bool
+	rankOneFrom float64     // the ρ above which a block may be taken as rank one plus a rest
+	images      [][]float64 // of each stage's rows of A under its inverse, end to end
+	schur       *schur
+	ready       bool // the inverses are those of rho
 
 	rho, minusRho []float64 // the penalty on u - z, per stage
 	leastRho      float64   // that keeps the band's explicit steps stable
@@ -40,8 +40,8 @@ type sweeper struct {
 func newSweeper(p *problem, x *iterate, s *scale) *sweeper {
 	n := len(p.stages)
 	w := &sweeper{
-		p: p, x: x, leastRho: bandRho * s.band, splitFrom: splitCurvature * s.curvature, schur: newSchur(p),
-		inverses: make([]inverse, n), splits: make([]split, n), isSplit: make([]bool, n), images: make([][]float64, n),
+		p: p, x: x, leastRho: bandRho * s.band, rankOneFrom: rankOneCurvature * s.curvature, schur: newSchur(p),
+		inverses: make([]inverse, n), rankOnes: make([]rankOne, n), isRankOne: make([]bool, n), images: make([][]float64, n),
 	}
 	var terms int
 	for j := range p.stages {
@@ -54,7 +54,7 @@ func newSweeper(p *problem, x *iterate, s *scale) *sweeper {
 	carve(n, &w.rho, &w.minusRho)
 	carve(p.model.N, &w.u, &w.v)
 	if w.linear = p.model.Linear; w.explicit() {
-		w.linear, w.splitFrom = x.grad, math.Inf(1) // The explicit steps would add up.
+		w.linear, w.rankOneFrom = x.grad, math.Inf(1) // The explicit steps would add up.
 	}
 	w.minimiseStage, w.relaxStage, w.proxGroup = w.minimise, w.relax, w.prox
 	w.measureShares = func(_, j int) { w.shares.measure(w, j) }
@@ -87,10 +87,10 @@ func (w *sweeper) start(warm bool, ascentShare float64) {
 	}
 }
 
-// lean gives a cold start the subgradients of the first penalty at Aᵀy, the shortest
+// seedSubgradients gives a cold start the subgradients of the first penalty at Aᵀy, the shortest
 // solution of Au = b. From zero, the sweeps would build them up a little at a time,
 // and z would stay zero until then.
-func (w *sweeper) lean(y []float64) {
+func (w *sweeper) seedSubgradients(y []float64) {
 	p := w.p
 	for j, rho := range w.rho {
 		u, v, l1 := p.at(w.u, j), p.at(w.v, j), p.at(p.model.L1, j)
@@ -98,20 +98,20 @@ func (w *sweeper) lean(y []float64) {
 		addTerms(u, p.equalityTerms(j), y)
 		for i, shortest := range u {
 			if shortest != 0 && v[i] == 0 {
-				v[i] = math.Copysign(leanShare*l1[i]/rho, shortest)
+				v[i] = math.Copysign(seedShare*l1[i]/rho, shortest)
 			}
 		}
 	}
 }
 
-// restart begins again from nothing, with shorter steps of ascent and no splits.
+// restart begins again from nothing, with shorter steps of ascent and whole blocks.
 func (w *sweeper) restart(run *driver.Run) error {
 	w.x.clear()
 	w.start(false, w.ascent.share/ascentCut)
-	if !slices.Contains(w.isSplit, true) {
+	if !slices.Contains(w.isRankOne, true) {
 		return nil
 	}
-	w.splitFrom, w.ready = math.Inf(1), false
+	w.rankOneFrom, w.ready = math.Inf(1), false
 	return w.setRho(run, w.rho)
 }
 
@@ -172,11 +172,11 @@ func (w *sweeper) minimise(worker, j int) {
 	}
 	rhs, z, v, c := p.workspaces[worker].vector(0, p.width), p.at(w.x.u, j), p.at(w.v, j), p.at(w.linear, j)
 	u := p.at(w.u, j)
-	if w.isSplit[j] {
+	if w.isRankOne[j] {
 		work := &p.workspaces[worker]
 		work.support = nonzeros(work.support, z)
 		copy(u, c)
-		w.splits[j].addRest(u, z, p.stages[j].hessian, work.support)
+		w.rankOnes[j].addRest(u, z, p.stages[j].hessian, work.support)
 		c = u
 	}
 	simd.Reflect(rhs, z, v, c, w.rho[j])

@@ -47,17 +47,18 @@ const (
 	relaxation = 1.7
 	// totalRelaxation is that of a total, whose swings would shake all its shares.
 	totalRelaxation = 1.0
-	// leanShare is how far towards their kinks the entries of a cold start lean.
-	leanShare = 0.8
+	// seedShare is the part of the first penalty's weight that a cold start's subgradients get.
+	seedShare = 0.8
 	// bandRho is the least ρ, in units of the band's norm, that is stable at that relaxation.
 	bandRho = 1.7
-	// A block is split if ρ is at least splitRho times the norm of its rest, by powerSteps of
-	// the power method. Less can diverge. Under splitCurvature times h it is not worth trying.
-	splitRho       = 0.9
-	powerSteps     = 3
-	splitCurvature = 2.0
-	// Few factors share the trace, so that limit is at least splitFactors times as much per chain per factor.
-	splitFactors = 0.05
+	// A block is taken as rank one plus a rest if ρ is at least rankOneRho times the norm of its rest, by powerSteps of
+	// the power method. Less can diverge. Under rankOneCurvature times h it is not worth trying.
+	rankOneRho       = 0.9
+	powerSteps       = 3
+	rankOneCurvature = 2.0
+	// With k factors among n chains, the rest's norm is about n/k times h. So it also takes
+	// ρ ≥ rankOneFactors·(n/k)·rankOneCurvature·h.
+	rankOneFactors = 0.05
 	// firstBatch sweeps come before the first review, and from leastBatch to batch between
 	// later ones. A review costs about two sweeps, and counts the changes of face in the last leastBatch.
 	firstBatch = 12
@@ -100,8 +101,8 @@ const (
 	// It has shortlistRoom times the chains that are not zero, and at most shortlistShare of all.
 	shortlistRoom  = 2.0
 	shortlistShare = 0.5
-	// maxDraws is the most shortlists in a solve. The whole problem's descent mends what the last one missed.
-	maxDraws = 2
+	// maxShortlists is the most shortlists in a solve. The whole problem's descent mends what the last one missed.
+	maxShortlists = 2
 )
 
 // When the descent takes over. The sweeps go on until they have cost what it would.
@@ -116,9 +117,8 @@ const (
 	roundSweeps     = 0.6
 	// A warm start skips the sweeps if a factorisation costs at most warmSweeps of them.
 	warmSweeps = 6.0
-	// A round enlarges the face by only a fraction. So a warm start is given up for a cold one once
-	// its cost, times the openings per unknown, is astrayShare of the last cold start's sweeps.
-	astrayShare = 0.5
+	// coldShare is the part of a cold start's cost that a warm one may waste (worseThanCold).
+	coldShare = 0.5
 	// farViolation is the relative residual at which a face is far from meeting its
 	// long rows. The descent mends that slowly, so the sweeps keep such a face for up
 	// to unmetSweeps, which is also how long an infeasible problem waits for its proof.
@@ -127,8 +127,7 @@ const (
 	unmetSweeps  = 150
 )
 
-// The rows' penalty σ. A light one lets a projected step go far, and a heavy one
-// makes y converge at once but leaves the factor less accurate.
+// The rows' penalty σ (sigma.go).
 const (
 	// It starts at firstSigma, or at settledSigma over the entries that still change face,
 	// of which a warm start is taken to have none.

@@ -12,8 +12,8 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// dealRows deals the constraints out to the stages.
-func (p *problem) dealRows() error {
+// assignRows assigns each constraint to the stages that it touches.
+func (p *problem) assignRows() error {
 	m := p.model
 	if !model.Explicit(m.A) || !model.Explicit(m.G) {
 		return errors.New("the matrix A or G does not store its entries")

@@ -7,18 +7,18 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
-// A split is a block H = ffᵀ + R, where f follows its leading eigenvector. If ρ is
+// A rankOne is a block H = ffᵀ + R, where f follows its leading eigenvector. If ρ is
 // large beside R, a sweep can take R by its gradient at z, and needs no inverse
 // but that of ffᵀ + ρI. That is so when the penalties outweigh the risk, and then
 // z is sparse and its product with H cheap.
-type split struct {
+type rankOne struct {
 	f    []float64
 	norm float64 // an estimate of ‖R‖
 }
 
-// newSplit takes two steps of the power method on H, and then some on R.
-func newSplit(h block, all []int32, work *workspace) split {
-	s, vectors := split{f: make([]float64, len(all))}, work.matrix(0, 2, len(all))
+// newRankOne takes two steps of the power method on H, and then some on R.
+func newRankOne(h block, all []int32, work *workspace) rankOne {
+	s, vectors := rankOne{f: make([]float64, len(all))}, work.matrix(0, 2, len(all))
 	x, image := cblas.Row(vectors, 0), cblas.Row(vectors, 1)
 	for i := range x {
 		x[i], image[i] = 0, 1
@@ -38,13 +38,13 @@ func newSplit(h block, all []int32, work *workspace) split {
 }
 
 // addRest adds Rz to dst, for a z that is zero outside support.
-func (s *split) addRest(dst, z []float64, h block, support []int32) {
+func (s *rankOne) addRest(dst, z []float64, h block, support []int32) {
 	h.addProduct(dst, z, support, true)
 	cblas.Axpy(-cblas.Dot(s.f, z), s.f, dst)
 }
 
 // solve sets dst = (ffᵀ + ρI)⁻¹x.
-func (s *split) solve(dst, x []float64, rho float64) {
+func (s *rankOne) solve(dst, x []float64, rho float64) {
 	copy(dst, x)
 	cblas.Axpy(-cblas.Dot(s.f, x)/(rho+cblas.Dot(s.f, s.f)), s.f, dst)
 	cblas.Scale(1/rho, dst)
