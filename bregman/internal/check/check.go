@@ -115,6 +115,7 @@ type Checker struct {
 	dual, terms []float64
 	multiplied  []float64 // |Aᵀy| + |Gᵀv| + |Linearᵀλ|; nil without constraints
 	objective   float64   // the size of the terms of the objective
+	slack       float64   // the ties' part of the duality gap
 	provenGap   bool
 	spare       [4][]float64
 
@@ -159,6 +160,7 @@ func (c *Checker) measure(p *model.Point) Report {
 	penalty2, slack := c.ties(p)
 	f, linear, penalty1 := c.stationarity(p)
 	r.Objective, r.Dual = f+linear.sum+penalty1+penalty2, simd.MaxAbs(c.dual)
+	c.slack = slack
 	r.Gap += slack + c.dualGap(p.U)
 	c.objective = math.Abs(f) + linear.terms + penalty1 + penalty2
 	if !r.Finite() {

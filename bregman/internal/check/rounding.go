@@ -103,6 +103,10 @@ func (c *Checker) withRounding(p *model.Point, r Report, floor *floor) Report {
 		report.judge(Gap, 0, excused, m.Tol*c.objective+excusable)
 	}
 	report.judge(Gap, 0, r.Gap, m.Tol*c.objective+min(gap+smoothGap, excusable)+c.roundedTies(p.U, floor)+resolved)
+	if c.slack > 0 && m.Budgets.AbsD.NNZ() > 0 { // What a budget adds to a tie's weight excuses only the last digits.
+		own := 2 * cblas.Dot(m.L2, c.rowErrors(Difference, errors))
+		report.judge(Gap, 0, c.slack, m.Tol*(c.objective+floor.objective)+smoothGap+own+c.roundedTies(p.U, &noFloor))
+	}
 	c.judgeObjective(&report, p.U, size)
 	return report
 }

@@ -270,3 +270,17 @@ func TestTheLeewayExcusesNoSlopeFromAMultiplier(t *testing.T) {
 		t.Error("it passes, although the objective could be zero")
 	}
 }
+
+// A budget's large multiplier makes a tie dear. The rounding that the rows are granted must not pay for it.
+func TestATieUnderALargeMultiplierMustHold(t *testing.T) {
+	none := ok(linalg.NewTriplets(1, 2, nil, nil, nil))
+	d := model.Data{
+		Loss: diagonal(1, 1), Linear: vec{-1, -1}, D: dense(2, -1, 1), L2: vec{0},
+		Budgets: model.Budgets{Abs: none, AbsD: linalg.ToCSR(dense(1, 1)), Linear: none, Limit: vec{0}},
+	}
+	for apart, want := range map[float64]bool{0: true, 5e-14: false} {
+		if got := passes(d, model.Point{U: vec{1, 1 + apart}, Z: vec{0}, Lambda: vec{4e6}}); got != want {
+			t.Errorf("%g apart, the verdict is %v", apart, got)
+		}
+	}
+}
