@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 )
 
 // classified is an error in this package's words that matches one of bregman's
@@ -38,7 +39,7 @@ func (e *TargetError) Error() string {
 		reach = fmt.Sprintf("is at most %.10g", e.Max)
 	case math.IsInf(e.Max, 1):
 		reach = fmt.Sprintf("is at least %.10g", e.Min)
-	case !exceeds(e.Max, e.Min):
+	case !mandate.Exceeds(e.Max, e.Min):
 		reach = fmt.Sprintf("can only be %.10g", e.Min)
 	default:
 		reach = fmt.Sprintf("can range from %.10g to %.10g", e.Min, e.Max)

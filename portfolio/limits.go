@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/sbsa/sbsa/internal/mandate"
 )
 
 // Limits are the terms of a mandate. Each is a share of the plan's own wealth
@@ -125,7 +127,7 @@ func (a axis) weights(least, greatest []float64) (lo, hi []float64, err error) {
 	}
 	for k := range lo {
 		if lo[k] > hi[k] {
-			return nil, nil, badInput("the least weight of %s, %s, is above its greatest, %s", a.name(k), percent(lo[k]), percent(hi[k]))
+			return nil, nil, badInput("the least weight of %s, %s, is above its greatest, %s", a.name(k), mandate.Percent(lo[k]), mandate.Percent(hi[k]))
 		}
 	}
 	return lo, hi, nil
@@ -139,5 +141,3 @@ func (a axis) ceiling(what string, limit []float64) ([]float64, error) {
 	}
 	return full, err
 }
-
-func percent(share float64) string { return fmt.Sprintf("%.6g%%", 100*share) }

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -52,8 +53,7 @@ type terms struct {
 	wealth, target float64
 	anyTarget      bool // the final wealth is free, as it is only in a search for what can be reached
 	initial        []float64
-	limits         [kindCount][]float64 // each nil, or of its kind's shape
-	groups         []Group
+	limits         mandate.Mandate
 
 	// The equal-weight plan holds shares[j] of each asset in period j, and ends
 	// with the wealth benchmark.
@@ -136,19 +136,18 @@ func (t *terms) setTarget(target float64) error {
 	return nil
 }
 
-func (t *terms) setBounds(lower, upper []float64, noShorts bool) (err error) {
-	if noShorts {
-		t.limits[longOnly] = []float64{0}
-	}
-	if t.limits[minHolding], err = t.market.expandBound("lower", lower); err != nil {
+func (t *terms) setBounds(lower, upper []float64, longOnly bool) (err error) {
+	if lower, err = t.market.expandBound("lower", lower); err != nil {
 		return err
 	}
-	if t.limits[maxHolding], err = t.market.expandBound("upper", upper); err != nil {
+	if upper, err = t.market.expandBound("upper", upper); err != nil {
 		return err
 	}
-	for j := 0; j < len(t.market.periods) && t.has(minHolding, maxHolding); j++ {
-		for i, asset := range t.market.assets {
-			if lo, hi := t.holdingBounds(j, i); !(lo <= hi) || math.IsInf(lo, 1) || math.IsInf(hi, -1) {
+	assets := t.market.assets
+	t.limits = mandate.New(len(t.market.periods), mandate.LongOnly(assets, longOnly), mandate.Holdings(assets, lower, upper))
+	for j := 0; j < len(t.market.periods) && (lower != nil || upper != nil); j++ {
+		for i, asset := range assets {
+			if lo, hi := t.limits.MoneyBounds(j, i); !(lo <= hi) || math.IsInf(lo, 1) || math.IsInf(hi, -1) {
 				return badInput("%s: no holding of %s lies between the lower bound %v and the upper bound %v", t.market.period(j), asset, lo, hi)
 			}
 		}
@@ -156,31 +155,35 @@ func (t *terms) setBounds(lower, upper []float64, noShorts bool) (err error) {
 	return nil
 }
 
+// setLimits adds the limits that involve the wealth to the bounds in money.
 func (t *terms) setLimits(l Limits, floor, least float64) error {
-	l, err := l.Expand(t.market.assets, len(t.market.periods))
-	if err != nil {
+	l, errLimits := l.Expand(t.market.assets, len(t.market.periods))
+	floor, errFloor := t.checkFloor("wealth floor", floor)
+	least, errLeast := t.checkFloor("least wealth", least)
+	if err := cmp.Or(errLimits, errFloor, errLeast); err != nil {
 		return err
 	}
-	t.groups = l.Groups
-	for k, values := range [kindCount][]float64{
-		minWeight: l.MinWeight, maxWeight: l.MaxWeight, minGroup: l.MinGroup, maxGroup: l.MaxGroup,
-		maxLeverage: l.MaxLeverage, maxTurnover: l.MaxTurnover,
-	} {
-		if slices.ContainsFunc(values, simd.IsFinite) {
-			t.limits[k] = values
-		}
-	}
-	return cmp.Or(t.setFloor(wealthFloor, "wealth floor", floor), t.setFloor(minWealth, "least wealth", least))
+	equalWealth := floats.ScaleTo(make([]float64, len(t.shares)), float64(len(t.market.assets)), t.shares)
+	t.limits = t.limits.With(
+		mandate.Weights(t.market.assets, l.MinWeight, l.MaxWeight),
+		mandate.Groups(l.Groups, l.MinGroup, l.MaxGroup),
+		mandate.Leverage(l.MaxLeverage),
+		mandate.Turnover(l.MaxTurnover),
+		mandate.WealthFloor(floor, equalWealth),
+		mandate.MinWealth(least),
+	)
+	return nil
 }
 
-func (t *terms) setFloor(k kind, name string, value float64) error {
+// checkFloor returns a floor on the wealth, or −∞ if it is zero or has no date to hold on.
+func (t *terms) checkFloor(name string, value float64) (float64, error) {
 	if value < 0 || !simd.IsFinite(value) {
-		return badInput("the %s is %v; it must be finite and not negative", name, value)
+		return 0, badInput("the %s is %v; it must be finite and not negative", name, value)
 	}
-	if value > 0 && len(t.market.periods) > 1 {
-		t.limits[k] = []float64{value}
+	if value == 0 || len(t.market.periods) == 1 {
+		return math.Inf(-1), nil
 	}
-	return nil
+	return value, nil
 }
 
 // expandBound returns a bound with an entry per period and asset, or nil.

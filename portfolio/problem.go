@@ -2,10 +2,10 @@ package portfolio
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -30,101 +30,65 @@ func (m Model) Problem() (bregman.Problem, error) {
 type formulation struct {
 	*terms
 	bregman.Problem
-	// A stage has stride unknowns, and that of the first period starts at first.
-	stride, first int
-	// The limit that each row of G and each budget states.
-	rowSites, budgetSites []site
+	mandate.Layout
 }
-
-// at returns the place in u of asset i in period j, or of W_j if i is the number of assets.
-func (f *formulation) at(j, i int) int { return f.first + j*f.stride + i }
-
-func (f *formulation) wealthAt(j int) int { return f.at(j, len(f.market.assets)) }
 
 // holdings returns a copy of the holdings in u, a row per period.
 func (f *formulation) holdings(u []float64) [][]float64 {
 	m, n := f.market.Dims()
 	holdings := slices.Collect(slices.Chunk(make([]float64, m*n), n))
 	for j, row := range holdings {
-		copy(row, u[f.at(j, 0):])
+		copy(row, u[f.At(j, 0):])
 	}
 	return holdings
 }
 
 func (t *terms) formulate() (*formulation, error) {
 	m, n := t.market.Dims()
-	f := &formulation{terms: t, stride: n}
-	if !t.onlyInMoney() {
-		f.stride++
-	}
-	if t.initial != nil {
-		f.first = f.stride
-	}
-	size := f.at(m, 0)
+	f := &formulation{terms: t, Layout: mandate.Layout{Assets: n, Initial: t.initial != nil, Wealth: !t.limits.OnlyInMoney()}}
+	var errLimits error
+	f.Problem, errLimits = t.limits.Pose(f.Layout, t.initial)
+	size := f.At(m, 0)
 	f.Tau1, f.Tau2, f.B = t.tau1, t.tau2, f.rightHandSide()
 	f.setPenalties(size)
-	f.setBounds(size)
-	f.setBudgets()
 	risk, errRisk := f.risk()
 	f.F = &loss.Quadratic{Q: risk, Scale: 2}
 	var errTrades, errFlows error
-	f.D, errTrades = linalg.NewDifference(size, f.stride)
+	f.D, errTrades = linalg.NewDifference(size, f.Stride())
 	f.A, errFlows = f.flows(size)
-	if err := errors.Join(errRisk, errTrades, errFlows, f.setShares(size)); err != nil {
+	if err := errors.Join(errRisk, errTrades, errFlows, errLimits); err != nil {
 		return &formulation{}, badInput("%v", err)
 	}
 	return f, nil
 }
 
-func (f *formulation) hasWealth() bool { return f.stride > len(f.market.assets) }
-
 // setPenalties exempts the initial holdings and the wealth from the penalties.
 func (f *formulation) setPenalties(size int) {
-	if f.first == 0 && !f.hasWealth() {
+	if !f.Initial && !f.Wealth {
 		return
 	}
-	stage := filled(f.stride, 1)
+	stage := filled(f.Stride(), 1)
 	clear(stage[len(f.market.assets):])
-	f.Weights1 = slices.Repeat(stage, size/f.stride)
-	if f.hasWealth() {
-		f.Weights2 = slices.Clone(f.Weights1[f.stride:])
+	f.Weights1 = slices.Repeat(stage, size/f.Stride())
+	if f.Wealth {
+		f.Weights2 = slices.Clone(f.Weights1[f.Stride():])
 	}
-	clear(f.Weights1[:f.first])
-}
-
-// setBounds bounds the holdings in money and the wealth, and fixes the initial holdings.
-func (f *formulation) setBounds(size int) {
-	if f.first == 0 && !f.limited() {
-		return
-	}
-	f.Lower, f.Upper = filled(size, math.Inf(-1)), filled(size, math.Inf(1))
-	for _, bound := range [][]float64{f.Lower, f.Upper} {
-		clear(bound[:f.first])
-		copy(bound, f.initial)
-	}
-	for j := range f.market.periods {
-		for i := range f.market.assets {
-			f.Lower[f.at(j, i)], f.Upper[f.at(j, i)] = f.holdingBounds(j, i)
-		}
-		if f.hasWealth() {
-			f.Lower[f.wealthAt(j)], _ = f.floor(j)
-		}
-	}
+	clear(f.Weights1[:f.At(0, 0)])
 }
 
 // risk returns C = diag(C_1, …, C_m), with zeros for the initial holdings and the wealth.
 func (f *formulation) risk() (linalg.Operator, error) {
-	initial, errInitial := linalg.NewDiagonal(make([]float64, f.stride))
+	initial, errInitial := linalg.NewDiagonal(make([]float64, f.Stride()))
 	wealth, errWealth := linalg.NewDiagonal([]float64{0})
 	if err := errors.Join(errInitial, errWealth); err != nil {
 		return nil, err
 	}
 	var blocks []linalg.Operator
-	if f.first > 0 {
+	if f.Initial {
 		blocks = append(blocks, initial)
 	}
 	for _, p := range f.market.periods {
-		if blocks = append(blocks, p.risk); f.hasWealth() {
+		if blocks = append(blocks, p.risk); f.Wealth {
 			blocks = append(blocks, wealth)
 		}
 	}
@@ -135,29 +99,29 @@ func (f *formulation) risk() (linalg.Operator, error) {
 // period before leaves, and row m the final wealth. The rest are 1ᵀu_j − W_j.
 func (f *formulation) flows(size int) (linalg.Operator, error) {
 	m, n := f.market.Dims()
-	if !f.hasWealth() && !f.anyTarget {
+	if !f.Wealth && !f.anyTarget {
 		return f.bidiagonalFlows()
 	}
-	var a rows
-	a.grow(2*m+1, m*(3*n+1))
+	var a mandate.Rows
+	a.Grow(2*m+1, m*(3*n+1))
 	ones := filled(n, 1)
 	for j := range m {
 		if j > 0 {
-			a.add(f.at(j-1, 0), f.growth(j-1, -1)...)
+			a.Add(f.At(j-1, 0), f.growth(j-1, -1)...)
 		}
-		a.add(f.at(j, 0), ones...)
-		a.end()
+		a.Add(f.At(j, 0), ones...)
+		a.End()
 	}
 	if !f.anyTarget {
-		a.add(f.at(m-1, 0), f.growth(m-1, 1)...)
-		a.end()
+		a.Add(f.At(m-1, 0), f.growth(m-1, 1)...)
+		a.End()
 	}
-	for j := 0; j < m && f.hasWealth(); j++ {
-		a.add(f.at(j, 0), ones...)
-		a.add(f.wealthAt(j), -1)
-		a.end()
+	for j := 0; j < m && f.Wealth; j++ {
+		a.Add(f.At(j, 0), ones...)
+		a.Add(f.WealthAt(j), -1)
+		a.End()
 	}
-	return a.matrix(size)
+	return a.Matrix(size)
 }
 
 // bidiagonalFlows returns the paper's A, in a form that stores no indices.
@@ -170,7 +134,7 @@ func (f *formulation) bidiagonalFlows() (linalg.Operator, error) {
 	sub[m-1] = f.growth(m-1, 1)
 	// Initial holdings enter no constraint, so they lengthen the first block
 	// with zeros and add no row.
-	if zeros := make([]float64, f.first); f.first > 0 {
+	if zeros := make([]float64, f.At(0, 0)); f.Initial {
 		diag[0], sub[0] = slices.Concat(zeros, diag[0]), slices.Concat(zeros, sub[0])
 	}
 	return linalg.NewBlockBidiagonal(diag, sub)
@@ -192,33 +156,8 @@ func (f *formulation) rightHandSide() []float64 {
 	if b[0] = f.wealth; !f.anyTarget {
 		b = append(b, f.target)
 	}
-	if f.hasWealth() {
+	if f.Wealth {
 		b = append(b, make([]float64, m)...)
 	}
 	return b
-}
-
-// rows gathers a sparse matrix, row by row.
-type rows struct {
-	ends, columns []int
-	values        []float64
-}
-
-// grow makes room for more rows and entries.
-func (r *rows) grow(count, entries int) {
-	r.ends, r.columns, r.values = slices.Grow(r.ends, count), slices.Grow(r.columns, entries), slices.Grow(r.values, entries)
-}
-
-// add puts values in the current row, from a column on.
-func (r *rows) add(column int, values ...float64) {
-	for k := range values {
-		r.columns = append(r.columns, column+k)
-	}
-	r.values = append(r.values, values...)
-}
-
-func (r *rows) end() { r.ends = append(r.ends, len(r.columns)) }
-
-func (r *rows) matrix(columns int) (*linalg.CSR, error) {
-	return linalg.NewCSR(len(r.ends), columns, append([]int{0}, r.ends...), r.columns, r.values)
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 )
 
 // Reach returns the least and the greatest expected final wealth of the plans
@@ -23,7 +24,7 @@ func (m Model) Reach() (lo, hi float64, err error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	if lo, hi, err = t.reach(); err != nil || t.onlyInMoney() {
+	if lo, hi, err = t.reach(); err != nil || t.limits.OnlyInMoney() {
 		return lo, hi, err
 	}
 	if lo, hi, err = t.reachUnderLimits(context.Background(), nil); errors.Is(err, bregman.ErrInfeasible) {
@@ -43,7 +44,7 @@ func (t terms) reachUnderLimits(ctx context.Context, settings *bregman.Settings)
 	var ends [2]float64
 	for k, sign := range []float64{1, -1} {
 		last := len(t.market.periods) - 1
-		copy(f.Linear[f.at(last, 0):], t.growth(last, sign))
+		copy(f.Linear[f.At(last, 0):], t.growth(last, sign))
 		switch result, err := bregman.Solve(ctx, f.Problem, settings); {
 		case errors.Is(err, bregman.ErrUnbounded):
 			ends[k] = math.Inf(-int(sign))
@@ -60,21 +61,21 @@ func (t terms) reachUnderLimits(ctx context.Context, settings *bregman.Settings)
 // are linked by wealth alone, so each step is a pair of small linear programs.
 // It heeds only the bounds in money, and other limits that evidently conflict.
 func (t *terms) reach() (lo, hi float64, err error) {
-	if err := t.evidentConflict(); err != nil {
-		return 0, 0, err
-	}
 	n := len(t.market.assets)
+	if reason := t.limits.WealthConflict(n); reason != "" {
+		return 0, 0, &classified{bregman.ErrInfeasible, reason}
+	}
 	// Entry n stands for minus the wealth, so that the entries sum to zero.
 	gain, lower, upper := make([]float64, n+1), filled(n+1, math.Inf(-1)), filled(n+1, math.Inf(1))
 	lo, hi = t.wealth, t.wealth
 	for j, p := range t.market.periods {
-		for i := 0; i < n && t.has(longOnly, minHolding, maxHolding); i++ {
-			lower[i], upper[i] = t.holdingBounds(j, i)
+		for i := 0; i < n && !t.limits.Empty(); i++ {
+			lower[i], upper[i] = t.limits.MoneyBounds(j, i)
 		}
 		switch least, most := floats.Sum(lower[:n]), floats.Sum(upper[:n]); {
-		case exceeds(least, hi):
+		case mandate.Exceeds(least, hi):
 			return 0, 0, t.boundsError(j, "lower bounds add up to %.10g, but the wealth is at most %.10g", least, hi)
-		case exceeds(lo, most):
+		case mandate.Exceeds(lo, most):
 			return 0, 0, t.boundsError(j, "upper bounds add up to %.10g, but the wealth is at least %.10g", most, lo)
 		}
 		lower[n], upper[n] = -hi, -lo
@@ -91,12 +92,6 @@ func (t *terms) reach() (lo, hi float64, err error) {
 func (t *terms) boundsError(j int, format string, bound, wealth float64) error {
 	return &classified{bregman.ErrInfeasible,
 		"no plan keeps to the bounds: in " + t.market.period(j) + " the " + fmt.Sprintf(format, bound, wealth)}
-}
-
-// exceeds reports whether a > b by more than rounding explains.
-func exceeds(a, b float64) bool {
-	const slack = 1e-12
-	return a > b && a-b >= slack*max(math.Abs(a), math.Abs(b))
 }
 
 // maximize returns the maximum of gᵀx over lower ≤ x ≤ upper with Σx = 0, a set

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 )
 
 // Solve returns the model's optimal plan. Nil settings mean the defaults. See
@@ -101,11 +102,11 @@ func (s *Solver) plan(ctx context.Context, solve func() (*bregman.Result, error)
 	if result.Status != bregman.Infeasible {
 		plan = s.form.evaluate(s.form.holdings(result.U))
 	}
-	if plan.Result = result; s.form.limited() {
+	if plan.Result = result; !s.form.limits.Empty() {
 		form := *s.form // with the weights of this solve
 		plan.form = &form
 	}
-	if result.Status == bregman.Infeasible && !s.form.onlyInMoney() {
+	if result.Status == bregman.Infeasible && !s.form.limits.OnlyInMoney() {
 		err = s.form.diagnose(ctx, s.threads)
 	}
 	return plan, err
@@ -114,9 +115,9 @@ func (s *Solver) plan(ctx context.Context, solve func() (*bregman.Result, error)
 // feasible returns the error of a model that is known to have no plan without a solve.
 func (s *Solver) feasible(ctx context.Context) error {
 	switch target := s.form.target; {
-	case s.stuck != nil || !exceeds(target, s.hi) && !exceeds(s.lo, target):
+	case s.stuck != nil || !mandate.Exceeds(target, s.hi) && !mandate.Exceeds(s.lo, target):
 		return s.stuck
-	case s.form.onlyInMoney():
+	case s.form.limits.OnlyInMoney():
 		return &TargetError{Target: target, Min: s.lo, Max: s.hi}
 	}
 	return s.form.diagnose(ctx, s.threads)
