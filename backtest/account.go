@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/internal/nilptr"
 	"github.com/sbsa/sbsa/internal/simd"
 )
@@ -16,8 +17,9 @@ import (
 // order of the assets, so that one which is not held cannot change their rounding.
 type account struct {
 	*market
-	Strategy // with its costs expanded
-	result   *Result
+	Strategy
+	costs  mandate.Costs
+	result *Result
 
 	holdings       []float64 // in money, as are the next two
 	balance, value float64
@@ -39,11 +41,12 @@ func newAccount(m *market, s Strategy) (a *account, err error) {
 	case s.Initial != nil && s.InitialEqual:
 		return nil, badInput("both initial weights and equal ones are asked for; choose one")
 	}
-	if s.Costs, err = s.Costs.expand(m.Assets); err != nil {
+	costs, err := s.Costs.terms(m.Assets)
+	if err != nil {
 		return nil, err
 	}
 	a = &account{
-		market: m, Strategy: s, value: 1, balance: 1, holdings: make([]float64, n), weights: make([]float64, n),
+		market: m, Strategy: s, costs: costs, value: 1, balance: 1, holdings: make([]float64, n), weights: make([]float64, n),
 		lastGap: slices.Repeat([]int{-1}, n), tradable: make([]bool, n), trades: make([]int, 0, rows),
 		result: &Result{Values: make([]float64, 0, rows), Costs: make([]float64, 0, rows), Turnover: make([]float64, 0, rows)},
 	}
@@ -194,7 +197,7 @@ func (a *account) trade(ctx context.Context, t int) (costs, turnover float64, er
 		case !a.hasHistory(i, t, a.state.window):
 			return 0, 0, badInput("on %s the policy asks for %s, which is not tradable", a.Day(t), a.Assets[i])
 		}
-		costs += a.value * a.Costs.of(i, z)
+		costs += a.value * a.costs.OfTrade(i, z)
 		turnover += math.Abs(z) / 2
 		a.balance -= a.value*w - a.holdings[i]
 		a.holdings[i] = a.value * w
@@ -203,13 +206,13 @@ func (a *account) trade(ctx context.Context, t int) (costs, turnover float64, er
 	return costs, turnover, nil
 }
 
-// settle sells what has no return on row t. It returns the costs of that, and of the short positions that remain.
+// settle sells what has no return on row t. It returns the costs of that, and of holding what remains.
 func (a *account) settle(t int) (costs float64) {
 	for i, holding := range a.holdings {
 		if holding != 0 && a.lastGap[i] == t {
 			costs += a.sell(i, t)
-		} else if holding < 0 {
-			costs -= a.Costs.Short[i] * holding
+		} else if holding != 0 {
+			costs += a.costs.OfHolding(i, holding)
 		}
 	}
 	return costs
@@ -221,7 +224,7 @@ func (a *account) sell(i, t int) float64 {
 	a.result.Events = append(a.result.Events, Event{Kind: Sold, Date: a.Dates[t], Asset: a.Assets[i], Amount: weight})
 	a.balance += a.holdings[i]
 	a.holdings[i] = 0
-	return a.value * a.Costs.of(i, weight)
+	return a.value * a.costs.OfTrade(i, weight)
 }
 
 // earn pays the costs, and applies row t's returns.

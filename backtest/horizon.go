@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -34,6 +35,7 @@ type RecedingHorizon struct {
 	Settings *bregman.Settings
 
 	model      Model // expanded
+	costs      mandate.Costs
 	planner    *Planner
 	month, own *Estimates // the month's, and their tradable part, for which the planner is set up
 	period     float64    // likewise
@@ -78,7 +80,7 @@ func (p *RecedingHorizon) Rebalance(ctx context.Context, now *State, weights []f
 
 func (p *RecedingHorizon) reset(assets []string) (err error) {
 	p.planner, p.month, p.returns = nil, nil, make([]float64, len(assets))
-	if p.model, err = p.Model.expand(assets); err != nil {
+	if p.model, p.costs, err = p.Model.expand(assets); err != nil {
 		return err
 	}
 	if p.Decay != nil && len(p.Decay) != p.model.Horizon {
@@ -100,8 +102,8 @@ func (p *RecedingHorizon) update(now *State) error {
 	if err != nil {
 		return err
 	}
-	// A new period only rescales the risk, unless there is a cost of being short too.
-	if p.planner == nil || !slices.Equal(own.Assets, p.own.Assets) || now.Period != p.period && !allZero(p.model.Costs.Short) {
+	// A new period only rescales the risk, unless there is a cost of holding too.
+	if p.planner == nil || !slices.Equal(own.Assets, p.own.Assets) || now.Period != p.period && p.costs.Accrue() {
 		if err := p.replacePlanner(now, own.Assets); err != nil {
 			return err
 		}
@@ -113,9 +115,10 @@ func (p *RecedingHorizon) update(now *State) error {
 
 // replacePlanner makes one for the given assets, which goes on from the last plan.
 func (p *RecedingHorizon) replacePlanner(now *State, assets []int) error {
-	m, n := p.model.restrict(assets), len(assets)
-	floats.Scale(now.Period, m.Costs.Short)
-	planner, err := newPlanner(pick(now.Past.Assets, assets), m, p.Settings)
+	m, n := p.model, len(assets)
+	m.Limits = restrictLimits(m.Limits, assets)
+	costs := p.costs.For(assets, now.Period)
+	planner, err := newPlanner(pick(now.Past.Assets, assets), m, costs.Objective(n), p.Settings)
 	if err != nil {
 		return err
 	}

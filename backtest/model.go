@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -31,41 +32,45 @@ type Model struct {
 	Limits portfolio.Limits
 }
 
-// expand checks the model, and returns a copy with every slice at its full
-// length, and LongOnly among the least weights.
-func (m Model) expand(assets []string) (full Model, err error) {
+// terms returns the limits of an expanded model for the named assets. Turnover comes
+// before any other limit on a norm, so that its budgets are the problem's first.
+func (m *Model) terms(assets []string) mandate.Mandate {
+	l := &m.Limits
+	return mandate.New(m.Horizon,
+		mandate.Cash(m.MinCash, m.MaxCash),
+		mandate.LongOnly(assets, m.LongOnly),
+		mandate.Weights(assets, l.MinWeight, l.MaxWeight),
+		mandate.Groups(l.Groups, l.MinGroup, l.MaxGroup),
+		mandate.Turnover(l.MaxTurnover),
+		mandate.Leverage(l.MaxLeverage),
+	)
+}
+
+// expand checks the model. It returns a copy with every limit at its full length, and its costs apart.
+func (m Model) expand(assets []string) (full Model, costs mandate.Costs, err error) {
 	switch {
 	case len(assets) == 0:
-		return m, badInput("there are no assets")
+		return m, costs, badInput("there are no assets")
 	case m.Horizon < 0 || m.Horizon > maxHorizon:
-		return m, badInput("the horizon is %d periods; it must be from 1 to the limit of %d", m.Horizon, maxHorizon)
+		return m, costs, badInput("the horizon is %d periods; it must be from 1 to the limit of %d", m.Horizon, maxHorizon)
 	case m.RiskAversion < 0 || !simd.IsFinite(m.RiskAversion):
-		return m, badInput("the risk aversion is %v; it must be finite and not negative", m.RiskAversion)
+		return m, costs, badInput("the risk aversion is %v; it must be finite and not negative", m.RiskAversion)
 	case !(m.MinCash <= m.MaxCash) || math.IsInf(m.MinCash, 1) || math.IsInf(m.MaxCash, -1):
-		return m, badInput("no share of cash lies between the least, %v, and the greatest, %v", m.MinCash, m.MaxCash)
+		return m, costs, badInput("no share of cash lies between the least, %v, and the greatest, %v", m.MinCash, m.MaxCash)
 	}
 	m.Horizon = cmp.Or(m.Horizon, 1)
-	if m.Costs, err = m.Costs.expand(assets); err != nil {
-		return m, err
+	if costs, err = m.Costs.terms(assets); err != nil {
+		return m, costs, err
 	}
 	if m.Limits, err = m.Limits.Expand(assets, m.Horizon); err != nil {
-		return m, err
+		return m, costs, err
 	}
 	for i, most := range m.Limits.MaxWeight {
 		if m.LongOnly && most < 0 {
-			return m, badInput("the greatest weight of %s is %v, but no short position is allowed", assets[i], most)
-		} else if m.LongOnly {
-			m.Limits.MinWeight[i] = max(m.Limits.MinWeight[i], 0)
+			return m, costs, badInput("the greatest weight of %s is %v, but no short position is allowed", assets[i], most)
 		}
 	}
-	return m, nil
-}
-
-// restrict returns an expanded model for some of its assets.
-func (m Model) restrict(assets []int) Model {
-	m.Costs = Costs{pick(m.Costs.Linear, assets), pick(m.Costs.Impact, assets), pick(m.Costs.Short, assets)}
-	m.Limits = restrictLimits(m.Limits, assets)
-	return m
+	return m, costs, nil
 }
 
 // restrictLimits returns expanded limits for some of their assets, which are in

@@ -8,8 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/internal/nilptr"
 	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
 )
 
 // Planner solves a [Model] again and again, as the weights, the forecasts and the
@@ -17,16 +19,21 @@ import (
 // concurrent use. Make one with [NewPlanner].
 type Planner struct {
 	assets   []string
-	model    Model // expanded
+	model    Model             // expanded
+	costs    mandate.Objective // in place of the model's Costs
 	settings bregman.Settings
 	problem  bregman.Problem
 	solver   *bregman.Solver
 	limits   []float64 // of the budgets
+	slope    []float64 // the costs' part of the linear term, or nil
 
 	// The last solve's result, and the forecasts of its first two periods.
 	result        bregman.Result
 	first, second []float64
 	plan          Plan
+	// That solve's F, and the value to which its first turnover limit rose, or 0.
+	solvedF loss.Function
+	raised  float64
 }
 
 // Plan is the solution of a [Model].
@@ -40,17 +47,19 @@ type Plan struct {
 	Yielded bool
 	// Result is the solver's account. Its objective is minus the model's.
 	Result *bregman.Result
+
+	planner *Planner // nil after a failure
 }
 
 // NewPlanner checks the model for the named assets, and prepares to solve it.
 // risk is the covariance of one period's returns, as for [Planner.SetRisk]. Nil
 // settings mean the defaults.
 func NewPlanner(assets []string, risk linalg.Operator, m Model, settings *bregman.Settings) (*Planner, error) {
-	m, err := m.expand(assets)
+	m, costs, err := m.expand(assets)
 	if err != nil {
 		return nil, err
 	}
-	p, err := newPlanner(slices.Clone(assets), m, settings)
+	p, err := newPlanner(slices.Clone(assets), m, costs.Objective(len(assets)), settings)
 	if err != nil {
 		return nil, err
 	}
@@ -61,12 +70,12 @@ func NewPlanner(assets []string, risk linalg.Operator, m Model, settings *bregma
 }
 
 // newPlanner returns a planner that has no risk yet, for an expanded model.
-func newPlanner(assets []string, m Model, settings *bregman.Settings) (_ *Planner, err error) {
-	p := &Planner{assets: assets, model: m}
+func newPlanner(assets []string, m Model, costs mandate.Objective, settings *bregman.Settings) (*Planner, error) {
+	p := &Planner{assets: assets, model: m, costs: costs}
 	if settings != nil {
 		p.settings = *settings
 	}
-	if p.problem, err = m.problem(); err != nil {
+	if err := p.formulate(); err != nil {
 		return nil, badInput("%v", err)
 	}
 	for _, b := range p.problem.Budgets {
@@ -74,7 +83,7 @@ func newPlanner(assets []string, m Model, settings *bregman.Settings) (_ *Planne
 	}
 	p.problem.Linear = make([]float64, len(p.problem.Lower))
 	p.first, p.second = make([]float64, len(assets)), make([]float64, len(assets))
-	p.plan = Plan{Trade: make([]float64, len(assets)), Weights: make([][]float64, m.Horizon), Result: &p.result}
+	p.plan = Plan{Trade: make([]float64, len(assets)), Weights: make([][]float64, m.Horizon), Result: &p.result, planner: p}
 	return p, nil
 }
 
@@ -92,7 +101,7 @@ func (p *Planner) SetRisk(risk linalg.Operator) error {
 }
 
 func (p *Planner) setRisk(risk linalg.Operator) error {
-	f, err := p.model.quadratic(risk)
+	f, err := p.quadratic(risk)
 	if err != nil {
 		return badInput("%v", err)
 	}
@@ -105,6 +114,7 @@ func (p *Planner) setRisk(risk linalg.Operator) error {
 	if err != nil {
 		return fmt.Errorf("backtest: the solver refuses the covariance or a setting: %w", err)
 	}
+	p.problem.F = f
 	return nil
 }
 
@@ -113,12 +123,14 @@ func (p *Planner) setRisk(risk linalg.Operator) error {
 //
 // The plan belongs to the planner, and the next call overwrites it, though its
 // weights may be that call's. It is nil only when the input is refused. After
-// any other failure it has only its Result.
+// any other failure it has only its Result. If no plan meets the limits, the error
+// matches [bregman.ErrInfeasible] and names a small set that conflict, which may
+// take further solves.
 func (p *Planner) Solve(ctx context.Context, weights []float64, forecasts ...[]float64) (*Plan, error) {
 	if err := p.pose(weights, forecasts); err != nil {
 		return nil, err
 	}
-	p.plan.Yielded = false
+	p.plan.Yielded, p.raised, p.solvedF = false, 0, p.problem.F
 	err := p.solver.SolveInto(ctx, &p.result)
 	if err != nil && ctx.Err() == nil {
 		err = p.yield(ctx, p.problem.Lower[:len(weights)], err)
@@ -142,16 +154,17 @@ func (p *Planner) pose(weights []float64, forecasts [][]float64) error {
 	if len(forecasts) != 1 && len(forecasts) != p.model.Horizon {
 		return badInput("there are %d forecasts; give 1, or %d (one per period)", len(forecasts), p.model.Horizon)
 	}
-	n, linear := len(p.assets), p.problem.Linear
-	for h := range p.model.Horizon {
-		forecast := forecasts[h%len(forecasts)]
+	for _, forecast := range forecasts {
 		if err := checkVector("forecast", forecast, p.assets); err != nil {
 			return err
 		}
-		floats.ScaleTo(linear[(h+1)*n:][:n], -1, forecast)
 	}
-	if p.problem.Weights1 != nil {
-		floats.Sub(linear, p.problem.Weights1)
+	n, linear := len(p.assets), p.problem.Linear
+	for h := range p.model.Horizon {
+		floats.ScaleTo(linear[(h+1)*n:][:n], -1, forecasts[h%len(forecasts)])
+	}
+	if p.slope != nil {
+		floats.Add(linear, p.slope)
 	}
 	copy(p.problem.Lower, weights)
 	copy(p.problem.Upper, weights)

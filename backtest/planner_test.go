@@ -53,7 +53,6 @@ func TestForecastsPerPeriod(t *testing.T) {
 
 // With no risk and no cost, the best assets fill up each limit in turn.
 func TestEachLimitBinds(t *testing.T) {
-	one := func(x float64) []float64 { return []float64{x} }
 	groups := []portfolio.Group{{Assets: []int{0, 1}}, {Assets: []int{3}}}
 	for name, c := range map[string]struct {
 		backtest.Model
@@ -160,7 +159,7 @@ func TestFailuresAreExplained(t *testing.T) {
 	for want, m := range map[string]backtest.Model{
 		"groups let the 2 assets hold at most 80%":                          {Limits: portfolio.Limits{Groups: groups, MaxGroup: []float64{0.4}}},
 		"groups make the 2 assets hold at least 120%":                       {Limits: portfolio.Limits{Groups: groups, MinGroup: []float64{0.6}}},
-		"on cash, groups and single weights together":                       {Limits: portfolio.Limits{Groups: groups[:1], MinGroup: []float64{0.9}, MaxWeight: []float64{0.8}}},
+		"at most 80% in each asset, with at least 90% in the group 1":       {Limits: portfolio.Limits{Groups: groups[:1], MinGroup: []float64{0.9}, MaxWeight: []float64{0.8}}},
 		"cannot be met: the greatest weights of the 2 assets add up to 80%": {Limits: portfolio.Limits{MaxWeight: []float64{0.4}, MaxTurnover: []float64{0.1}}},
 		"which a leverage of 0.5 does not allow":                            {Limits: portfolio.Limits{MaxLeverage: []float64{0.5}}},
 		"no minimiser: some portfolio has a gain and no estimated risk":     {},

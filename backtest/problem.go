@@ -2,88 +2,69 @@ package backtest
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/internal/simd"
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
 
-// problem returns an expanded model as a general problem, but for F, the
-// forecasts in its linear term, and the present weights.
-//
-// The variable is w_0, w_1, … w_H, and equal bounds fix w_0. The cost of being
-// short is s·max(−w, 0) = (s/2)|w| − (s/2)w.
-func (m *Model) problem() (p bregman.Problem, err error) {
-	n, horizon := len(m.Costs.Linear), m.Horizon
-	stages := func(each []float64) []float64 { return slices.Concat(make([]float64, n), slices.Repeat(each, horizon)) }
-	p.Lower, p.Upper = stages(m.Limits.MinWeight), stages(m.Limits.MaxWeight)
-	if short := m.halfShortCosts(); !allZero(short) {
-		p.Tau1, p.Weights1 = 1, stages(short)
-	}
-	p.Tau2, p.Weights2 = 1, slices.Repeat(m.Costs.Linear, horizon)
-	p.Budgets = m.budgets()
-
-	var equalities, inequalities sums
-	for first := n; first <= horizon*n; first += n {
-		if m.MinCash == m.MaxCash {
-			equalities.add(span(first, n), 1-m.MaxCash, 1-m.MinCash)
-		} else {
-			inequalities.add(span(first, n), 1-m.MaxCash, 1-m.MinCash)
-		}
-		for g, group := range m.Limits.Groups {
-			members := slices.Clone(group.Assets)
-			for k := range members {
-				members[k] += first
-			}
-			inequalities.add(members, m.Limits.MinGroup[g], m.Limits.MaxGroup[g])
-		}
-	}
-	var errs [3]error
-	p.D, errs[0] = linalg.NewDifference(len(p.Lower), n)
-	p.A, errs[1] = equalities.matrix(len(p.Lower))
-	p.G, errs[2] = inequalities.matrix(len(p.Lower))
-	p.B, p.GLower, p.GUpper = equalities.lower, inequalities.lower, inequalities.upper
-	return p, errors.Join(errs[:]...)
+// layout returns that of the variable w_0, w_1, … w_H.
+func (p *Planner) layout() mandate.Layout {
+	return mandate.Layout{Assets: len(p.assets), Initial: true, BudgetsByTerm: true}
 }
 
-// halfShortCosts returns s/2 for the assets that may be short.
-func (m *Model) halfShortCosts() []float64 {
-	half := make([]float64, len(m.Costs.Short))
-	for i, s := range m.Costs.Short {
-		if m.Limits.MinWeight[i] < 0 {
-			half[i] = s / 2
-		}
-	}
-	return half
+// stages returns a vector that is zero for w_0, and has the same entries for each period.
+func (p *Planner) stages(each []float64) []float64 {
+	return slices.Concat(make([]float64, len(each)), slices.Repeat(each, p.model.Horizon))
 }
 
-// budgets returns those of turnover and then those of leverage, so that the
-// first trade's is the first, if it has one.
-func (m *Model) budgets() (budgets []bregman.Budget) {
-	n := len(m.Costs.Linear)
-	ones := filled(n, 1)
-	for h, most := range m.Limits.MaxTurnover {
-		if simd.IsFinite(most) {
-			budgets = append(budgets, bregman.Budget{AbsD: ones, Rows: span(h*n, n), Limit: 2 * most})
+// mandate returns the limits of the last solve, in which the first turnover may have yielded.
+func (p *Planner) mandate() mandate.Mandate {
+	m := p.model
+	if p.raised > 0 {
+		m.Limits.MaxTurnover = slices.Concat([]float64{p.raised}, m.Limits.MaxTurnover[1:])
+	}
+	return m.terms(p.assets)
+}
+
+// constraints returns a problem with some limits and no objective. Equal bounds fix w_0 at the present weights.
+func (p *Planner) constraints(limits mandate.Mandate, present []float64) (bregman.Problem, error) {
+	problem, err := limits.Pose(p.layout(), present)
+	var errTrades error
+	problem.D, errTrades = linalg.NewDifference(len(problem.Lower), len(p.assets))
+	return problem, errors.Join(err, errTrades)
+}
+
+// formulate sets up the problem, but for F, its linear term and the present weights.
+func (p *Planner) formulate() (err error) {
+	if p.problem, err = p.constraints(p.mandate(), nil); err != nil {
+		return err
+	}
+	// Where w cannot be negative, |w| = w, and the solver is spared a kink.
+	hold, slope := p.stages(p.costs.Hold), p.stages(p.costs.Slope)
+	for k, lower := range p.problem.Lower {
+		if lower >= 0 {
+			hold[k], slope[k] = 0, slope[k]+hold[k]
 		}
 	}
-	for h, most := range m.Limits.MaxLeverage {
-		if simd.IsFinite(most) {
-			budgets = append(budgets, bregman.Budget{Abs: ones, Entries: span((h+1)*n, n), Limit: most})
-		}
+	if !allZero(hold) {
+		p.problem.Tau1, p.problem.Weights1 = 1, hold
 	}
-	return budgets
+	if !allZero(slope) {
+		p.slope = slope
+	}
+	p.problem.Tau2, p.problem.Weights2 = 1, slices.Repeat(p.costs.Trade, p.model.Horizon)
+	return nil
 }
 
 // quadratic returns Σ γ·w_hᵀ·risk·w_h + impact·(w_h − w_{h−1})². It shares the
 // risk, which is nil if there is none.
-func (m *Model) quadratic(risk linalg.Operator) (*loss.Quadratic, error) {
-	n := len(m.Costs.Impact)
+func (p *Planner) quadratic(risk linalg.Operator) (*loss.Quadratic, error) {
+	m, n := &p.model, len(p.assets)
 	riskless, err := linalg.NewDiagonal(make([]float64, n))
 	if err != nil {
 		return nil, err
@@ -94,10 +75,10 @@ func (m *Model) quadratic(risk linalg.Operator) (*loss.Quadratic, error) {
 	}
 	blocks := slices.Repeat([]linalg.Operator{risk}, m.Horizon+1)
 	blocks[0] = riskless
-	if f.Q, err = linalg.NewBlockDiagonal(blocks...); err != nil || allZero(m.Costs.Impact) {
+	if f.Q, err = linalg.NewBlockDiagonal(blocks...); err != nil || allZero(p.costs.TradeSquared) {
 		return f, err
 	}
-	impact, err := chainLaplacian(floats.ScaleTo(make([]float64, n), 2/f.Scale, m.Costs.Impact), m.Horizon)
+	impact, err := chainLaplacian(floats.ScaleTo(make([]float64, n), 2/f.Scale, p.costs.TradeSquared), m.Horizon)
 	if err != nil {
 		return nil, err
 	}
@@ -124,28 +105,6 @@ func chainLaplacian(weights []float64, horizon int) (*linalg.CSR, error) {
 		start = append(start, len(cols))
 	}
 	return linalg.NewCSR(size, size, start, cols, values)
-}
-
-// sums gathers constraints lower ≤ a sum of entries ≤ upper.
-type sums struct {
-	ends, entries []int
-	lower, upper  []float64
-}
-
-func (s *sums) add(entries []int, lower, upper float64) {
-	if math.IsInf(lower, -1) && math.IsInf(upper, 1) {
-		return
-	}
-	s.entries = append(s.entries, entries...)
-	s.ends, s.lower, s.upper = append(s.ends, len(s.entries)), append(s.lower, lower), append(s.upper, upper)
-}
-
-// matrix returns nil if there is no constraint.
-func (s *sums) matrix(cols int) (linalg.Operator, error) {
-	if s.ends == nil {
-		return nil, nil
-	}
-	return linalg.NewCSR(len(s.ends), cols, append([]int{0}, s.ends...), s.entries, filled(len(s.entries), 1))
 }
 
 // span returns first, first+1, … n numbers in all.
