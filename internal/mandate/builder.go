@@ -2,6 +2,7 @@ package mandate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -172,7 +173,7 @@ func (b *Builder) endRow(lo, hi float64, lower, upper End) {
 func (b *Builder) boundHoldingsNorm(weights []float64, most End) {
 	c := bregman.Budget{Entries: span(b.At(b.period, 0), b.Stride()), Abs: weights, Limit: most.Value}
 	if n := b.Assets; b.Wealth {
-		c.Abs, c.Linear, c.Limit = append(weights[:n:n], 0), append(make([]float64, n, n+1), -most.Value), 0
+		c.Abs, c.Linear, c.Limit = slices.Concat(weights, []float64{0}), append(make([]float64, n, n+1), -most.Value), 0
 	}
 	b.budgets = append(b.budgets, budget{c, b.originOf(most)})
 }
