@@ -65,13 +65,8 @@ func (s *State) Estimate(e Estimator) (*Estimates, error) {
 }
 
 func (e Estimator) check() error {
-	switch {
-	case !(e.Shrink >= 0 && e.Shrink <= 1):
-		return badInput("the shrinkage is %v; it must be from 0 to 1", e.Shrink)
-	case e.LedoitWolf && e.Shrink != 0:
-		return badInput("both a fixed shrinkage and Ledoit-Wolf are asked for; choose one")
-	case e.Factors < 0:
-		return badInput("the number of factors is %d, which is negative", e.Factors)
+	if err := estimate.Estimator(e).Check(); err != nil {
+		return badInput("%v", err)
 	}
 	return nil
 }
@@ -103,11 +98,7 @@ func (e Estimator) estimate(past *estimate.History, w window) (*Estimates, error
 	if sample.Overflows() {
 		return nil, badInput("the returns from %s to %s are so large that their variance overflows", w.from, w.to-1)
 	}
-	shrink := e.Shrink
-	if e.LedoitWolf {
-		shrink = sample.LedoitWolf()
-	}
-	risk, err := sample.Factors(shrink, e.Factors)
+	risk, _, err := estimate.Estimator(e).Risk(sample)
 	if err != nil {
 		return nil, badInput("the window from %s to %s: %v", w.from, w.to-1, err)
 	}

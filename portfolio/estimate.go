@@ -26,8 +26,8 @@ type Estimates struct {
 //
 // A period's expected return is the sum of its window's returns times
 // Rebalance/Window. Its covariance is the window's sample covariance (divisor:
-// rows − 1), shrunk as r says and not rescaled to the period. When a window has
-// fewer rows than there are assets, the covariance is kept in factor form.
+// rows − 1), shrunk as r says and not rescaled to the period. With Factors, or
+// when a window has fewer rows than there are assets, it is kept in factor form.
 // Assets with a missing return in any window are left out.
 //
 // Covariances that would take more than 4 GiB in all are refused.
@@ -65,24 +65,22 @@ func Estimate(h History, r Rolling) (*Estimates, error) {
 			return nil, err
 		}
 	}
-	e.Notices = slices.Concat(e.aheadNotices(&h), e.rowNotices(), e.lossNotices())
+	e.Notices = slices.Concat(e.aheadNotices(&h), e.rowNotices(r.Factors), e.lossNotices())
 	return e, nil
 }
 
 func (e *Estimates) estimatePeriod(j int, h *History, r *Rolling, columns []int) error {
 	w := &e.Windows[j]
 	s := estimate.NewSample(h.Returns[w.first:w.first+w.Rows], columns)
+	defer s.Release()
 	if s.Overflows() {
 		return badInput("%s: the returns from %s are so large that their variance overflows", e.Market.period(j), w.months())
 	}
-	w.Shrink = r.Shrink
-	if r.LedoitWolf {
-		w.Shrink = s.LedoitWolf()
-	}
-	risk, err := s.Covariance(w.Shrink)
+	risk, shrink, err := r.estimator().Risk(s)
 	if err != nil {
 		return badInput("%s: %v", e.Market.period(j), err)
 	}
+	w.Shrink = shrink
 	floats.Scale(float64(r.Rebalance)/float64(r.Window), s.Sums())
 	return e.Market.setPeriod(j, s.Sums(), risk)
 }
@@ -104,14 +102,16 @@ func (e *Estimates) aheadNotices(h *History) []string {
 }
 
 // rowNotices tells of windows with few rows.
-func (e *Estimates) rowNotices() []string {
+func (e *Estimates) rowNotices(factors int) []string {
 	var notices []string
 	assets := len(e.Market.assets)
 	byRows := func(a, b Window) int { return a.Rows - b.Rows }
 	thinnest, fullest := slices.MinFunc(e.Windows, byRows), slices.MaxFunc(e.Windows, byRows)
 	if thinnest.Rows < assets {
 		remedy := "shrinkage makes up for it"
-		if thinnest.Shrink == 0 {
+		if 0 < factors && factors < thinnest.Rows-1 { // more factors would be the whole sample
+			remedy = "the factor model makes up for it"
+		} else if thinnest.Shrink == 0 {
 			remedy = "some portfolios look riskless; consider shrinkage or a longer window"
 		}
 		notices = append(notices, fmt.Sprintf("a window has fewer rows (%d) than assets (%d), so its sample covariance is singular: %s",

@@ -3,6 +3,8 @@ package portfolio
 import (
 	"fmt"
 	"time"
+
+	"github.com/sbsa/sbsa/internal/estimate"
 )
 
 // Limits on an estimate, far above real use. They keep a mistyped number from
@@ -35,6 +37,9 @@ type Rolling struct {
 	Shrink float64
 	// LedoitWolf estimates δ from each window instead; Shrink must then be 0.
 	LedoitWolf bool
+	// Factors, if not 0, keeps only so many leading eigenpairs of C, and the
+	// diagonal that makes up C's own.
+	Factors int
 }
 
 // Window describes the data behind one period's estimates.
@@ -60,12 +65,15 @@ func (r *Rolling) check() error {
 		return badInput("the rebalancing interval is %d months; it must be from 1 to the limit of %d", r.Rebalance, maxMonths)
 	case r.Window < 1 || r.Window > maxMonths:
 		return badInput("the window is %d months; it must be from 1 to the limit of %d", r.Window, maxMonths)
-	case !(r.Shrink >= 0 && r.Shrink <= 1):
-		return badInput("the shrinkage is %v; it must be from 0 to 1", r.Shrink)
-	case r.LedoitWolf && r.Shrink != 0:
-		return badInput("both a fixed shrinkage and Ledoit-Wolf are asked for; choose one")
+	}
+	if err := r.estimator().Check(); err != nil {
+		return badInput("%v", err)
 	}
 	return nil
+}
+
+func (r *Rolling) estimator() estimate.Estimator {
+	return estimate.Estimator{Shrink: r.Shrink, LedoitWolf: r.LedoitWolf, Factors: r.Factors}
 }
 
 // schedule returns the month in which each period starts, and its window.
