@@ -268,21 +268,19 @@ func TestBacktestThatEndsEarlyKeepsItsRows(t *testing.T) {
 	sbsa(t, "", "backtest thin.csv --window 24 --max-weight 10% --json --out none.csv").tells("no file was written").trades("infeasible")
 }
 
-// interruptedBacktest is canceled as its policy asks for a forecast in 2010.
+// interruptedBacktest is canceled when it has traded to the end of 2009.
 type interruptedBacktest struct {
 	backtestCommand
 	cancel func()
 }
 
-func (c *interruptedBacktest) load(s *invocation) (job, error) {
-	j, err := c.backtestCommand.load(s)
-	j.(*backtestJob).runs[0].strategy.Policy.(*backtest.RecedingHorizon).Forecast = func(now *backtest.State, _ int, returns []float64) error {
-		if clear(returns); now.Date.Year() == 2010 {
+func (c *interruptedBacktest) load(s *invocation) (task, error) {
+	s.env.Detail = func(detail string) {
+		if s.setDetail(detail); detail == "row 60 of 180" {
 			c.cancel()
 		}
-		return nil
 	}
-	return j, err
+	return c.backtestCommand.load(s)
 }
 
 func TestBacktestInterrupted(t *testing.T) {

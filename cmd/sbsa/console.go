@@ -11,8 +11,8 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // progressInterval is how long a run may take unseen, and then how often its line is redrawn.
@@ -81,7 +81,7 @@ func (c *console) account() (notes, warnings []string) {
 
 func (c *console) println(text string) {
 	c.draw("")
-	fmt.Fprintln(c.stderr, output.Printable(text))
+	fmt.Fprintln(c.stderr, phrase.Printable(text))
 }
 
 func (c *console) setStage(stage string) {

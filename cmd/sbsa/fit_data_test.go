@@ -12,6 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 func lacks(t *testing.T, text, part string) {
@@ -142,6 +144,6 @@ func TestFitPath(t *testing.T) {
 	alone := sbsa(t, file, fit+"--json --tau1 "+rows[100][1]).ends("optimal")
 	near(t, "the last point", 1e-9, last[3:], append([]float64{alone.Intercept}, alone.U...)...)
 	sbsa(t, file, fit+"--tau1 1 --path --json").exits(0).prints(`"path"`, `"nonzeros"`)
-	sbsa(t, file, fit+"--tau1 1e6").exits(0).tells("every coefficient is zero", fmt.Sprint("--tau1 ", rounded(first[1], 4)))
+	sbsa(t, file, fit+"--tau1 1e6").exits(0).tells("every coefficient is zero", fmt.Sprint("--tau1 ", phrase.Rounded(first[1], 4)))
 	sbsa(t, file, fit+"--tau1 0 --path").refuses("--path")
 }

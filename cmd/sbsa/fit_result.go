@@ -4,48 +4,43 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
-	"github.com/sbsa/sbsa/fusedlasso"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
-func (j *fitJob) settings() flagList {
-	var l flagList
-	if j.target != "" {
-		l = l.with("target", j.target)
-	}
-	if l = l.withNames("drop", j.drop).with("loss", j.loss); j.standardize {
-		l = l.with("standardize", "")
-	}
-	if j.regression.Sum != nil {
-		l = l.withNumber("sum", j.sum)
-	}
-	return l.withTau(j.penalty.Tau1, j.penalty.Tau2)
+// A fitTask shows a regression.
+type fitTask struct {
+	*job.Fit
+	command *fitCommand
+	target  string // its name in the file
 }
 
-// coefficients returns those of m in the file's units.
-func (j *fitJob) coefficients(m *fusedlasso.Model) []float64 {
-	if j.deviations == nil {
-		return m.Coefficients
+// Settings puts the flags that chose the columns before the job's own.
+func (j *fitTask) Settings() (l job.Settings) {
+	if j.command.target != "" {
+		l = l.With("target", j.command.target)
 	}
-	return floats.DivTo(make([]float64, len(j.deviations)), m.Coefficients, j.deviations)
+	return append(l.WithNames("drop", j.command.drop), j.Fit.Settings()...)
 }
 
 // quality returns R², or for two classes the share of rows that fall on the right side.
-func (j *fitJob) quality() report.Fact {
-	y, right := j.samples.y, 0
-	scores, _ := j.model.Predict(j.samples.x) // The model was fitted to these columns.
+func (j *fitTask) quality() report.Fact {
+	y, right := j.Samples.Y, 0
+	scores, _ := j.Model.Predict(j.Samples.X) // The model was fitted to these columns.
 	for i, probability := range scores {
 		if probability > 0.5 == (y[i] > 0) {
 			right++
 		}
 	}
-	if j.logistic() {
+	if j.Logistic() {
 		return report.Fact{Name: "Accuracy", Value: fmt.Sprintf("%.1f%%", 100*float64(right)/float64(len(y)))}
 	}
 	if r2 := stat.RSquaredFrom(scores, y, nil); math.Abs(r2) <= huge {
@@ -54,48 +49,16 @@ func (j *fitJob) quality() report.Fact {
 	return report.Fact{Name: "R²", Value: "undefined"} // the target is constant
 }
 
-// A trial is one point of the cross-validation curve.
-type trial struct {
-	penalties
-	Error    output.Number `json:"error"`
-	StdError output.Number `json:"std_error"`
-}
-
-func (j *fitJob) object(sum summary) any {
-	o := struct {
-		summary
-		penalties
-		Features   []string      `json:"features"`
-		U          output.Vector `json:"u"`
-		Intercept  output.Number `json:"intercept"`
-		Classes    []string      `json:"classes,omitempty"`
-		Validation []trial       `json:"cross_validation,omitempty"`
-		Path       []pathPoint   `json:"path,omitempty"`
-	}{summary: sum, penalties: newPenalties(j.penalty.Tau1, j.penalty.Tau2), Features: j.samples.features, Intercept: output.Number(math.NaN())}
-	if j.model != nil && hasPoint(j.model.Result) {
-		o.U, o.Intercept = j.coefficients(j.model), output.Number(j.model.Intercept)
-	}
-	if o.Path = j.pathPoints(); j.logistic() {
-		o.Classes = j.samples.classes[:]
-	}
-	if v := j.validation; v != nil {
-		for k, p := range v.Penalties {
-			o.Validation = append(o.Validation, trial{newPenalties(p.Tau1, p.Tau2), output.Number(v.Mean[k]), output.Number(v.StdErr[k])})
-		}
-	}
-	return o
-}
-
-func (j *fitJob) text(t *output.Text) {
+func (j *fitTask) text(t *output.Text) {
 	r := j.view(report.Run{})
-	nonzeros, groups := report.Support(r.Coefficients)
-	t.Heading("Fit of %s on %s, from %s", r.Target, counted(len(r.Features), "column"), counted(r.Samples, "row"))
+	nonzeros, groups := job.Support(r.Coefficients)
+	t.Heading("Fit of %s on %s, from %s", r.Target, phrase.Tallied(len(r.Features), "column"), phrase.Tallied(r.Samples, "row"))
 	t.Fact(r.Quality.Name, r.Quality.Value+", in-sample")
 	if v := r.Validation; v != nil {
 		t.Fact("Held out", fmt.Sprintf("%s %.4g ± %.2g, the least of %d tried", strings.ToLower(v.Measure), v.Mean[v.Chosen], v.StdErr[v.Chosen], len(v.Mean)))
 	}
-	t.Fact("Intercept", number(r.Intercept))
-	t.Fact("Coefficients", fmt.Sprintf("%d not zero, in %s of equal ones", nonzeros, counted(groups, "group")))
+	t.Fact("Intercept", phrase.Number(r.Intercept))
+	t.Fact("Coefficients", fmt.Sprintf("%d not zero, in %s of equal ones", nonzeros, phrase.Tallied(groups, "group")))
 	if groups > 0 {
 		t.Heading("Coefficients")
 		t.Table("l", r.GroupsTable(maxListed).Rows)
@@ -103,44 +66,68 @@ func (j *fitJob) text(t *output.Text) {
 	if groups > maxListed {
 		t.Line("These are the largest %d groups; --out has every coefficient.", maxListed)
 	}
-	if j.path != nil {
+	if j.Path != nil {
 		j.pathText(t)
 	}
 }
 
-func (j *fitJob) save(w io.Writer) error {
-	if j.path != nil {
+func (j *fitTask) save(w io.Writer) error {
+	if j.Path != nil {
 		return j.savePath(w)
 	}
-	u := j.coefficients(j.model)
-	return output.CSV(w, []string{"feature", "coefficient"}, 1+len(j.samples.features), func(i int) (string, []float64) {
+	u := j.Coefficients(j.Model)
+	return output.CSV(w, []string{"feature", "coefficient"}, 1+len(j.Samples.Features), func(i int) (string, []float64) {
 		if i == 0 {
-			return "(intercept)", []float64{j.model.Intercept}
+			return "(intercept)", []float64{j.Model.Intercept}
 		}
-		return j.samples.features[i-1], u[i-1 : i]
+		return j.Samples.Features[i-1], u[i-1 : i]
 	})
 }
 
-func (j *fitJob) page(run report.Run) page { return j.view(run) }
+func (j *fitTask) page(run report.Run) page { return j.view(run) }
 
-func (j *fitJob) view(run report.Run) *report.Fit {
+func (j *fitTask) view(run report.Run) *report.Fit {
 	r := &report.Fit{
-		Run: run, Target: j.samples.target, Loss: j.loss, Features: j.samples.features, Samples: len(j.samples.y),
-		Coefficients: j.coefficients(j.model), Standardized: j.standardize, Intercept: j.model.Intercept, Quality: j.quality(),
+		Run: run, Target: j.target, Loss: j.command.loss, Features: j.Samples.Features, Samples: len(j.Samples.Y),
+		Coefficients: j.Coefficients(j.Model), Standardized: j.command.opts.Standardize, Intercept: j.Model.Intercept, Quality: j.quality(),
 	}
 	measure := "Mean squared error"
-	if j.logistic() {
+	if j.Logistic() {
 		measure = "Mean logistic loss"
-		r.Target += fmt.Sprintf(" (%s against %s)", j.samples.classes[1], j.samples.classes[0])
+		r.Target += fmt.Sprintf(" (%s against %s)", j.Samples.Classes[1], j.Samples.Classes[0])
 	}
-	if v := j.validation; v != nil {
+	if v := j.Validation; v != nil {
 		r.Validation = &report.Validation{
-			Parameter: j.varied, Measure: measure, Mean: v.Mean, StdErr: v.StdErr, Chosen: v.Best,
-			Description: fmt.Sprintf("The error on rows left out of the fit, in %d folds.", j.folds),
+			Parameter: j.Varied, Measure: measure, Mean: v.Mean, StdErr: v.StdErr, Chosen: v.Best,
+			Description: fmt.Sprintf("The error on rows left out of the fit, in %d folds.", j.Folds),
 		}
 		for _, p := range v.Penalties {
-			r.Validation.Tau = append(r.Validation.Tau, map[string]float64{"τ1": p.Tau1, "τ2": p.Tau2, "τ1 + τ2": p.Tau1 + p.Tau2}[j.varied])
+			r.Validation.Tau = append(r.Validation.Tau, map[string]float64{"τ1": p.Tau1, "τ2": p.Tau2, "τ1 + τ2": p.Tau1 + p.Tau2}[j.Varied])
 		}
 	}
 	return r
+}
+
+func (j *fitTask) pathText(t *output.Text) {
+	const every = 11 // so that both ends of 100 points are shown
+	rows := [][]string{{"Point", "τ1", "τ2", "Not zero", "Groups", "Objective"}}
+	for k, p := range j.PathPoints() {
+		if k%every == 0 {
+			rows = append(rows, []string{
+				strconv.Itoa(k + 1), phrase.Number(float64(p.Tau1)), phrase.Number(float64(p.Tau2)),
+				strconv.Itoa(p.Nonzeros), strconv.Itoa(p.Groups), phrase.Number(float64(p.Objective)),
+			})
+		}
+	}
+	t.Heading("Path")
+	t.Table("l", rows)
+	t.Line("--out has the coefficients of all %d points.", len(j.Path))
+}
+
+func (j *fitTask) savePath(w io.Writer) error {
+	header := slices.Concat([]string{"point", "tau1", "tau2", "(intercept)"}, j.Samples.Features)
+	return output.CSV(w, header, len(j.Path), func(k int) (string, []float64) {
+		m := j.Path[k]
+		return strconv.Itoa(k + 1), append([]float64{m.Penalty.Tau1, m.Penalty.Tau2, m.Intercept}, j.Coefficients(m)...)
+	})
 }

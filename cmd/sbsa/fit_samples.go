@@ -6,22 +6,17 @@ import (
 	"io"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/libsvm"
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // samples are the data of a fit, from either kind of file.
 type samples struct {
-	x        mat.Matrix // a *mat.Dense or a *linalg.CSR
-	y        []float64
-	features []string
-	target   string
-	classes  [2]string // the labels that y gives as -1 and +1
+	job.Samples
+	target string // its name
 }
 
 // readSamples reads a table, or a LIBSVM file if that is what the input holds.
@@ -60,7 +55,8 @@ func (c *fitCommand) readDense(s *invocation, r io.Reader) (*samples, error) {
 	}
 	s.relay("", data.Account)
 	rows, columns := data.X.Dims()
-	return &samples{data.X, data.Y, data.Features, data.Target, data.Classes}, c.admit(s, rows, columns, float64(rows)*float64(columns))
+	return &samples{job.Samples{X: data.X, Y: data.Y, Features: data.Features, Classes: data.Classes}, data.Target},
+		s.admit(c.opts.Size(rows, columns, float64(rows)*float64(columns)))
 }
 
 func (c *fitCommand) readSparse(s *invocation, r io.Reader) (*samples, error) {
@@ -73,19 +69,19 @@ func (c *fitCommand) readSparse(s *invocation, r io.Reader) (*samples, error) {
 		return nil, err
 	}
 	rows := len(file.Labels)
-	if err := c.admit(s, rows, file.Last-file.First+1, 2*float64(file.Entries())); err != nil {
+	if err := s.admit(c.opts.Size(rows, file.Last-file.First+1, 2*float64(file.Entries()))); err != nil {
 		return nil, err
 	}
-	data := &samples{y: file.Labels, target: cmp.Or(c.target, "label")}
-	if data.x, data.features, err = file.Matrix(c.drop); err != nil {
+	data := &samples{job.Samples{Y: file.Labels}, cmp.Or(c.target, "label")}
+	if data.X, data.Features, err = file.Matrix(c.drop); err != nil {
 		return nil, err
 	}
 	s.note("read as LIBSVM: %s, with %d entries at the indices %d to %d; the target is the label that starts each line",
-		counted(rows, "row"), file.Entries(), file.First, file.Last)
+		phrase.Tallied(rows, "row"), file.Entries(), file.First, file.Last)
 	if file.Skipped > 0 {
-		s.note("left out %d of %s for a missing value", file.Skipped, counted(rows+file.Skipped, "row"))
+		s.note("left out %d of %s for a missing value", file.Skipped, phrase.Tallied(rows+file.Skipped, "row"))
 	}
-	labels := slices.Compact(slices.Sorted(slices.Values(data.y)))
+	labels := slices.Compact(slices.Sorted(slices.Values(data.Y)))
 	if c.logistic() {
 		return data, data.codeClasses(s, labels)
 	} else if len(labels) == 2 && !s.given("loss") {
@@ -98,38 +94,15 @@ func (c *fitCommand) readSparse(s *invocation, r io.Reader) (*samples, error) {
 func (d *samples) codeClasses(s *invocation, labels []float64) error {
 	names := make([]string, len(labels))
 	for k, label := range labels {
-		names[k] = output.Exact(label)
+		names[k] = phrase.Exact(label)
 	}
 	if len(labels) != 2 {
 		return fmt.Errorf("--loss logistic needs two classes, but the labels are %s", phrase.Listed(names))
 	}
-	for i, y := range d.y {
-		d.y[i] = float64(2*slices.Index(labels, y) - 1)
+	for i, y := range d.Y {
+		d.Y[i] = float64(2*slices.Index(labels, y) - 1)
 	}
-	d.classes = [2]string(names)
+	d.Classes = [2]string(names)
 	s.note("class %s is -1 and class %s is +1", phrase.Quoted(names[0]), phrase.Quoted(names[1]))
 	return nil
-}
-
-// admit refuses an X that takes the given number of float64s, if a fit would not have room.
-func (c *fitCommand) admit(s *invocation, rows, columns int, stored float64) error {
-	const largestFactor = 4096
-	n, p := float64(rows), float64(columns)
-	need := 4*stored + 2*min(n, p, largestFactor)*min(n, p, largestFactor) + 60*(n+p)
-	if c.wholePath {
-		need += 400 * p // the coefficients and multipliers of 100 fits, and a fold's
-	}
-	return s.admit(counted(rows, "row")+" of "+counted(columns, "column"), need)
-}
-
-// loneClass returns the class that has a single row, if there is one.
-func (d *samples) loneClass() (class string, found bool) {
-	var counts [2]int
-	for _, y := range d.y {
-		counts[int(y+1)/2]++
-	}
-	if k := slices.Index(counts[:], 1); k >= 0 {
-		return phrase.Quoted(d.classes[k]), true
-	}
-	return "", false
 }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // regression returns synthetic rows with y = 1 + 2b + 2c + noise, or with the side of 1 that it lies on.
@@ -31,8 +31,8 @@ func TestFit(t *testing.T) {
 	const fit = "fit - --target y --tau1 2 --tau2 2 "
 	a := sbsa(t, file, fit+"--json").ends("optimal")
 	near(t, "intercept and u", 0.1, append([]float64{a.Intercept}, a.U...), 1, 0, 2, 2, 0)
-	sbsa(t, file, fit).exits(0).prints("R²", "b to c", number(a.Intercept))
-	sbsa(t, file, fit+"--out -").exits(0).prints("(intercept),"+output.Exact(a.Intercept), "\nb,"+output.Exact(a.U[1]))
+	sbsa(t, file, fit).exits(0).prints("R²", "b to c", phrase.Number(a.Intercept))
+	sbsa(t, file, fit+"--out -").exits(0).prints("(intercept),"+phrase.Exact(a.Intercept), "\nb,"+phrase.Exact(a.U[1]))
 	near(t, "sum", 1e-9, []float64{floats.Sum(sbsa(t, file, fit+"--json --sum 0").ends("optimal").U)}, 0)
 	near(t, "negative sum", 1e-9, []float64{floats.Sum(sbsa(t, file, fit+"--json --sum -2").ends("optimal").U)}, -2)
 	near(t, "dropped", 0.1, sbsa(t, file, fit+"--json --drop a --drop d").ends("optimal").U, 2, 2)
@@ -54,7 +54,7 @@ func TestCrossValidation(t *testing.T) {
 		"":                        func(tau1, tau2 float64) bool { return tau1 == tau2 },
 		"--tau2 0":                func(_, tau2 float64) bool { return tau2 == 0 },
 		"--tau1 0.5 --folds 3":    func(tau1, _ float64) bool { return tau1 == 0.5 },
-		"--tau1 1 --tau2 10 --cv": func(tau1, tau2 float64) bool { return tau2 == rounded(10*tau1, 3) },
+		"--tau1 1 --tau2 10 --cv": func(tau1, tau2 float64) bool { return tau2 == phrase.Rounded(10*tau1, 3) },
 	} {
 		a := sbsa(t, file, "fit - --target y --json "+flags).tells("cross-validation").ends("optimal")
 		best := a.Validation[0]

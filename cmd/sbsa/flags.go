@@ -7,11 +7,12 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
+
+	"github.com/sbsa/sbsa/internal/job"
 )
 
 const maxWhole = math.MaxInt32
@@ -91,13 +92,46 @@ func (f *flags) describe(usage, help string) {
 // define adds a flag that takes a value. The error of set says what the value must be.
 func (f *flags) define(name, placeholder, help string, set func(string) error) {
 	f.describe("--"+name+" "+placeholder, help)
-	f.set.Func(name, help, func(value string) error {
+	f.set.Func(name, help, f.refusing(name, placeholder, set))
+}
+
+// refusing returns set with errors that name the flag and the value.
+func (f *flags) refusing(name, placeholder string, set func(string) error) func(string) error {
+	return func(value string) error {
 		if value == "" || strings.HasPrefix(value, "--") {
 			f.refusal = fmt.Errorf("--%s needs a value: --%[1]s %s", name, placeholder)
 		} else if err := set(value); err != nil {
 			f.refusal = fmt.Errorf("--%s %s: %w", name, value, err)
 		}
 		return f.refusal
+	}
+}
+
+// optional adds a flag for an option that stays nil unless it is given.
+func optional[T any](f *flags, p **T, name, placeholder string, parse func(string) (T, error), help string) {
+	f.define(name, placeholder, help, func(s string) error {
+		v, err := parse(s)
+		*p = &v
+		return err
+	})
+}
+
+// several adds a flag that takes a list, such as 1,5,25, for a grid.
+func several[T any](f *flags, p *[]T, name, placeholder string, parse func(string) (T, error), help string) {
+	add := f.refusing(name, placeholder, func(s string) error {
+		v, err := parse(s)
+		*p = append(*p, v)
+		return err
+	})
+	f.describe("--"+name+" "+placeholder, help)
+	f.set.Func(name, help, func(list string) error {
+		*p = nil
+		for item := range strings.SplitSeq(list, ",") {
+			if err := add(strings.TrimSpace(item)); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 
@@ -123,11 +157,9 @@ func (f *flags) optionalText(p *string, name, placeholder, help string) {
 }
 
 func (f *flags) choice(p *string, name, help string, choices ...string) {
-	f.define(name, "NAME", help+": "+strings.Join(choices, ", "), func(s string) error {
-		if *p = strings.ToLower(s); !slices.Contains(choices, *p) {
-			return fmt.Errorf("it must be one of %s", strings.Join(choices, ", "))
-		}
-		return nil
+	f.define(name, "NAME", help+": "+strings.Join(choices, ", "), func(s string) (err error) {
+		*p, err = oneOf(choices...)(s)
+		return err
 	})
 }
 
@@ -148,10 +180,8 @@ func (f *flags) names(p *[]string, name, help string) {
 
 func (f *flags) whole(p *int, name, placeholder string, least, most int, help string) {
 	f.define(name, placeholder, help, func(s string) (err error) {
-		if *p, err = strconv.Atoi(s); err != nil || *p < least || *p > most {
-			return fmt.Errorf("it must be a whole number from %d to the limit of %d", least, most)
-		}
-		return nil
+		*p, err = wholeIn(least, most)(s)
+		return err
 	})
 }
 
@@ -164,53 +194,9 @@ func (f *flags) real(p *float64, name string, d domain, help string) {
 
 func (f *flags) month(p *time.Time, name, help string) {
 	f.define(name, "YYYY-MM", help, func(s string) (err error) {
-		if *p, err = time.Parse(monthLayout, s); err != nil || p.Year() <= 1 {
+		if *p, err = time.Parse(job.MonthLayout, s); err != nil || p.Year() <= 1 {
 			return errors.New("it must be a month, such as 2005-07")
 		}
 		return nil
 	})
-}
-
-func (f *flags) shrink(fixed *float64, ledoitWolf *bool) {
-	f.define("shrink", "X", "shrink the covariances by X, from 0 to 1, or by ledoit-wolf", func(s string) (err error) {
-		if *fixed, *ledoitWolf = 0, strings.EqualFold(s, "ledoit-wolf"); !*ledoitWolf {
-			*fixed, err = shrinkage.parse(s)
-		}
-		return err
-	})
-}
-
-// A domain is a range of finite numbers.
-type domain struct {
-	least, most float64
-	percent     bool // 5% and 500bp may stand for 0.05
-	rule        string
-}
-
-const tiny, huge = math.SmallestNonzeroFloat64, math.MaxFloat64
-
-var (
-	finite      = domain{least: -huge, most: huge, rule: "a finite number"}
-	nonNegative = domain{least: 0, most: huge, rule: "a finite number that is not negative"}
-	positive    = domain{least: tiny, most: huge, rule: "a finite number above 0"}
-	money       = domain{least: 1e-9, most: 1e18, rule: "an amount from 1e-9 to 1e18"}
-	tolerance   = domain{least: tiny, most: math.Nextafter(1, 0), rule: "a number above 0 and below 1"}
-	shrinkage   = domain{least: 0, most: 1, percent: true, rule: "a number from 0 to 1, or ledoit-wolf"}
-	// A weight of 10 is far more likely to be a slip for 10% than a tenfold leverage.
-	weight   = domain{least: -4, most: 4, percent: true, rule: "a fraction from -4 to 4, such as 0.1 or 10%"}
-	fraction = domain{least: 0, most: 4, percent: true, rule: "a fraction from 0 to 4, such as 0.1 or 10%"}
-	multiple = domain{least: 0, most: 100, percent: true, rule: "a multiple of the wealth from 0 to 100, such as 1.6 or 160%"}
-)
-
-func (d domain) parse(s string) (float64, error) {
-	if digits, ok := strings.CutSuffix(s, "%"); ok && d.percent {
-		s = digits + "e-2"
-	} else if digits, ok := strings.CutSuffix(strings.TrimSuffix(strings.ToLower(s), "s"), "bp"); ok && d.percent {
-		s = digits + "e-4"
-	}
-	v, err := strconv.ParseFloat(s, 64)
-	if err != nil || !(v >= d.least && v <= d.most) {
-		return 0, errors.New("it must be " + d.rule)
-	}
-	return v, nil
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sbsa/sbsa/bregman"
+	"github.com/sbsa/sbsa/internal/job"
 )
 
 const step = "y\n0\n0\n4\n4\n"
@@ -165,18 +166,18 @@ func TestInterruptWhileReading(t *testing.T) {
 // interrupted is a command whose job is canceled just as its solve begins.
 type interrupted struct {
 	command
-	job
+	task
 	cancel func()
 }
 
-func (c *interrupted) load(s *invocation) (_ job, err error) {
-	c.job, err = c.command.load(s)
+func (c *interrupted) load(s *invocation) (_ task, err error) {
+	c.task, err = c.command.load(s)
 	return c, err
 }
 
-func (c *interrupted) solve(ctx context.Context, s *invocation) (*bregman.Result, error) {
+func (c *interrupted) Solve(ctx context.Context, env *job.Env) (*bregman.Result, error) {
 	c.cancel()
-	return c.job.solve(ctx, s)
+	return c.task.Solve(ctx, env)
 }
 
 func TestInterruptWhileSolving(t *testing.T) {

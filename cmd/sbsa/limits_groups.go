@@ -7,42 +7,14 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
-	"github.com/sbsa/sbsa/portfolio"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
-// A grouping is what the file of --groups says of the assets in use.
-type grouping struct {
-	groups []portfolio.Group
-	place  map[string]int // of each name in small letters, among the groups, or −1 for a group with no asset in use
-}
-
-func (g *grouping) names() []string {
-	names := make([]string, len(g.groups))
-	for k, group := range g.groups {
-		names[k] = group.Name
-	}
-	return names
-}
-
-// places returns where each name of a file is among the groups, or −1 for one with no asset in use.
-func (g *grouping) places(s *invocation, path string, names []string) ([]int, error) {
-	places := make([]int, len(names))
-	for k, name := range names {
-		var ok bool
-		if places[k], ok = g.place[strings.ToLower(name)]; !ok {
-			return nil, fmt.Errorf("%s: there is no group %q; the groups are %s", displayName(path), name, listed(g.names()))
-		}
-		if places[k] < 0 {
-			s.warn("%s: the group %s has no asset in use, so its limit is not applied", displayName(path), name)
-		}
-	}
-	return places, nil
-}
-
-// readGroups reads the file of --groups. It may list more assets than the data have, as that of a whole index does.
-func (l *limitFlags) readGroups(s *invocation, u universe) (*grouping, error) {
+// readGroups reads the file of --groups.
+func (l *limitFlags) readGroups(s *invocation, u job.Universe) ([]job.Membership, error) {
 	var rows []table.TextRow
-	path, find := displayName(l.groupsFile), u.finder()
+	path := displayName(l.groupsFile)
 	err := readSideFile(s, l.groupsFile, func(r io.Reader, opts table.Options) (err error) {
 		rows, err = table.ReadText(r, path, opts)
 		return err
@@ -54,32 +26,17 @@ func (l *limitFlags) readGroups(s *invocation, u universe) (*grouping, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-
-	g := &grouping{place: map[string]int{}}
-	var unknown []string
-	memberships := make([]int, len(u.assets))
-	for _, row := range rows {
+	memberships := make([]job.Membership, len(rows))
+	for k, row := range rows {
 		asset, name := row.Cells[assetColumn], row.Cells[groupColumn]
-		i, known := find(asset)
-		switch {
-		case asset == "" && name != "":
+		if asset == "" && name != "" {
 			return nil, fmt.Errorf("%s: line %d has the group %s, but no asset", path, row.Line, name)
-		case !known:
-			unknown, i = append(unknown, asset), -1
+		} else if isBlank(name) {
+			name = ""
 		}
-		if !isBlank(name) && g.add(name, i) {
-			memberships[i]++
-		}
+		memberships[k] = job.Membership{Asset: asset, Group: name}
 	}
-	if len(g.groups) == 0 {
-		return nil, fmt.Errorf("%s: no asset in use has a group; the assets are %s", path, listed(u.assets))
-	}
-	s.note("%s: %s: %s", path, counted(len(g.groups), "group"), listed(g.names()))
-	if len(unknown) > 0 {
-		s.note("%s: skipped %s that the data do not have: %s", path, counted(len(unknown), "asset"), listed(unknown))
-	}
-	tellOfMemberships(s, path, u.assets, memberships)
-	return g, nil
+	return memberships, nil
 }
 
 // isBlank reports whether a cell names no group.
@@ -87,46 +44,9 @@ func isBlank(cell string) bool {
 	return slices.Contains([]string{"", "-", "nan", "n/a", "#n/a", "null"}, strings.ToLower(cell))
 }
 
-// add puts asset i, which is −1 if it is not in use, in a group. It reports whether the group has grown.
-func (g *grouping) add(name string, i int) bool {
-	key := strings.ToLower(name)
-	k, ok := g.place[key]
-	switch {
-	case i < 0 && !ok:
-		g.place[key] = -1
-		return false
-	case i < 0:
-		return false
-	case !ok || k < 0:
-		k, g.place[key] = len(g.groups), len(g.groups)
-		g.groups = append(g.groups, portfolio.Group{Name: name})
-	case slices.Contains(g.groups[k].Assets, i):
-		return false
-	}
-	g.groups[k].Assets = append(g.groups[k].Assets, i)
-	return true
-}
-
-func tellOfMemberships(s *invocation, path string, assets []string, memberships []int) {
-	var none, several []string
-	for i, count := range memberships {
-		if count == 0 {
-			none = append(none, assets[i])
-		} else if count > 1 {
-			several = append(several, assets[i])
-		}
-	}
-	if len(none) > 0 {
-		s.warn("%s gives no group, and so no group's limit, to %s: %s", path, counted(len(none), "asset"), strings.Join(none, ", "))
-	}
-	if len(several) > 0 {
-		s.warn("%s gives several groups to %s, and each counts the whole holding: %s", path, counted(len(several), "asset"), listed(several))
-	}
-}
-
 // groupColumns finds the column that names most assets and the column of their groups, and takes off any title and header.
-func groupColumns(rows []table.TextRow, u universe, wanted string) (body []table.TextRow, asset, group int, err error) {
-	find := u.finder()
+func groupColumns(rows []table.TextRow, u job.Universe, wanted string) (body []table.TextRow, asset, group int, err error) {
+	find := u.Finder()
 	isAsset := func(cell string) bool { _, ok := find(cell); return ok }
 	most, width := 0, len(rows[0].Cells)
 	for j := range width {
@@ -142,7 +62,7 @@ func groupColumns(rows []table.TextRow, u universe, wanted string) (body []table
 	}
 	if most == 0 {
 		last := rows[len(rows)-1]
-		return nil, 0, 0, fmt.Errorf("it names no asset of the data: line %d has %q, and the data have %s", last.Line, last.Cells[0], listed(u.assets))
+		return nil, 0, 0, fmt.Errorf("it names no asset of the data: line %d has %q, and the data have %s", last.Line, last.Cells[0], phrase.Listed(u.Assets))
 	}
 	if width == 1 {
 		return nil, 0, 0, fmt.Errorf("line %d has one cell, but each row needs an asset and its group", rows[0].Line)
@@ -175,11 +95,11 @@ func chooseGroupColumn(header []string, asset int, wanted string) (int, error) {
 	}
 	switch {
 	case wanted != "":
-		return 0, fmt.Errorf("--group-column %s is not among its columns (%s)", wanted, listed(header))
+		return 0, fmt.Errorf("--group-column %s is not among its columns (%s)", wanted, phrase.Listed(header))
 	case len(found) != 1 && strings.Join(header, "") == "":
 		return 0, fmt.Errorf("it has %d columns and no header; give an asset and its group on each row, or number the column of groups with --group-column", len(header))
 	case len(found) != 1:
-		return 0, fmt.Errorf("it has %d columns (%s), so name or number that of the groups with --group-column", len(header), listed(header))
+		return 0, fmt.Errorf("it has %d columns (%s), so name or number that of the groups with --group-column", len(header), phrase.Listed(header))
 	}
 	return found[0], nil
 }

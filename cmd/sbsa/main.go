@@ -24,14 +24,13 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"regexp"
 	"runtime"
 	"runtime/debug"
 	"syscall"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/job"
 )
 
 // The exit statuses.
@@ -57,7 +56,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	err := dispatch(ctx, args[0], args[1:], &invocation{stdin: stdin, stdout: stdout, console: newConsole(stderr)})
 	if err != nil {
-		fmt.Fprintln(stderr, "sbsa:", message(err))
+		fmt.Fprintln(stderr, "sbsa:", job.Message(err))
 	}
 	return exitStatus(err)
 }
@@ -105,10 +104,3 @@ func version() string {
 	}
 	return fmt.Sprintf("sbsa %s, backend %s, %s %s/%s\n", release, backend, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
-
-// message returns an error as one line, without the name of the package that it came from.
-func message(err error) string {
-	return output.Printable(packagePrefix.ReplaceAllString(err.Error(), "$1"))
-}
-
-var packagePrefix = regexp.MustCompile(`(^|: )(?:(?:bregman|portfolio|backtest|fusedlasso|linalg): )+`)

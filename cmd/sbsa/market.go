@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/internal/market"
 	"github.com/sbsa/sbsa/portfolio"
 )
@@ -45,13 +45,12 @@ func (o *options) needMarket(command string, demo bool) (inputs []string, err er
 	return append(inputs, o.moreInputs...), err
 }
 
-// marketData is a history as it was read. A bad cell in it holds a return of 0, and
-// so whatever is used of it must first pass [marketData.use].
+// marketData is a history as it was read. A bad cell in it holds a return of 0,
+// which its audit refuses if a job uses it.
 type marketData struct {
-	portfolio.History
+	job.Market
 	// drop is --drop, without the names of columns that were left out as no assets.
 	drop []string
-	read *history.Returns
 }
 
 // loadMarket reads the market that the command line names, or makes that of --demo.
@@ -60,7 +59,7 @@ func (s *invocation) loadMarket(demo bool, drop []string) (*marketData, error) {
 	if demo {
 		s.note("synthetic monthly returns of %d assets, from a seeded market with %d factors", demoAssets, demoFactors)
 		h := market.Config{Assets: demoAssets, Factors: demoFactors, Seed: demoSeed}.History(demoMonths)
-		return &marketData{History: h, drop: drop, read: new(history.Returns)}, nil
+		return &marketData{job.Market{History: h}, drop}, nil
 	}
 	opts := s.reader
 	opts.Drop = drop
@@ -112,16 +111,16 @@ func (s *invocation) readMarket(prefix string, paths []string, opts table.Option
 		}
 	}
 	if c.tables == nil {
-		return nil, fmt.Errorf("no asset is left: --drop names all of %s", listed(c.unread))
+		return nil, fmt.Errorf("no asset is left: --drop names all of %s", phrase.Listed(c.unread))
 	}
 	r, err := history.Read(c.tables...)
 	if err != nil {
 		return nil, err
 	}
 	if s.relay(prefix, r.Account); c.empty != nil {
-		s.warn("%sleft out as empty: %s", prefix, listed(c.empty))
+		s.warn("%sleft out as empty: %s", prefix, phrase.Listed(c.empty))
 	}
-	m := &marketData{History: portfolio.History{Assets: r.Assets, Dates: r.Dates, Since: r.First}, read: r}
+	m := &marketData{Market: job.Market{History: portfolio.History{Assets: r.Assets, Dates: r.Dates, Since: r.First}, Audit: r}}
 	m.drop = slices.DeleteFunc(slices.Clone(opts.Drop), func(name string) bool {
 		return slices.Contains(r.NotAssets, name) || slices.Contains(c.unread, name) && !slices.Contains(r.Assets, name)
 	})
@@ -129,84 +128,4 @@ func (s *invocation) readMarket(prefix string, paths []string, opts table.Option
 		m.Returns = append(m.Returns, r.Values.RawRowView(i))
 	}
 	return m, nil
-}
-
-// months returns the span from the month of first to that of last, both included.
-func months(first, last time.Time) history.Span {
-	return history.Span{From: firstDay(monthOf(first)), To: firstDay(monthOf(last) + 1)}
-}
-
-// use refuses a bad cell, and warns of likely errors, in the returns of some assets in some spans.
-func (m *marketData) use(s *invocation, assets []string, spans ...history.Span) error {
-	warnings, err := m.read.Check(assets, spans...)
-	for _, text := range warnings {
-		s.warn("%s", text)
-	}
-	return err
-}
-
-// explain adds to a failure to estimate that no asset has values on most dates, if that is so.
-func (m *marketData) explain(err error) error {
-	var cause string
-	for _, asset := range slices.Backward(m.Assets) {
-		if why := m.read.Infrequent(asset, history.Span{}); why != "" {
-			cause = fmt.Sprintf("%s, like the others, is not in step with the dates: %s", asset, why)
-		} else if !slices.Contains(m.drop, asset) {
-			return err
-		}
-	}
-	if cause == "" {
-		return err
-	}
-	return fmt.Errorf("%w; %s", err, cause)
-}
-
-// useEstimates is [marketData.use] for the windows of a plan. It also tells of the assets that were left out.
-func (m *marketData) useEstimates(s *invocation, e *portfolio.Estimates) error {
-	var spans []history.Span
-	for _, w := range e.Windows {
-		spans = append(spans, months(w.From, w.To))
-	}
-	if err := m.use(s, e.Market.Assets(), spans...); err != nil {
-		return err
-	}
-	var dropped []string
-	var infrequent, gappy []portfolio.Exclusion
-	for k := range e.Excluded {
-		x := &e.Excluded[k]
-		if slices.Contains(m.drop, x.Asset) {
-			dropped = append(dropped, x.Asset)
-		} else if why := m.read.Infrequent(x.Asset, spans...); why != "" {
-			x.Reason = why
-			infrequent = append(infrequent, *x)
-		} else {
-			gappy = append(gappy, *x)
-		}
-	}
-	if dropped != nil {
-		s.note("left out %s: dropped on request", strings.Join(dropped, ", "))
-	}
-	warnOfExclusions(s, infrequent)
-	warnOfExclusions(s, gappy)
-	for _, text := range e.Notices {
-		s.warn("%s", text)
-	}
-	return nil
-}
-
-// warnOfExclusions gives the reason of the first, and names the others.
-func warnOfExclusions(s *invocation, excluded []portfolio.Exclusion) {
-	var alike, others []string
-	for _, x := range excluded {
-		if x.Reason == excluded[0].Reason {
-			alike = append(alike, x.Asset)
-		} else {
-			others = append(others, x.Asset)
-		}
-	}
-	if others != nil {
-		s.warn("left out %s: %s; likewise %s (--json lists all, each with its reason)", listed(alike), excluded[0].Reason, listed(others))
-	} else if alike != nil {
-		s.warn("left out %s: %s", listed(alike), excluded[0].Reason)
-	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/history"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // A collection is the tables of some files, folders and zip archives. The limits on a file hold for them together.
@@ -55,7 +56,7 @@ func (c *collection) addFolder(folder fs.FS, path string) error {
 		return cannotRead(path, err)
 	}
 	if others != nil {
-		c.note("%s: not read, as their names are not those of tables: %s", path, listed(others))
+		c.note("%s: not read, as their names are not those of tables: %s", path, phrase.Listed(others))
 	}
 	before := len(c.tables)
 	for _, name := range names {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/internal/job"
 )
 
 // options are the parts of a command line that every command has.
@@ -14,10 +15,8 @@ type options struct {
 	moreInputs []string // of a command that takes several
 	sideFiles  []string // what else the command reads
 
-	method                 bregman.Method
-	tol                    float64
-	maxIterations, threads int
-	maxMemory              float64 // in GiB
+	env       job.Env
+	maxMemory float64 // in GiB
 
 	json        bool
 	out, report string
@@ -34,14 +33,14 @@ func (o *options) declare(f *flags) {
 
 	f.section("Solver")
 	f.define("method", "NAME", "auto (the default), or the paper's sbsa, sbsa-lsa, sb or al-sop", func(s string) (err error) {
-		if o.method, err = bregman.ParseMethod(s); err != nil {
+		if o.env.Method, err = bregman.ParseMethod(s); err != nil {
 			return errors.New("it must be one of auto, sbsa, sbsa-lsa, sb, al-sop")
 		}
 		return nil
 	})
-	f.real(&o.tol, "tol", tolerance, "relative accuracy of the status optimal (default 1e-9)")
-	f.whole(&o.maxIterations, "max-iterations", "N", 1, maxWhole, "give up after so many iterations")
-	f.whole(&o.threads, "threads", "N", 1, maxWhole, "the most threads to use (default: all cores)")
+	f.real(&o.env.Tol, "tol", tolerance, "relative accuracy of the status optimal (default 1e-9)")
+	f.whole(&o.env.MaxIterations, "max-iterations", "N", 1, maxWhole, "give up after so many iterations")
+	f.whole(&o.env.Threads, "threads", "N", 1, maxWhole, "the most threads to use (default: all cores)")
 	f.real(&o.maxMemory, "max-memory", positive, "refuse a problem that needs more GiB (default: the machine's memory)")
 }
 
@@ -90,4 +89,12 @@ func tableFlags() []string {
 // panelFlags lists the reader's flags for prices and returns.
 func panelFlags() []string {
 	return []string{"units", "value", "asset-column", "duplicates", "frequency", "spikes"}
+}
+
+// ifGiven returns a switch's value, or nil. A default may depend on whether it was given, even as false.
+func (o *options) ifGiven(flag string, on bool) *bool {
+	if !o.given(flag) {
+		return nil
+	}
+	return &on
 }

@@ -5,133 +5,78 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
-	"time"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // generalEngine is the engine that takes what no fast path does.
 const generalEngine = "newton"
 
-// An outcome is how a job ended.
+// An outcome is how a task ended.
 type outcome struct {
-	job     job // nil if the input was never read to its end
-	result  *bregman.Result
-	err     error // why there is no solution
-	elapsed time.Duration
-}
-
-func (o *outcome) status() string {
-	if j, ok := o.job.(stepwise); ok {
-		return j.status()
-	}
-	return o.result.Status.String()
-}
-
-// kept reports whether there is a result to deliver.
-func (o *outcome) kept() bool {
-	j, ok := o.job.(stepwise)
-	return o.err == nil || ok && j.hasRows()
-}
-
-// summary holds the keys that --json prints for every command.
-type summary struct {
-	Status       string               `json:"status"`
-	Message      string               `json:"message,omitempty"`
-	Objective    output.Number        `json:"objective"`
-	Iterations   int                  `json:"iterations"`
-	Backend      string               `json:"backend"`
-	SolveSeconds float64              `json:"solve_seconds"`
-	Method       string               `json:"method"`
-	Engine       string               `json:"engine"`
-	Handovers    []bregman.EngineNote `json:"handovers"`
-	Declined     []bregman.EngineNote `json:"declined"`
-	Residuals    *residuals           `json:"residuals"`
-	Warnings     []string             `json:"warnings"`
-}
-
-type residuals struct {
-	Primal output.Number `json:"primal"`
-	Dual   output.Number `json:"dual"`
-	Gap    output.Number `json:"gap"`
-}
-
-// hasPoint reports whether a result holds a solution, or the best point of a solve that was cut short.
-func hasPoint(r *bregman.Result) bool {
-	return r != nil && len(r.U) > 0 && r.Status != bregman.Infeasible && r.Status != bregman.Unbounded
+	*job.Outcome
+	task task
 }
 
 // deliver writes the files and then prints the result, so that a closed pipe costs no file.
 func (s *invocation) deliver(o *outcome) error {
-	if err := s.writeResult(o); err != nil || o.err == nil {
+	if err := s.writeResult(o); err != nil || o.Err == nil {
 		return err
 	}
-	return noSolutionError{errors.New(o.status() + ": " + s.reason(o))}
+	return noSolutionError{errors.New(o.Status() + ": " + s.reason(o))}
 }
 
 func (s *invocation) writeResult(o *outcome) (err error) {
-	if o.kept() {
+	if o.Kept() {
 		err = s.writeFiles(o)
 	}
 	switch {
 	case s.json:
 		return errors.Join(err, s.printJSON(o))
-	case !o.kept() || s.out == "-" || s.report == "-":
+	case !o.Kept() || s.out == "-" || s.report == "-":
 		return err
 	}
 	var t output.Text
-	o.job.text(&t)
+	o.task.text(&t)
 	t.Heading("Solver")
-	t.Fact("Status", o.status())
+	t.Fact("Status", o.Status())
 	for _, f := range s.solverFacts(o) {
 		t.Fact(f.Name, f.Value)
 	}
 	t.Heading("Settings")
-	t.Verbatim(o.job.settings().String())
+	t.Verbatim(o.task.Settings().String())
 	return errors.Join(err, s.print(t.String()))
 }
 
-// reason says why there is no solution.
+// reason says why there is no solution, and no file.
 func (s *invocation) reason(o *outcome) string {
-	text := strings.TrimPrefix(message(o.err), o.status()+": ")
-	if o.kept() {
-		return text
+	if !o.Kept() && (s.out != "" || s.report != "") {
+		return o.Reason() + "; no file was written"
 	}
-	switch o.result.Status { //nolint:exhaustive // the solver's own words serve for the others
-	case bregman.Canceled:
-		text = "interrupted before a solution was found"
-	case bregman.IterationLimit:
-		text += engineAside(o.result) + "; try a larger --max-iterations or --tol"
-	case bregman.Stalled:
-		text += engineAside(o.result) + "; more iterations would not help, but a larger --tol or better scaled data may, and --json has the best point"
-	}
-	if s.out != "" || s.report != "" {
-		text += "; no file was written"
-	}
-	return text
+	return o.Reason()
 }
 
 func (s *invocation) writeFiles(o *outcome) error {
 	if s.out != "" {
-		if err := s.write(s.out, o.job.save); err != nil {
+		if err := s.write(s.out, o.task.save); err != nil {
 			return err
 		}
 	}
 	if s.report == "" {
 		return nil
 	}
-	s.record(o.result.Iterations, o.result.Residuals)
+	s.env.Record(o.Result.Iterations, o.Result.Residuals)
 	reading, warnings := s.account()
-	return s.write(s.report, o.job.page(report.Run{
-		Source: filepath.Base(s.inputName()), Status: o.status(), Notices: warnings, Reading: reading,
-		Settings: o.job.settings(), Solver: s.solverFacts(o), History: s.history,
+	return s.write(s.report, o.task.page(report.Run{
+		Source: filepath.Base(s.inputName()), Status: o.Status(), Notices: warnings, Reading: reading,
+		Settings: facts(o.task.Settings()), Solver: s.solverFacts(o), History: s.env.History,
 	}).Write)
 }
 
@@ -147,15 +92,15 @@ func (s *invocation) write(path string, content func(io.Writer) error) error {
 }
 
 func (s *invocation) solverFacts(o *outcome) []report.Fact {
-	r, elapsed := o.result, report.Fact{Name: "Time", Value: duration(o.elapsed) + " on " + bregman.Backend()}
-	if j, ok := o.job.(stepwise); ok {
-		work := report.Fact{Name: "Work", Value: counted(j.solves(), "solve") + ", " + counted(r.Iterations, "iteration")}
+	r, elapsed := o.Result, report.Fact{Name: "Time", Value: duration(o.Elapsed) + " on " + bregman.Backend()}
+	if j, ok := o.task.(job.Stepwise); ok {
+		work := report.Fact{Name: "Work", Value: phrase.Tallied(j.Solves(), "solve") + ", " + phrase.Tallied(r.Iterations, "iteration")}
 		return slices.Concat([]report.Fact{work}, engineFacts(r), []report.Fact{elapsed})
 	}
 	facts := []report.Fact{
 		{Name: "Objective", Value: strconv.FormatFloat(r.Objective, 'g', 11, 64)},
 		{Name: "Residuals", Value: fmt.Sprintf("primal %.2g, dual %.2g, gap %.2g", r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap)},
-		{Name: "Method", Value: fmt.Sprintf("%v, %s", s.method, counted(r.Iterations, "iteration"))},
+		{Name: "Method", Value: fmt.Sprintf("%v, %s", s.env.Method, phrase.Tallied(r.Iterations, "iteration"))},
 	}
 	return slices.Concat(facts, engineFacts(r), []report.Fact{elapsed})
 }
@@ -177,36 +122,15 @@ func engineFacts(r *bregman.Result) []report.Fact {
 	return facts
 }
 
-// engineAside names the engines of a solve that failed.
-func engineAside(r *bregman.Result) string {
-	if r.Engine == "" {
-		return ""
-	}
-	text := " (engine " + r.Engine
-	for _, note := range r.Handovers {
-		text += ", after a handover from " + note.Engine
-	}
-	return text + ")"
-}
-
 func (s *invocation) printJSON(o *outcome) error {
-	r := o.result
 	_, warnings := s.account()
-	sum := summary{
-		Status: o.status(), Objective: output.Number(math.NaN()), Iterations: r.Iterations, Backend: bregman.Backend(),
-		SolveSeconds: o.elapsed.Seconds(), Method: s.method.String(), Warnings: append([]string{}, warnings...),
-		Engine: r.Engine, Handovers: append([]bregman.EngineNote{}, r.Handovers...), Declined: append([]bregman.EngineNote{}, r.Declined...),
-	}
-	if o.err != nil {
+	sum := o.Summary(&s.env, warnings)
+	if o.Err != nil {
 		sum.Message = s.reason(o)
 	}
-	if hasPoint(r) {
-		sum.Objective = output.Number(r.Objective)
-		sum.Residuals = &residuals{output.Number(r.Residuals.Primal), output.Number(r.Residuals.Dual), output.Number(r.Residuals.Gap)}
-	}
 	var object any = sum
-	if o.job != nil {
-		object = o.job.object(sum)
+	if o.task != nil {
+		object = o.task.Object(sum)
 	}
 	encoder := json.NewEncoder(s.stdout)
 	encoder.SetEscapeHTML(false)
@@ -214,14 +138,4 @@ func (s *invocation) printJSON(o *outcome) error {
 		return fmt.Errorf("cannot write the result: %w", err)
 	}
 	return nil
-}
-
-// penalties holds the JSON keys of the weights that were used.
-type penalties struct {
-	Tau1 output.Number `json:"tau1"`
-	Tau2 output.Number `json:"tau2"`
-}
-
-func newPenalties(tau1, tau2 float64) penalties {
-	return penalties{output.Number(tau1), output.Number(tau2)}
 }

@@ -2,29 +2,19 @@ package main
 
 import (
 	"cmp"
+	"errors"
+	"slices"
+	"strings"
 
-	"github.com/sbsa/sbsa/portfolio"
+	"github.com/sbsa/sbsa/internal/job"
 )
-
-// Limits on the schedule. Package portfolio has the same ones; here they stop a run before it reads.
-const (
-	maxPeriods = 10_000
-	maxMonths  = 12_000
-)
-
-const monthLayout = "2006-01"
 
 // portfolioCommand is sbsa portfolio.
 type portfolioCommand struct {
-	demo, today, tune      bool
-	rolling                portfolio.Rolling
-	tau1, tau2             float64 // for a wealth of 1
-	wealth                 float64
-	target                 target
-	initial                string
-	longOnly               bool
-	limits                 limitFlags
-	wealthFloor, minWealth float64
+	opts    job.PortfolioOptions
+	demo    bool
+	initial string
+	limits  limitFlags
 }
 
 func (*portfolioCommand) about() manual {
@@ -43,73 +33,65 @@ Settings that are not given are chosen from the data, and shown.`,
 }
 
 func (c *portfolioCommand) declare(f *flags) {
-	r := &c.rolling
+	o := &c.opts
 	f.section("Dates and estimates")
 	f.boolean(&c.demo, "demo", "use a synthetic market in place of FILE")
-	f.boolean(&c.today, "today", "start where the data end, and list what to buy and sell")
-	f.month(&r.Start, "start", "the month of the first period")
-	f.whole(&r.Periods, "periods", "N", 1, maxPeriods, "the number of periods")
-	f.whole(&r.Rebalance, "rebalance", "MONTHS", 1, maxMonths, "the length of a period")
-	f.whole(&r.Window, "window", "MONTHS", 1, maxMonths, "the history behind each period's estimates")
-	f.names(&r.Drop, "drop", "assets to leave out")
-	f.shrink(&r.Shrink, &r.LedoitWolf)
+	f.boolean(&o.Today, "today", "start where the data end, and list what to buy and sell")
+	f.month(&o.Start, "start", "the month of the first period")
+	f.whole(&o.Periods, "periods", "N", 1, job.MaxPeriods, "the number of periods")
+	f.whole(&o.Rebalance, "rebalance", "MONTHS", 1, job.MaxMonths, "the length of a period")
+	f.whole(&o.Window, "window", "MONTHS", 1, job.MaxMonths, "the history behind each period's estimates")
+	f.names(&o.Drop, "drop", "assets to leave out")
+	optional(f, &o.Shrink, "shrink", "X", parseShrinkage, shrinkHelp)
+	optional(f, &o.Factors, "factors", "K", wholeIn(0, maxWhole), factorsHelp)
 
 	f.section("Model")
-	f.real(&c.tau1, "tau1", nonNegative, "penalty on holdings, per unit of wealth: more means fewer shorts")
-	f.real(&c.tau2, "tau2", nonNegative, "penalty on trades, per unit of wealth: more means fewer trades")
-	f.boolean(&c.tune, "tune", "choose both by the paper's rule, and show the grid")
-	f.real(&c.wealth, "wealth", money, "the money to invest (default: the sum of --initial, or 1)")
-	f.define("target", "X", "the expected final wealth, or a gain such as +8% (default: that of equal weights)", c.target.parse)
+	optional(f, &o.Tau1, "tau1", "X", nonNegative.parse, "penalty on holdings, per unit of wealth: more means fewer shorts")
+	optional(f, &o.Tau2, "tau2", "X", nonNegative.parse, "penalty on trades, per unit of wealth: more means fewer trades")
+	f.boolean(&o.Tune, "tune", "choose both by the paper's rule, and show the grid")
+	f.real(&o.Wealth, "wealth", money, "the money to invest (default: the sum of --initial, or 1)")
+	f.define("target", "X", "the expected final wealth, or a gain such as +8% (default: that of equal weights)", c.parseTarget)
 	f.text(&c.initial, "initial", "equal|FILE", "what is held now, so that the first trade is charged too")
 
 	f.section("Limits (on every date; a share is of the plan's own wealth on that date)")
-	f.boolean(&c.longOnly, "long-only", "allow no short position")
-	c.limits.inMoney = true
-	c.limits.declare(f)
-	f.real(&c.wealthFloor, "wealth-floor", fraction, "the least expected wealth, as a share of the equal-weight plan's")
-	f.real(&c.minWealth, "min-wealth", nonNegative, "the same in money (with no τ given, 90% of the start; 0 turns that off)")
+	f.boolean(&o.LongOnly, "long-only", "allow no short position")
+	c.limits.declare(f, func(k job.Limit, d domain, help string) { optional(f, &o.Limits[k], k.String(), "X", d.parse, help) },
+		job.MinWeight, job.MaxWeight, job.MinHolding, job.MaxHolding)
+	optional(f, &o.WealthFloor, "wealth-floor", "X", fraction.parse, "the least expected wealth, as a share of the equal-weight plan's")
+	optional(f, &o.MinWealth, "min-wealth", "X", nonNegative.parse, "the same in money (with no τ given, 90% of the start; 0 turns that off)")
 
 	declareMarket(f)
 }
 
-func (c *portfolioCommand) check(o *options) (inputs []string, err error) {
-	inputs, err = o.needMarket("portfolio", c.demo)
-	if c.tune {
-		err = cmp.Or(err, o.refuse("cannot go with --tune, which chooses it", "tau1", "tau2"))
+// parseTarget takes the expected final wealth in money, or as a gain.
+func (c *portfolioCommand) parseTarget(s string) (err error) {
+	c.opts.Target, c.opts.Growth = 0, 0
+	if !strings.HasSuffix(s, "%") {
+		if c.opts.Target, err = money.parse(s); err != nil {
+			return errors.New("it must be " + money.rule + ", or a gain such as +8%")
+		}
+		return nil
 	}
-	if c.today {
-		err = cmp.Or(err, o.refuse("cannot go with --today, which starts where the data end", "start"))
+	gain, err := domain{least: -1 + 1e-9, most: 1e9, percent: true}.parse(s)
+	if err != nil || s[0] != '+' && s[0] != '-' {
+		return errors.New("a gain over the whole plan has a sign, such as +8%, and is above -100%")
 	}
-	if c.initial != "" && c.initial != "equal" {
-		inputs = append(inputs, c.initial)
-	}
-	files, errLimits := c.limits.check(o)
-	return append(inputs, files...), cmp.Or(err, errLimits, o.checkFormat("CSV"))
+	c.opts.Growth = 1 + gain
+	return nil
 }
 
-func (c *portfolioCommand) load(s *invocation) (job, error) {
-	m, err := s.loadMarket(c.demo, c.rolling.Drop)
+func (c *portfolioCommand) check(s *invocation) ([]string, error) {
+	inputs, err := s.needMarket("portfolio", c.demo)
+	c.opts.Initial, c.opts.Tables = s.holdings(c.initial), c.limits.tables(s)
+	return slices.Concat(inputs, holdingsFile(c.initial), c.limits.files()), cmp.Or(err, c.opts.Check(&s.env), s.checkFormat("CSV"))
+}
+
+func (c *portfolioCommand) load(s *invocation) (task, error) {
+	m, err := s.loadMarket(c.demo, c.opts.Drop)
 	if err != nil {
 		return nil, err
 	}
-	c.rolling.Drop = m.drop
-	data := newCoverage(m.History, m.drop)
-	j := &portfolioJob{portfolioCommand: *c}
-	j.rolling = data.complete(c.rolling, c.today, s.given("shrink"))
-	if err := s.admit(data.size(j.rolling)); err != nil {
-		return nil, err
-	}
-	s.setStage("estimating")
-	if j.estimates, err = portfolio.Estimate(m.History, j.rolling); err != nil {
-		return nil, m.explain(err)
-	}
-	if err := m.useEstimates(s, j.estimates); err != nil {
-		return nil, err
-	}
-	j.ahead, j.frequency = monthOf(j.rolling.Start) >= data.end, data.frequency()
-	if rows := j.estimates.Windows[0].Rows; rows < fewRows && !s.given("window") {
-		s.warn("there is little history: the first period's estimates rest on only %d returns", rows)
-	}
-	j.defaultTau(s)
-	return j, j.buildModel(s)
+	c.opts.Drop = m.drop
+	j, err := job.NewPortfolio(&s.env, c.opts, m.Market)
+	return &portfolioTask{j, c.demo}, err
 }

@@ -12,6 +12,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/internal/market"
 )
 
@@ -158,7 +160,7 @@ func TestOutputsKeepNamesAsText(t *testing.T) {
 		t.Fatalf("got %v", rows)
 	}
 	for k, row := range rows[1:] {
-		if u := a.Holdings[k]; !slices.Equal(row, []string{a.Dates[k], output.Exact(u[0]), output.Exact(u[1]), output.Exact(u[2])}) {
+		if u := a.Holdings[k]; !slices.Equal(row, []string{a.Dates[k], phrase.Exact(u[0]), phrase.Exact(u[1]), phrase.Exact(u[2])}) {
 			t.Errorf("row %d is %v, and the JSON has %v", k, row, u)
 		}
 	}
@@ -178,7 +180,7 @@ func TestTune(t *testing.T) {
 			t.Errorf("%+v beats the choice τ1 = %v, τ2 = %v", g, a.Tau1, a.Tau2)
 		}
 	}
-	sbsa(t, "", demo+"--tune").exits(0).prints("<- chosen", flagList{}.withTau(a.Tau1, a.Tau2).String())
+	sbsa(t, "", demo+"--tune").exits(0).prints("<- chosen", job.Settings{}.WithTau(a.Tau1, a.Tau2).String())
 	sbsa(t, "", demo+"--tune --report -").exits(0).prints("Tuning", `class="marked"`)
 }
 
@@ -207,4 +209,14 @@ func TestLargePlanFitsAScreen(t *testing.T) {
 	if widest := slices.MaxFunc(lines, func(a, b string) int { return len(a) - len(b) }); len(lines) > 60 || len(widest) > output.Width+10 {
 		t.Errorf("there are %d lines, of up to %d characters", len(lines), len(widest))
 	}
+}
+
+func TestPortfolioFactors(t *testing.T) {
+	const line = "portfolio --demo --periods 2 --window 60 --tau1 1e-4 --tau2 1e-4 "
+	objective := func(flags string) float64 { return *sbsa(t, "", line+"--json "+flags).ends("optimal").Objective }
+	if whole, all, two := objective(""), objective("--factors 24"), objective("--factors 2"); all != whole || two == whole {
+		t.Errorf("the objective is %v, %v with every factor, and %v with two", whole, all, two)
+	}
+	sbsa(t, "", line+"--factors 2").exits(0).prints("--window 60 --factors 2")
+	sbsa(t, "", line+"--factors -1").refuses("--factors -1", "whole number")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/mps"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -44,20 +45,20 @@ func (c *solveCommand) declare(f *flags) {
 	f.real(&c.tau2, "tau2", nonNegative, "the weight of ‖Du‖₁ (default 0)")
 }
 
-func (c *solveCommand) check(o *options) ([]string, error) {
-	inputs, err := o.needInput("solve", "a folder that holds Q.mtx, or a .qps or .mps file")
-	if err = cmp.Or(err, o.checkFormat("CSV", "Matrix Market")); err != nil || o.input == "-" {
+func (c *solveCommand) check(s *invocation) ([]string, error) {
+	inputs, err := s.needInput("solve", "a folder that holds Q.mtx, or a .qps or .mps file")
+	if err = cmp.Or(err, s.checkFormat("CSV", "Matrix Market")); err != nil || s.input == "-" {
 		return inputs, err
 	}
-	switch info, err := os.Stat(o.input); {
+	switch info, err := os.Stat(s.input); {
 	case err != nil:
-		return nil, cannotRead(o.input, err)
-	case !info.IsDir() && isMatrixMarket(o.input):
-		return nil, fmt.Errorf("%s is not a folder; give the folder that holds Q.mtx", o.input)
+		return nil, cannotRead(s.input, err)
+	case !info.IsDir() && isMatrixMarket(s.input):
+		return nil, fmt.Errorf("%s is not a folder; give the folder that holds Q.mtx", s.input)
 	case !info.IsDir():
 		return inputs, nil
 	}
-	if c.folder, err = listMatrices(o.input); err != nil {
+	if c.folder, err = listMatrices(s.input); err != nil {
 		return nil, err
 	}
 	return c.folder.paths(), nil
@@ -67,8 +68,8 @@ func isMatrixMarket(name string) bool {
 	return strings.HasSuffix(strings.TrimSuffix(strings.ToLower(name), ".gz"), ".mtx")
 }
 
-func (c *solveCommand) load(s *invocation) (_ job, err error) {
-	j := &matrixJob{matrixMarket: formatOf(s.out) == "Matrix Market"}
+func (c *solveCommand) load(s *invocation) (_ task, err error) {
+	j := &matrixJob{input: s.inputName(), matrixMarket: formatOf(s.out) == "Matrix Market"}
 	if c.folder != nil {
 		j.problem, err = c.folder.read(s)
 	} else {
@@ -103,7 +104,7 @@ func readProgram(s *invocation) (m *mps.Problem, p bregman.Problem, err error) {
 		return nil, p, err
 	}
 	n := len(m.Columns)
-	s.note("%s, %s of equalities and %d of inequalities", counted(n, "unknown"), counted(len(m.B), "row"), len(m.GLower))
+	s.note("%s, %s of equalities and %d of inequalities", phrase.Tallied(n, "unknown"), phrase.Tallied(len(m.B), "row"), len(m.GLower))
 	for _, text := range m.Warnings {
 		s.warn("%s", text)
 	}
@@ -111,7 +112,7 @@ func readProgram(s *invocation) (m *mps.Problem, p bregman.Problem, err error) {
 		F: &loss.Quadratic{Q: m.Q}, Linear: m.Linear, Lower: m.Lower, Upper: m.Upper,
 		A: unlessEmpty(m.A), B: m.B, G: unlessEmpty(m.G), GLower: m.GLower, GUpper: m.GUpper,
 	}
-	return m, p, s.admit(counted(n, "unknown"), floatsPerRow*float64(n+len(m.B)+len(m.GLower)))
+	return m, p, s.admit(phrase.Tallied(n, "unknown"), floatsPerRow*float64(n+len(m.B)+len(m.GLower)))
 }
 
 // unlessEmpty returns nil for a matrix with no rows.

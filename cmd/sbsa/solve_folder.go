@@ -11,6 +11,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/mtx"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -55,7 +56,7 @@ func listMatrices(dir string) (*matrixFolder, error) {
 	case fault == "":
 		return f, nil
 	case f.unused != nil:
-		fault += " (names are exact, and the folder also has " + listed(f.unused) + ")"
+		fault += " (names are exact, and the folder also has " + phrase.Listed(f.unused) + ")"
 	}
 	return nil, fmt.Errorf("%s: %s", dir, fault)
 }
@@ -96,7 +97,7 @@ func (f *matrixFolder) read(s *invocation) (p bregman.Problem, err error) {
 		}
 	}
 	n := f.rows("Q")
-	if err := s.admit(counted(n, "unknown"), floatsPerRow*float64(n+f.rows("D")+f.rows("A")+f.rows("G"))); err != nil {
+	if err := s.admit(phrase.Tallied(n, "unknown"), floatsPerRow*float64(n+f.rows("D")+f.rows("A")+f.rows("G"))); err != nil {
 		return p, err
 	}
 	if p, err = f.problem(); err != nil {
@@ -157,7 +158,7 @@ func (f *matrixFolder) operator(name string, n int) (op linalg.Operator, err err
 		return op, nil
 	}
 	if _, columns := f.matrices[name].Dims(); columns != n {
-		return nil, fmt.Errorf("%s has %s, but %s has %d", f.files[name], counted(columns, "column"), f.files["Q"], n)
+		return nil, fmt.Errorf("%s has %s, but %s has %d", f.files[name], phrase.Tallied(columns, "column"), f.files["Q"], n)
 	}
 	return f.matrices[name].Operator(), nil
 }

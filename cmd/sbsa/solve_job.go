@@ -12,20 +12,23 @@ import (
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/mps"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // A matrixJob is a problem that was given as matrices.
 type matrixJob struct {
+	input        string // its name in a message
 	problem      bregman.Problem
 	program      *mps.Problem // nil unless it came from an MPS file
 	matrixMarket bool         // the format of --out
 	result       *bregman.Result
 }
 
-func (j *matrixJob) solve(ctx context.Context, s *invocation) (_ *bregman.Result, err error) {
-	j.result, err = bregman.Solve(ctx, j.problem, s.solveSettings())
+func (j *matrixJob) Solve(ctx context.Context, env *job.Env) (_ *bregman.Result, err error) {
+	j.result, err = bregman.Solve(ctx, j.problem, env.SolveSettings())
 	if errors.Is(err, bregman.ErrInput) {
-		return nil, j.restate(err, s.inputName())
+		return nil, j.restate(err, j.input)
 	}
 	if p := j.program; p != nil && j.result != nil {
 		if j.result.Objective += p.Constant; p.Maximize {
@@ -63,26 +66,28 @@ func (j *matrixJob) label() (heading string, of func(i int) string) {
 	return "Index", func(i int) string { return strconv.Itoa(i + 1) }
 }
 
-func (j *matrixJob) settings() flagList { return flagList{}.withTau(j.problem.Tau1, j.problem.Tau2) }
+func (j *matrixJob) Settings() job.Settings {
+	return job.Settings{}.WithTau(j.problem.Tau1, j.problem.Tau2)
+}
 
-func (j *matrixJob) object(sum summary) any {
+func (j *matrixJob) Object(sum job.Summary) any {
 	o := struct {
-		summary
-		penalties
-		U            output.Vector `json:"u"`
-		Y            output.Vector `json:"y"`
-		Z            output.Vector `json:"z"`
-		V            output.Vector `json:"v"`
-		Certificate  output.Vector `json:"certificate,omitempty"`
-		Names        []string      `json:"names,omitempty"`
-		Equalities   []string      `json:"equalities,omitempty"`
-		Inequalities []string      `json:"inequalities,omitempty"`
-	}{summary: sum, penalties: newPenalties(j.problem.Tau1, j.problem.Tau2)}
+		job.Summary
+		job.Penalties
+		U            job.Vector `json:"u"`
+		Y            job.Vector `json:"y"`
+		Z            job.Vector `json:"z"`
+		V            job.Vector `json:"v"`
+		Certificate  job.Vector `json:"certificate,omitempty"`
+		Names        []string   `json:"names,omitempty"`
+		Equalities   []string   `json:"equalities,omitempty"`
+		Inequalities []string   `json:"inequalities,omitempty"`
+	}{Summary: sum, Penalties: job.NewPenalties(j.problem.Tau1, j.problem.Tau2)}
 	if p := j.program; p != nil {
 		o.Names, o.Equalities, o.Inequalities = p.Columns, p.Equalities, p.Inequalities
 	}
-	if r := j.result; hasPoint(r) {
-		o.U, o.Y, o.Z, o.V = r.U, append(output.Vector{}, r.Y...), append(output.Vector{}, r.Z...), append(output.Vector{}, r.V...)
+	if r := j.result; job.HasPoint(r) {
+		o.U, o.Y, o.Z, o.V = r.U, append(job.Vector{}, r.Y...), append(job.Vector{}, r.Z...), append(job.Vector{}, r.V...)
 	} else if r != nil {
 		o.Certificate = r.Certificate
 	}
@@ -91,13 +96,13 @@ func (j *matrixJob) object(sum summary) any {
 
 func (j *matrixJob) text(t *output.Text) {
 	u := j.result.U
-	nonzeros, _ := report.Support(u)
-	t.Heading("Solution: %s, %d not zero", counted(len(u), "unknown"), nonzeros)
+	nonzeros, _ := job.Support(u)
+	t.Heading("Solution: %s, %d not zero", phrase.Tallied(len(u), "unknown"), nonzeros)
 	heading, label := j.label()
 	rows := [][]string{{heading, "u"}}
 	for i, v := range u {
 		if (v != 0 || len(u) <= maxListed) && len(rows) <= maxListed {
-			rows = append(rows, []string{label(i), number(v)})
+			rows = append(rows, []string{label(i), phrase.Number(v)})
 		}
 	}
 	if len(rows) > 1 {
@@ -107,7 +112,7 @@ func (j *matrixJob) text(t *output.Text) {
 		t.Line("These are the first %d that are not zero; --out and --json have them all.", maxListed)
 	}
 	if v := j.result.V; len(v) > 0 {
-		binding, _ := report.Support(v)
+		binding, _ := job.Support(v)
 		t.Line("Inequalities with a multiplier that is not zero: %d of %d; --json has the multipliers.", binding, len(v))
 	}
 }
@@ -120,7 +125,7 @@ func (j *matrixJob) save(w io.Writer) error {
 	}
 	_, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d 1\n", len(u))
 	for i := 0; i < len(u) && err == nil; i++ {
-		_, err = fmt.Fprintln(w, output.Exact(u[i]))
+		_, err = fmt.Fprintln(w, phrase.Exact(u[i]))
 	}
 	return err
 }

@@ -23,6 +23,9 @@ func (m Month) Start() time.Time { return time.Date(0, time.Month(m+1), 1, 0, 0,
 
 func (m Month) String() string { return m.Start().Format("2006-01") }
 
+// A Span is the times from From up to, and not including, To. A zero To means no end.
+type Span struct{ From, To time.Time }
+
 // History has the fields of portfolio.History, so that each converts to the other.
 type History struct {
 	Assets  []string

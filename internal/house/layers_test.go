@@ -24,7 +24,7 @@ var (
 		{"backtest"},
 	}
 	layers = append(slices.Clip(core), [][]string{
-		{"internal/market"},
+		{"internal/market", "internal/job"},
 		{"internal/testkit"},
 		{"cmd/sbsa", "bench", "internal/house"},
 	}...)

@@ -5,8 +5,9 @@ import (
 	"io"
 	"math"
 	"regexp"
-	"strconv"
 	"strings"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // CSV writes a header and n rows, each a label and some numbers. The numbers read back
@@ -24,7 +25,7 @@ func CSV(w io.Writer, header []string, n int, row func(i int) (label string, val
 		label, values := row(i)
 		cells = append(cells[:0], inert(label))
 		for _, v := range values {
-			if cells = append(cells, Exact(v)); math.IsNaN(v) {
+			if cells = append(cells, phrase.Exact(v)); math.IsNaN(v) {
 				cells[len(cells)-1] = ""
 			}
 		}
@@ -47,14 +48,3 @@ func inert(s string) string {
 }
 
 var signedNumber = regexp.MustCompile(`^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
-
-// Exact writes the shortest digits that give v back, with an exponent only at extreme sizes.
-func Exact(v float64) string {
-	switch a := max(v, -v); {
-	case a == 0:
-		return "0" // not "-0"
-	case a >= 1e-6 && a < 1e21:
-		return strconv.FormatFloat(v, 'f', -1, 64)
-	}
-	return strconv.FormatFloat(v, 'e', -1, 64)
-}

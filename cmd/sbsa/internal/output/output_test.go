@@ -1,7 +1,6 @@
 package output
 
 import (
-	"encoding/json"
 	"errors"
 	"io"
 	"math"
@@ -78,14 +77,6 @@ func TestCSVCellsAreNotFormulas(t *testing.T) {
 	want := "'=1+1,'+A,'-B,'@C,' =D,-1.5,\"a,b\"\n'-2+3,-0.1,0,1e-09,1234567.5,0.3333333333333333,2\n"
 	if b.String() != want {
 		t.Errorf("got\n%swant\n%s", b.String(), want)
-	}
-}
-
-func TestJSONHoldsAnyNumber(t *testing.T) {
-	got, err := json.Marshal([]any{Number(math.NaN()), Rows([][]float64{{1e-9, math.Inf(-1), 2}}), Vector(nil)})
-	must(t, err)
-	if want := "[null,[[1e-09,null,2]],null]"; string(got) != want {
-		t.Errorf("got %s, want %s", got, want)
 	}
 }
 

@@ -3,8 +3,9 @@ package output
 import (
 	"fmt"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // Width is the length of the lines that Text aims for.
@@ -20,7 +21,7 @@ func (t *Text) Heading(format string, args ...any) {
 	if t.b.Len() > 0 {
 		t.b.WriteByte('\n')
 	}
-	t.b.WriteString(Printable(fmt.Sprintf(format, args...)) + "\n")
+	t.b.WriteString(phrase.Printable(fmt.Sprintf(format, args...)) + "\n")
 }
 
 // Line adds indented prose, wrapped.
@@ -30,19 +31,19 @@ func (t *Text) Line(format string, args ...any) {
 
 // Verbatim adds an indented line that is never wrapped, so that it can be copied.
 func (t *Text) Verbatim(s string) {
-	t.b.WriteString("  " + Printable(s) + "\n")
+	t.b.WriteString("  " + phrase.Printable(s) + "\n")
 }
 
 // Fact adds a name and its value, which is wrapped in a column of its own.
 func (t *Text) Fact(name, value string) {
-	t.wrap(fmt.Sprintf("  %-13s ", Printable(name)), value)
+	t.wrap(fmt.Sprintf("  %-13s ", phrase.Printable(name)), value)
 }
 
 func (t *Text) wrap(prefix, s string) {
 	indent := utf8.RuneCountInString(prefix)
 	t.b.WriteString(prefix)
 	at := indent
-	for i, word := range strings.Fields(Printable(s)) {
+	for i, word := range strings.Fields(phrase.Printable(s)) {
 		n := utf8.RuneCountInString(word)
 		switch {
 		case i == 0:
@@ -78,7 +79,7 @@ func (t *Text) Table(align string, rows [][]string) {
 			if k < len(align) && align[k] == 'l' {
 				width = -width
 			}
-			fmt.Fprintf(&line, "  %*s", width, Printable(cell))
+			fmt.Fprintf(&line, "  %*s", width, phrase.Printable(cell))
 		}
 		t.b.WriteString(strings.TrimRight(line.String(), " ") + "\n")
 	}
@@ -86,13 +87,3 @@ func (t *Text) Table(align string, rows [][]string) {
 
 // String returns all that was added.
 func (t *Text) String() string { return t.b.String() }
-
-// Printable replaces control characters, so that a name from a file cannot drive the terminal.
-func Printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, s)
-}

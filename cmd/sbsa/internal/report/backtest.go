@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/sbsa/sbsa/backtest"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 const equalWeights = "Equal weights"
@@ -37,9 +38,6 @@ type Trial struct {
 	*backtest.Result
 }
 
-// Day writes a date as YYYY-MM-DD.
-func Day(date time.Time) string { return date.Format(time.DateOnly) }
-
 // Dates returns those of the longest run.
 func (r *Backtest) Dates() []time.Time {
 	return slices.MaxFunc(r.Runs, func(a, b Trial) int { return len(a.Dates) - len(b.Dates) }).Dates
@@ -48,8 +46,8 @@ func (r *Backtest) Dates() []time.Time {
 // Span says what was traded through.
 func (r *Backtest) Span() string {
 	dates := r.Dates()
-	return fmt.Sprintf("%s: %s, from %s to %s", Counted(len(r.Assets), "asset"),
-		Counted(len(dates), r.Frequency+" return"), Day(dates[0]), Day(dates[len(dates)-1]))
+	return fmt.Sprintf("%s: %s, from %s to %s", phrase.Tallied(len(r.Assets), "asset"),
+		phrase.Tallied(len(dates), r.Frequency+" return"), phrase.Day(dates[0]), phrase.Day(dates[len(dates)-1]))
 }
 
 // measures lists the figures of a run, under their long and short names.
@@ -185,7 +183,7 @@ func (r *Backtest) LastWeights() string {
 	last := len(run.Dates) - 1
 	held := heldAssets(run.Weights[last:])
 	if len(held) == 0 {
-		return "On " + Day(run.Dates[last]) + " it held only cash."
+		return "On " + phrase.Day(run.Dates[last]) + " it held only cash."
 	}
 	var names []string
 	for _, i := range held[:min(len(held), shown)] {
@@ -194,7 +192,7 @@ func (r *Backtest) LastWeights() string {
 	if len(held) > shown {
 		names = append(names, "and "+count(len(held)-shown)+" more")
 	}
-	return fmt.Sprintf("On %s it held %s.", Day(run.Dates[last]), strings.Join(names, ", "))
+	return fmt.Sprintf("On %s it held %s.", phrase.Day(run.Dates[last]), strings.Join(names, ", "))
 }
 
 // heldAssets returns the assets that some rows of weights hold, largest first.

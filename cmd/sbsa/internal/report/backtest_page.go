@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // maxColumns is the most that the heat map of weights has: about three pixels each.
@@ -35,7 +37,7 @@ func (r *Backtest) overTime(lines []series, formatY func(float64) string) chart 
 	c, dates := chart{series: lines, formatY: formatY}, r.Dates()
 	if c.years = dates[len(dates)-1].Year()-dates[0].Year() >= 3; !c.years {
 		for _, date := range dates {
-			c.names = append(c.names, Day(date))
+			c.names = append(c.names, phrase.Day(date))
 		}
 		return c
 	}
@@ -122,7 +124,7 @@ func (r *Backtest) weights() section {
 	if len(held) == 0 {
 		return section{Heading: "Weights", Text: "No asset is held."}
 	}
-	text := fmt.Sprintf("Percent of the value, largest first. The run holds %s of the %s at some time.", count(len(held)), Counted(len(r.Assets), "asset"))
+	text := fmt.Sprintf("Percent of the value, largest first. The run holds %s of the %s at some time.", count(len(held)), phrase.Tallied(len(r.Assets), "asset"))
 	if len(held) > mainRows+mainRows/3 {
 		held, text = held[:mainRows], fmt.Sprintf("%s These are the largest %d.", text, mainRows)
 	}
@@ -132,7 +134,7 @@ func (r *Backtest) weights() section {
 		h.rows = append(h.rows, r.Assets[i])
 	}
 	for rows := range slices.Chunk(run.Weights, width) {
-		h.columns = append(h.columns, Day(run.Dates[width*len(h.columns)]))
+		h.columns = append(h.columns, phrase.Day(run.Dates[width*len(h.columns)]))
 		for k, i := range held {
 			mean := 0.0
 			for _, row := range rows {

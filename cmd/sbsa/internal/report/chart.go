@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/sbsa/sbsa/internal/job"
 )
 
 // A mark is the way in which a series is drawn.
@@ -128,7 +130,7 @@ func (gridLines) Plot(c draw.Canvas, p *plot.Plot) {
 }
 
 // convergence charts the solver's residuals, but for any that is zero throughout.
-func convergence(history []Step) (section, bool) {
+func convergence(history []job.Step) (section, bool) {
 	const roundoff = 1e-16 // an exact zero has no place on a logarithmic axis
 	all := []series{{name: "Primal residual", color: orange}, {name: "Dual residual", color: slate}, {name: "Duality gap", color: blue}}
 	c := chart{logY: true, xLabel: "Iteration"}

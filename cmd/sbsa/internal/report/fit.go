@@ -3,6 +3,9 @@ package report
 import (
 	"io"
 	"math"
+
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // Fit is the report of a fitted model.
@@ -32,7 +35,7 @@ type Validation struct {
 
 // Write writes the page.
 func (r *Fit) Write(w io.Writer) error {
-	nonzeros, groups := Support(r.Coefficients)
+	nonzeros, groups := job.Support(r.Coefficients)
 	c := chart{series: []series{{y: r.Coefficients, mark: steps, color: blue}}, names: r.Features, fromZero: true}
 	if len(r.Features) <= 40 {
 		c.series[0].mark = bars
@@ -43,9 +46,9 @@ func (r *Fit) Write(w io.Writer) error {
 	}
 	p := page{
 		Run: r.Run, Title: "Fused lasso fit",
-		Subtitle: r.Target + " from " + Counted(len(r.Features), "column") + " · " + r.Loss + " loss",
+		Subtitle: r.Target + " from " + phrase.Tallied(len(r.Features), "column") + " · " + r.Loss + " loss",
 		Cards: []card{
-			{r.Quality.Value, r.Quality.Name, "in-sample, on " + Counted(r.Samples, "row")},
+			{r.Quality.Value, r.Quality.Name, "in-sample, on " + phrase.Tallied(r.Samples, "row")},
 			{count(nonzeros), "Nonzero coefficients", "of " + count(len(r.Features))},
 			{count(groups), "Groups", "runs of equal nonzero coefficients"},
 			{number(r.Intercept), "Intercept", "not penalised"},
@@ -102,19 +105,6 @@ func (r *Fit) GroupsTable(n int) *Table {
 	return t
 }
 
-// Support counts the nonzero entries of u, and their runs of equal values.
-func Support(u []float64) (nonzeros, groups int) {
-	for i, v := range u {
-		if v != 0 {
-			nonzeros++
-			if i == 0 || v != u[i-1] {
-				groups++
-			}
-		}
-	}
-	return nonzeros, groups
-}
-
 // Solution is the report of a problem that was given as matrices.
 type Solution struct {
 	Run
@@ -124,14 +114,14 @@ type Solution struct {
 
 // Write writes the page.
 func (r *Solution) Write(w io.Writer) error {
-	nonzeros, _ := Support(r.U)
+	nonzeros, _ := job.Support(r.U)
 	s := series{x: fromOne(len(r.U)), y: r.U, mark: steps, color: blue}
 	if len(r.U) <= 40 {
 		s.mark = bars
 	}
 	c := chart{series: []series{s}, xLabel: "Index", yLabel: "u", fromZero: true}
 	p := page{
-		Run: r.Run, Title: "Solution", Subtitle: Counted(len(r.U), "unknown"),
+		Run: r.Run, Title: "Solution", Subtitle: phrase.Tallied(len(r.U), "unknown"),
 		Cards: []card{
 			{number(r.Objective), "Objective", ""},
 			{count(nonzeros), "Nonzero entries", "of " + count(len(r.U))},

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // number writes v to four significant digits, or to the unit when it has more.
@@ -13,7 +15,7 @@ func number(v float64) string {
 	case a == 0:
 		return "0"
 	case a >= 1000 && a < 1e15:
-		return thousands(strconv.FormatFloat(v, 'f', 0, 64))
+		return phrase.Thousands(strconv.FormatFloat(v, 'f', 0, 64))
 	}
 	return strconv.FormatFloat(v, 'g', 4, 64)
 }
@@ -27,7 +29,7 @@ func amount(v, size float64) string {
 	case !(math.Abs(decimals) < 10):
 		return number(v)
 	case decimals <= 0:
-		return thousands(fmt.Sprintf("%.0f", v))
+		return phrase.Thousands(fmt.Sprintf("%.0f", v))
 	}
 	return fmt.Sprintf("%.*f", int(decimals), v)
 }
@@ -40,15 +42,7 @@ func signed(v, size float64) string {
 	return amount(v, size)
 }
 
-func count(n int) string { return thousands(strconv.Itoa(n)) }
-
-// Counted writes a count with its noun, which takes an s in the plural.
-func Counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return count(n) + " " + noun + "s"
-}
+func count(n int) string { return phrase.Thousands(strconv.Itoa(n)) }
 
 // percent writes a fraction as a percentage with one decimal.
 func percent(v float64) string { return fmt.Sprintf("%.1f%%", 100*v) }
@@ -59,14 +53,6 @@ func ratio(v float64) string {
 		return "over 1e6"
 	}
 	return fmt.Sprintf("%.2f", v)
-}
-
-// thousands groups the digits of a whole number.
-func thousands(s string) string {
-	for i := len(s) - 3; i > 0 && s[i-1] != '-'; i -= 3 {
-		s = s[:i] + "," + s[i:]
-	}
-	return s
 }
 
 // minus sets a number's sign as a typesetter would.

@@ -11,6 +11,8 @@ import (
 	"html/template"
 	"io"
 	"strings"
+
+	"github.com/sbsa/sbsa/internal/job"
 )
 
 //go:embed page.html
@@ -21,21 +23,15 @@ type Fact struct {
 	Name, Value string
 }
 
-// A Step is the solver's residuals after a number of iterations.
-type Step struct {
-	Iteration         int
-	Primal, Dual, Gap float64
-}
-
 // Run is what every page says about the run that made it.
 type Run struct {
-	Source   string   // the name of the input
-	Status   string   // how the solve ended, such as "optimal"
-	Notices  []string // warnings that a reader of the result should see
-	Reading  []string // how the input was read
-	Settings []Fact   // what was solved
-	Solver   []Fact   // objective, residuals, method and time
-	History  []Step   // may be empty
+	Source   string     // the name of the input
+	Status   string     // how the solve ended, such as "optimal"
+	Notices  []string   // warnings that a reader of the result should see
+	Reading  []string   // how the input was read
+	Settings []Fact     // what was solved
+	Solver   []Fact     // objective, residuals, method and time
+	History  []job.Step // may be empty
 }
 
 // page is the input of the template.

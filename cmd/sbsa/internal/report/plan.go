@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -84,7 +85,7 @@ func (r *Portfolio) SharesTable(assets, dates []int) *Table {
 		add(shorten(r.Assets[i]), func(j int) string { return shareCell(r.share(j, i)) })
 	}
 	if others := slices.DeleteFunc(r.Held(), func(i int) bool { return slices.Contains(assets, i) }); len(others) > 0 {
-		add("("+Counted(len(others), "other")+")", func(j int) string {
+		add("("+phrase.Tallied(len(others), "other")+")", func(j int) string {
 			sum := 0.0
 			for _, i := range others {
 				sum += r.share(j, i)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -40,7 +41,7 @@ func (r *Portfolio) Write(w io.Writer) error {
 	p := page{
 		Run:      r.Run,
 		Title:    "Portfolio plan",
-		Subtitle: fmt.Sprintf("%s · %s from %s to %s", Counted(len(r.Assets), "asset"), Counted(len(r.Dates), "period"), r.Dates[0], r.End),
+		Subtitle: fmt.Sprintf("%s · %s from %s to %s", phrase.Tallied(len(r.Assets), "asset"), phrase.Tallied(len(r.Dates), "period"), r.Dates[0], r.End),
 		Cards:    r.cards(),
 		Caveat:   r.Caveat(),
 	}
@@ -87,7 +88,7 @@ func (r *Portfolio) holdings() []section {
 		return section{Heading: heading, Text: text, Scale: h.scale(lo < 0), Figure: h.draw()}
 	}
 	text := fmt.Sprintf("Percent of wealth on each date, largest first. The plan uses %s of the %s.",
-		count(len(held)), Counted(len(r.Assets), "asset"))
+		count(len(held)), phrase.Tallied(len(r.Assets), "asset"))
 	if len(held) <= mainRows+mainRows/3 {
 		return []section{draw("Holdings", text, held)}
 	}
@@ -145,5 +146,5 @@ func (r *Portfolio) positions() []section {
 	}
 	rest := &Table{Rows: slices.Concat(t.Rows[:1], t.Rows[1+listedRows:])}
 	t.Rows = t.Rows[:1+listedRows]
-	return []section{first, {Heading: "The other " + Counted(len(rest.Rows)-1, "position"), Folded: true, Table: rest}}
+	return []section{first, {Heading: "The other " + phrase.Tallied(len(rest.Rows)-1, "position"), Folded: true, Table: rest}}
 }

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sbsa/sbsa/internal/job"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -59,7 +60,7 @@ func mustHave(t *testing.T, page string, parts ...string) {
 // densePlan holds every asset on every date, which makes the largest page.
 func densePlan(assets, dates int) *Portfolio {
 	rng := rand.New(rand.NewPCG(1, 2))
-	r := &Portfolio{End: "end", Plan: &portfolio.Plan{}, Run: Run{History: []Step{{1, 0, 1, 1}, {20, 0, 1e-4, 0}}}}
+	r := &Portfolio{End: "end", Plan: &portfolio.Plan{}, Run: Run{History: []job.Step{{Iteration: 1, Primal: 0, Dual: 1, Gap: 1}, {Iteration: 20, Primal: 0, Dual: 1e-4, Gap: 0}}}}
 	for i := range assets {
 		r.Assets = append(r.Assets, fmt.Sprint("asset ", i))
 	}

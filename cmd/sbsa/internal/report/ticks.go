@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // roundStep returns the least of 1, 2 or 5 times a power of ten that is at least x > 0.
@@ -85,7 +87,7 @@ func tickNumber(v float64) string {
 	}
 	s := strconv.FormatFloat(v, 'g', 10, 64)
 	if !strings.ContainsAny(s, ".e") {
-		s = thousands(s)
+		s = phrase.Thousands(s)
 	}
 	return minus(s)
 }

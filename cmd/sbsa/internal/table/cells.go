@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // IsNumeric reports whether the column is meant to hold numbers. One number is

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // Column is what is known of a column before its values are read.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // dateOrder settles dates such as 01/02/2024: the order must be the only one

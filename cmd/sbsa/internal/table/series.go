@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // Series is one column of numbers. Under [Options.KeepMissing] some may be NaN, but not all.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // Separator is what divides a line into cells.

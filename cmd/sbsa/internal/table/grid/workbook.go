@@ -12,9 +12,9 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 func isWorkbook(data []byte) bool { return bytes.HasPrefix(data, []byte(textfile.ZipSignature)) }

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // everyColumn is the --value that takes each column for an asset, whatever its name.

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/internal/estimate"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // A finding is a fault, or a likely error, that matters only if some returns are used.
@@ -50,7 +51,7 @@ func (p *panel) report(a, first, last int, f finding) {
 }
 
 // A Span is the dates from From up to, but without, To. A zero To is no end.
-type Span struct{ From, To time.Time }
+type Span = estimate.Span
 
 func (f finding) isWithin(spans []Span) bool {
 	return slices.ContainsFunc(spans, func(s Span) bool { return !f.to.Before(s.From) && (s.To.IsZero() || f.from.Before(s.To)) })

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // ErrUndated is the error of a table with neither dates nor a --frequency.

@@ -8,10 +8,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/textfile"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // A source is a table whose dates and layout are known.

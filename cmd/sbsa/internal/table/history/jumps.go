@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // A jump is a move by more than a factor, and many times those in the nearby rows on each side.

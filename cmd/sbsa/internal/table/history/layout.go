@@ -6,11 +6,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/grid"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // layout says where in a table each asset's values are.

@@ -4,9 +4,9 @@ import (
 	"maps"
 	"math"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/spelling"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // clearCodes makes NaN of the numbers that stand for no value, and counts them. CRSP's are

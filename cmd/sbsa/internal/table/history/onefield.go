@@ -3,9 +3,9 @@ package history
 import (
 	"slices"
 
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/phrase"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/table/heading"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
 // isWide reports whether t has several columns of numbers, and none is named as a field.

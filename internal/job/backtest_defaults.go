@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"math"
@@ -21,13 +21,13 @@ const (
 	manyAssets, defaultFactors = 100, 15
 )
 
-// complete fills in what the flags left open, but for the paper's τ.
-func (t *tradingFlags) complete(given func(string) bool, data coverage, room int) {
+// complete fills in what the options left open, but for the paper's τ.
+func (t *trading) complete(given func(string) bool, data coverage, room int) {
 	if !given("every") && !given("forecast") {
 		t.every = backtest.Monthly
 	}
 	if !given("horizon") {
-		if t.horizon = 1; t.policy == paperPolicy {
+		if t.horizon = 1; t.Policy == PaperPolicy {
 			t.horizon = paperPeriods
 		}
 	}
@@ -42,7 +42,7 @@ func (t *tradingFlags) complete(given func(string) bool, data coverage, room int
 	}
 	// Whoever weighs the risk, or says anything of short positions, gets no other limit.
 	shapes := []string{"risk-aversion", "long-only", "min-weight", "bounds", "min-group", "max-leverage", "short-cost", "min-cash"}
-	t.longOnly = t.longOnly || t.policy == horizonPolicy && !slices.ContainsFunc(shapes, given)
+	t.longOnly = t.longOnly || t.Policy == HorizonPolicy && !slices.ContainsFunc(shapes, given)
 }
 
 // tradingWindow returns the usual window for the frequency, or the months that there is room for.
@@ -56,8 +56,8 @@ func (c coverage) tradingWindow(room int) int {
 	return max(min(window, room), c.monthsFor(3))
 }
 
-// completeTau puts a τ that was not given on the scale of the first window's variances, as sbsa portfolio does.
-func (t *tradingFlags) completeTau(given func(string) bool, h portfolio.History, start int) {
+// completeTau puts a τ that was not given on the scale of the first window's variances, as for a plan.
+func (t *trading) completeTau(given func(string) bool, h portfolio.History, start int) {
 	var variances []float64
 	from, end := rowAt(h, start-t.window), rowAt(h, start)
 	column := make([]float64, end-from)

@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"context"
@@ -9,26 +9,27 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/noise"
 	"github.com/sbsa/sbsa/fusedlasso"
+	"github.com/sbsa/sbsa/internal/job/noise"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
 
 // tidy rounds a chosen penalty to two digits, so that the settings repeat it.
-func tidy(tau float64) float64 { return rounded(min(tau, huge/10), 2) }
+func tidy(tau float64) float64 { return phrase.Rounded(min(tau, math.MaxFloat64/10), 2) }
 
-func noteChoice(s *invocation, level float64, choice flagList) {
-	s.note("chosen from the data, whose noise is about %v: %v", rounded(level, 2), choice)
+func noteChoice(env *Env, level float64, choice Settings) {
+	env.note("chosen from the data, whose noise is about %v: %v", phrase.Rounded(level, 2), choice)
 }
 
 // observed returns the entries of v at which the series has a value.
-func (j *seriesJob) observed(v []float64) []float64 {
-	if j.signal.Weights == nil {
+func (j *Denoising) observed(v []float64) []float64 {
+	if j.Signal.Weights == nil {
 		return v
 	}
 	var kept []float64
-	for i, w := range j.signal.Weights {
+	for i, w := range j.Signal.Weights {
 		if w > 0 {
 			kept = append(kept, v[i])
 		}
@@ -37,49 +38,49 @@ func (j *seriesJob) observed(v []float64) []float64 {
 }
 
 // noiseLevel estimates the standard deviation of the noise, which is at least the rounding.
-func (j *seriesJob) noiseLevel() float64 {
-	x, y := j.signal.Positions, j.observed(j.signal.Y)
-	if x == nil && len(y) < len(j.signal.Y) {
-		x = floats.Span(make([]float64, len(j.signal.Y)), 1, float64(len(j.signal.Y)))
+func (j *Denoising) noiseLevel() float64 {
+	x, y := j.Signal.Positions, j.observed(j.Signal.Y)
+	if x == nil && len(y) < len(j.Signal.Y) {
+		x = floats.Span(make([]float64, len(j.Signal.Y)), 1, float64(len(j.Signal.Y)))
 	}
 	if x != nil {
 		x = j.observed(x)
 	}
-	return max(noise.Level(noise.Differences(x, y, j.order)), 1e-14*floats.Norm(y, math.Inf(1)))
+	return max(noise.Level(noise.Differences(x, y, j.Order)), 1e-14*floats.Norm(y, math.Inf(1)))
 }
 
 // chooseTau2 sets τ2 from the noise. For levels it need only propose the steps, which
 // --refit then judges. For a trend it is about the largest that leaves a residual that
 // looks like noise, and so has no kink at all if a polynomial does.
-func (j *seriesJob) chooseTau2(ctx context.Context, s *invocation) (err error) {
+func (j *Denoising) chooseTau2(ctx context.Context, env *Env) (err error) {
 	level := j.noiseLevel()
-	if j.penalty.Tau2 = tidy(noise.Screening * level); j.order > 1 {
-		if j.penalty.Tau2, err = j.smoothest(ctx, s, level); err != nil {
+	if j.penalty.Tau2 = tidy(noise.Screening * level); j.Order > 1 {
+		if j.penalty.Tau2, err = j.smoothest(ctx, env, level); err != nil {
 			return err
 		}
 	}
-	noteChoice(s, level, j.withPenalty(nil))
+	noteChoice(env, level, j.withPenalty(nil))
 	return nil
 }
 
 // smoothest bisects between the τ2 that leaves no kink and one that hardly smooths. The choice
-// does not depend on the solver's flags. A τ2 at which a high order stalls counts as too large.
-func (j *seriesJob) smoothest(ctx context.Context, s *invocation, level float64) (float64, error) {
-	largest, err := j.signal.Penalties(ctx, fusedlasso.Penalty{Tau2: 1}, 1)
+// does not depend on the solver's settings. A τ2 at which a high order stalls counts as too large.
+func (j *Denoising) smoothest(ctx context.Context, env *Env, level float64) (float64, error) {
+	largest, err := j.Signal.Penalties(ctx, fusedlasso.Penalty{Tau2: 1}, 1)
 	if err != nil {
 		return 0, err
 	}
 	low, high := level, tidy(1.05*largest[0].Tau2) // rounding must not take it below
-	if x := j.signal.Positions; len(x) > 1 {
-		low *= math.Pow((x[len(x)-1]-x[0])/float64(len(x)-1), float64(j.order-1))
+	if x := j.Signal.Positions; len(x) > 1 {
+		low *= math.Pow((x[len(x)-1]-x[0])/float64(len(x)-1), float64(j.Order-1))
 	}
 	const nearEnough = 1.5
 	for tau := high; low > 0; tau = tidy(math.Sqrt(low) * math.Sqrt(high)) {
-		e, err := fusedlasso.Denoise(ctx, j.signal, fusedlasso.Penalty{Tau2: tau}, &bregman.Settings{Threads: s.threads})
+		e, err := fusedlasso.Denoise(ctx, j.Signal, fusedlasso.Penalty{Tau2: tau}, &bregman.Settings{Threads: env.Threads})
 		switch {
 		case e == nil || errors.Is(err, context.Canceled):
 			return 0, err
-		case err == nil && noise.Explains(j.observed(floats.SubTo(e.Values, j.signal.Y, e.Values)), level):
+		case err == nil && noise.Explains(j.observed(floats.SubTo(e.Values, j.Signal.Y, e.Values)), level):
 			low = tau
 		default:
 			high = tau
@@ -93,11 +94,11 @@ func (j *seriesJob) smoothest(ctx context.Context, s *invocation, level float64)
 
 // refitLevels keeps the clear steps among the jumps, and solves again with no penalty on
 // those and with one on the others that holds them at zero.
-func (j *seriesJob) refitLevels(ctx context.Context, s *invocation) error {
-	n := len(j.signal.Y)
+func (j *Denoising) refitLevels(ctx context.Context, env *Env) error {
+	n := len(j.Signal.Y)
 	var rows []int // of the observed values
 	y := make([]float64, n)
-	for i, v := range j.signal.Y {
+	for i, v := range j.Signal.Y {
 		if !math.IsNaN(v) {
 			rows, y[i] = append(rows, i), v
 		}
@@ -119,12 +120,12 @@ func (j *seriesJob) refitLevels(ctx context.Context, s *invocation) error {
 		return err
 	}
 	// No multiplier can exceed the sum of all the residuals.
-	hold := min(float64(n)*(floats.Max(values)-floats.Min(values)+2*j.penalty.Tau1), huge)
-	j.result, err = bregman.Solve(ctx, bregman.Problem{
-		F: &loss.LeastSquares{Y: y, Weights: j.signal.Weights}, D: d, Tau1: j.penalty.Tau1, Tau2: hold, Weights2: held,
-	}, s.solveSettings())
-	if hasPoint(j.result) { // τ1 can take both sides of a step to zero.
-		j.jumps = slices.DeleteFunc(j.jumps, func(k int) bool { return j.result.U[k] == j.result.U[k+1] })
+	hold := min(float64(n)*(floats.Max(values)-floats.Min(values)+2*j.penalty.Tau1), math.MaxFloat64)
+	j.Result, err = bregman.Solve(ctx, bregman.Problem{
+		F: &loss.LeastSquares{Y: y, Weights: j.Signal.Weights}, D: d, Tau1: j.penalty.Tau1, Tau2: hold, Weights2: held,
+	}, env.SolveSettings())
+	if HasPoint(j.Result) { // τ1 can take both sides of a step to zero.
+		j.jumps = slices.DeleteFunc(j.jumps, func(k int) bool { return j.Result.U[k] == j.Result.U[k+1] })
 	}
 	return err
 }

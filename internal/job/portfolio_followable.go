@@ -1,4 +1,4 @@
-package main
+package job
 
 import (
 	"cmp"
@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/sbsa/sbsa/bregman"
-	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 	"github.com/sbsa/sbsa/portfolio"
 )
 
@@ -23,48 +23,48 @@ const (
 // tauScales are the factors by which the default τ may be cut. Each cut lowers the risk, for more positions and trades.
 var tauScales = []float64{0.5, 0.2, 0.1, 0.03, 0.01, 0.001, 0}
 
-// A draft is a plan, with the settings that the command may choose for it. τ is for a wealth of 1.
+// A draft is a plan, with the settings that the job may choose for it. τ is for a wealth of 1.
 type draft struct {
 	tau1, tau2, minWealth float64
 	plan                  *portfolio.Plan
-	history               []report.Step
+	history               []Step
 }
 
 func (d *draft) riskierThanEqualWeights() bool { return d.plan.Metrics.Ratio < 1-slack }
 
 // modelOf returns the model of a draft. Risk grows as the square of the wealth, so
 // with τ in proportion the plan is the same in any currency.
-func (j *portfolioJob) modelOf(d *draft) portfolio.Model {
-	m := j.model
+func (j *Portfolio) modelOf(d *draft) portfolio.Model {
+	m := j.Model
 	m.Tau1, m.Tau2, m.MinWealth = d.tau1*m.Wealth, d.tau2*m.Wealth, d.minWealth
 	return m
 }
 
-func (j *portfolioJob) solveDraft(ctx context.Context, s *invocation, d *draft) (err error) {
-	d.plan, err = portfolio.Solve(ctx, j.modelOf(d), s.solveSettings())
-	d.history = s.history
+func (j *Portfolio) solveDraft(ctx context.Context, env *Env, d *draft) (err error) {
+	d.plan, err = portfolio.Solve(ctx, j.modelOf(d), env.SolveSettings())
+	d.history = env.History
 	return err
 }
 
-// choosesModel reports whether the model is left to the command. A floor of zero
+// choosesModel reports whether the model is left to the job. A floor of zero
 // turns that off, and the paper's methods, whose plans are approximate, are for the paper's model.
-func (j *portfolioJob) choosesModel(s *invocation) bool {
-	turnedOff := hasOwnFloor(s) && j.minWealth == 0 && j.wealthFloor == 0
-	return !turnedOff && !j.tune && !s.given("tau1") && !s.given("tau2") && s.method == bregman.Auto
+func (j *Portfolio) choosesModel(env *Env) bool {
+	turnedOff := j.hasOwnFloor() && j.minWealth == 0 && j.wealthFloor == 0
+	return !turnedOff && !j.opts.Tune && j.opts.Tau1 == nil && j.opts.Tau2 == nil && env.Method == bregman.Auto
 }
 
-func hasOwnFloor(s *invocation) bool { return s.given("min-wealth") || s.given("wealth-floor") }
+func (j *Portfolio) hasOwnFloor() bool { return j.opts.MinWealth != nil || j.opts.WealthFloor != nil }
 
 // followable changes a solved draft as little as it takes for a person to follow it:
 // its wealth does not fall far, and it has no more risk than equal weights.
-func (j *portfolioJob) followable(ctx context.Context, s *invocation, d draft) (draft, error) {
-	if err := j.liftFloor(ctx, s, &d); err != nil || !d.riskierThanEqualWeights() {
+func (j *Portfolio) followable(ctx context.Context, env *Env, d draft) (draft, error) {
+	if err := j.liftFloor(ctx, env, &d); err != nil || !d.riskierThanEqualWeights() {
 		return d, err
 	}
 	best := d
 	sort.Search(len(tauScales), func(k int) bool {
-		cut := draft{tau1: rounded(tauScales[k]*d.tau1, 2), tau2: rounded(tauScales[k]*d.tau2, 2), minWealth: d.minWealth}
-		if j.solveDraft(ctx, s, &cut) != nil || j.liftFloor(ctx, s, &cut) != nil || cut.riskierThanEqualWeights() {
+		cut := draft{tau1: phrase.Rounded(tauScales[k]*d.tau1, 2), tau2: phrase.Rounded(tauScales[k]*d.tau2, 2), minWealth: d.minWealth}
+		if j.solveDraft(ctx, env, &cut) != nil || j.liftFloor(ctx, env, &cut) != nil || cut.riskierThanEqualWeights() {
 			return false
 		}
 		best = cut
@@ -78,17 +78,17 @@ func (j *portfolioJob) followable(ctx context.Context, s *invocation, d draft) (
 
 // liftFloor gives a floor to a draft that falls too far. Where the market does not allow the tolerated
 // one, it takes that of equal weights: the highest possible would stake all on the best forecast.
-func (j *portfolioJob) liftFloor(ctx context.Context, s *invocation, d *draft) error {
-	if hasOwnFloor(s) || d.minWealth > 0 {
+func (j *Portfolio) liftFloor(ctx context.Context, env *Env, d *draft) error {
+	if j.hasOwnFloor() || d.minWealth > 0 {
 		return nil
 	}
-	tolerated := rounded(toleratedFall*j.fallBase(), 12)
-	for _, floor := range []float64{tolerated, rounded((1-slack)*slices.Min(j.equal.Wealth), 12)} {
+	tolerated := phrase.Rounded(toleratedFall*j.fallBase(), 12)
+	for _, floor := range []float64{tolerated, phrase.Rounded((1-slack)*slices.Min(j.Equal.Wealth), 12)} {
 		if floor <= 0 || floor > tolerated || slices.Min(d.plan.Wealth) >= (1-slack)*floor {
 			return nil
 		}
 		floored := draft{tau1: d.tau1, tau2: d.tau2, minWealth: floor}
-		if err := j.solveDraft(ctx, s, &floored); !errors.Is(err, bregman.ErrInfeasible) {
+		if err := j.solveDraft(ctx, env, &floored); !errors.Is(err, bregman.ErrInfeasible) {
 			*d = floored
 			return err
 		}
@@ -97,23 +97,23 @@ func (j *portfolioJob) liftFloor(ctx context.Context, s *invocation, d *draft) e
 }
 
 // tellOfChanges says how a plan differs from the plain one, and why.
-func tellOfChanges(s *invocation, plain, d draft) {
+func tellOfChanges(env *Env, plain, d draft) {
 	var changes []string
 	if d.minWealth != plain.minWealth {
-		changes = append(changes, "its wealth has a floor of "+number(d.minWealth))
+		changes = append(changes, "its wealth has a floor of "+phrase.Number(d.minWealth))
 	}
 	if d.tau1 != plain.tau1 {
 		changes = append(changes, "τ is cut until it is no riskier than equal weights")
 	}
 	if changes != nil {
-		s.note("so that the plan can be followed, %s; --min-wealth 0 turns this off", strings.Join(changes, ", and "))
+		env.note("so that the plan can be followed, %s; --min-wealth 0 turns this off", strings.Join(changes, ", and "))
 	}
 	if d.riskierThanEqualWeights() {
-		s.warn("the plan has %.3g times the risk of equal weights; with this target and these limits, no τ gets it down to theirs", 1/d.plan.Metrics.Ratio)
+		env.warn("the plan has %.3g times the risk of equal weights; with this target and these limits, no τ gets it down to theirs", 1/d.plan.Metrics.Ratio)
 	}
 }
 
 // fallBase is what a fall in wealth is measured from.
-func (j *portfolioJob) fallBase() float64 {
-	return min(j.model.Wealth, cmp.Or(j.model.Target, j.equal.Wealth[len(j.equal.Holdings)]))
+func (j *Portfolio) fallBase() float64 {
+	return min(j.Model.Wealth, cmp.Or(j.Model.Target, j.Equal.Wealth[len(j.Equal.Holdings)]))
 }

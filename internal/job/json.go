@@ -1,6 +1,10 @@
-package output
+package job
 
-import "math"
+import (
+	"math"
+
+	"github.com/sbsa/sbsa/internal/job/phrase"
+)
 
 // A Number is a float64 that JSON can always hold: NaN and the infinities become null.
 type Number float64
@@ -8,7 +12,7 @@ type Number float64
 // MarshalJSON implements json.Marshaler.
 func (x Number) MarshalJSON() ([]byte, error) {
 	if v := float64(x); !math.IsNaN(v) && !math.IsInf(v, 0) {
-		return []byte(Exact(v)), nil
+		return []byte(phrase.Exact(v)), nil
 	}
 	return []byte("null"), nil
 }

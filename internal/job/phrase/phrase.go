@@ -1,9 +1,10 @@
-// Package phrase words the parts of messages: lists, counts and quoted cells.
+// Package phrase words the parts of messages: lists, counts, numbers and quoted cells.
 package phrase
 
 import (
 	"fmt"
 	"strings"
+	"unicode"
 )
 
 // Listed joins the first few items for a message.
@@ -29,4 +30,20 @@ func Counted(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Tallied is [Counted] with the digits grouped, as in "1,000 rows".
+func Tallied(n int, noun string) string {
+	digits, nouns, _ := strings.Cut(Counted(n, noun), " ")
+	return Thousands(digits) + " " + nouns
+}
+
+// Printable replaces control characters, so that a name from a file cannot drive the terminal.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
 }

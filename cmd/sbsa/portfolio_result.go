@@ -1,21 +1,47 @@
 package main
 
 import (
+	"io"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/output"
 	"github.com/sbsa/sbsa/cmd/sbsa/internal/report"
+	"github.com/sbsa/sbsa/internal/job"
+	"github.com/sbsa/sbsa/internal/job/phrase"
 )
 
-func (j *portfolioJob) text(t *output.Text) {
+// A portfolioTask shows a plan.
+type portfolioTask struct {
+	*job.Portfolio
+	demo bool
+}
+
+func (j *portfolioTask) save(w io.Writer) error {
+	header := append([]string{"date"}, j.Model.Market.Assets()...)
+	return output.CSV(w, header, len(j.Plan.Holdings), func(k int) (string, []float64) { return j.Date(k), j.Plan.Holdings[k] })
+}
+
+func (j *portfolioTask) page(run report.Run) page { return j.view(run) }
+
+// view returns the plan as the report and the text both show it.
+func (j *portfolioTask) view(run report.Run) *report.Portfolio {
+	return &report.Portfolio{
+		Run: run, Assets: j.Model.Market.Assets(), Dates: j.Dates(), End: j.Date(j.Rolling.Periods), Frequency: j.Frequency,
+		Plan: j.Plan, EqualWeight: j.Equal, Initial: j.Model.Initial, Tuning: j.Tuning, Ahead: j.Ahead,
+		Limited: j.Limited() && j.Plan.Result.Status == bregman.Optimal, Binding: j.Plan.Binding(),
+	}
+}
+
+func (j *portfolioTask) text(t *output.Text) {
 	r := j.view(report.Run{})
-	t.Heading("Plan for %s: %s of %s, from %s to %s", counted(len(r.Assets), "asset"),
-		counted(len(r.Dates), "period"), counted(j.rolling.Rebalance, "month"), r.Dates[0], r.End)
-	if !j.ahead {
+	t.Heading("Plan for %s: %s of %s, from %s to %s", phrase.Tallied(len(r.Assets), "asset"),
+		phrase.Tallied(len(r.Dates), "period"), phrase.Tallied(j.Rolling.Rebalance, "month"), r.Dates[0], r.End)
+	if !j.Ahead {
 		writeShares(t, r)
 	}
-	if j.ahead || j.model.Initial != nil {
+	if j.Ahead || j.Model.Initial != nil {
 		t.Heading("What to hold in %s", r.Dates[0])
 		const most = 4 * maxListed // these are the rows to act on
 		rows := r.PositionsTable().Rows
@@ -24,8 +50,8 @@ func (j *portfolioJob) text(t *output.Text) {
 			t.Line("and %d more; --out has them all.", len(rows)-1-most)
 		}
 	}
-	if j.ahead && len(r.Dates) > 1 {
-		t.Line("After that the plan has %s; --out and --report have every date.", counted(j.plan.Metrics.Trades-j.plan.Trades[0], "trade"))
+	if j.Ahead && len(r.Dates) > 1 {
+		t.Line("After that the plan has %s; --out and --report have every date.", phrase.Tallied(j.Plan.Metrics.Trades-j.Plan.Trades[0], "trade"))
 	}
 
 	if r.Limited {
@@ -34,10 +60,10 @@ func (j *portfolioJob) text(t *output.Text) {
 	t.Heading("Metrics")
 	t.Table("l", r.MetricsTable().Rows)
 	t.Line("The risk ratio is the variance of equal weights over the plan's. %s", r.Caveat())
-	if !j.ahead && !j.demo {
+	if !j.Ahead && !j.demo {
 		t.Line("For what to hold now, give --today.")
 	}
-	if j.tuning != nil {
+	if j.Tuning != nil {
 		t.Heading("Tuning")
 		writeMarked(t, r.TuningTable())
 		t.Line("%s", report.TuningRule)
@@ -61,10 +87,10 @@ func writeShares(t *output.Text, r *report.Portfolio) {
 
 	var shown []string
 	if len(assets) < len(held) {
-		shown = append(shown, counted(len(assets), "asset")+" of the "+number(float64(len(held)))+" held")
+		shown = append(shown, phrase.Tallied(len(assets), "asset")+" of the "+phrase.Number(float64(len(held)))+" held")
 	}
 	if len(dates) < len(r.Dates) {
-		shown = append(shown, counted(len(dates), "date")+" of "+number(float64(len(r.Dates))))
+		shown = append(shown, phrase.Tallied(len(dates), "date")+" of "+phrase.Number(float64(len(r.Dates))))
 	}
 	if shown != nil {
 		t.Line("This shows %s; --out and --report have them all.", strings.Join(shown, " and "))
