@@ -20,6 +20,7 @@ var (
 		{"loss"},
 		{"accel"},
 		{"bregman"},
+		{"internal/mandate"},
 		{"portfolio", "fusedlasso"},
 		{"backtest"},
 	}
