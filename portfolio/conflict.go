@@ -13,7 +13,7 @@ import (
 )
 
 // diagnose returns the error of a model that is known to have no plan.
-func (t *terms) diagnose(ctx context.Context, threads int) error {
+func (t *checkedModel) diagnose(ctx context.Context, threads int) error {
 	settings, trial := &bregman.Settings{Threads: threads}, *t
 	d := t.limits.Diagnose(func(some mandate.Mandate) bool { return trial.infeasible(ctx, some, settings) })
 	narrow := func() string { return cmp.Or(d.Narrow(), "these expected returns") }
@@ -34,7 +34,7 @@ func (t *terms) diagnose(ctx context.Context, threads int) error {
 // infeasible reports whether the solver proves that no plan keeps to some of the
 // limits, over their periods. The objective does not matter, so it is the easiest
 // one: the distance from equal weights.
-func (t terms) infeasible(ctx context.Context, some mandate.Mandate, settings *bregman.Settings) bool {
+func (t checkedModel) infeasible(ctx context.Context, some mandate.Mandate, settings *bregman.Settings) bool {
 	t.limits, t.market = some, &Market{assets: t.market.assets, periods: t.market.periods[:some.Periods]}
 	f, err := t.formulateWithRisk(0.5)
 	if err != nil {
@@ -49,7 +49,7 @@ func (t terms) infeasible(ctx context.Context, some mandate.Mandate, settings *b
 
 // formulateWithRisk returns the constraints of the model, under the objective
 // variance·‖u‖² and a linear term that is still zero.
-func (t terms) formulateWithRisk(variance float64) (*formulation, error) {
+func (t checkedModel) formulateWithRisk(variance float64) (*formulation, error) {
 	risk, err := linalg.NewDiagonal(filled(len(t.market.assets), variance))
 	if err != nil {
 		return nil, err

@@ -45,9 +45,9 @@ type Model struct {
 	WealthFloor, MinWealth float64
 }
 
-// terms is a checked Model, with its defaults filled in. It shares no slice
+// checkedModel is a checked Model, with its defaults filled in. It shares no slice
 // with the caller.
-type terms struct {
+type checkedModel struct {
 	market         *Market
 	tau1, tau2     float64
 	wealth, target float64
@@ -61,11 +61,11 @@ type terms struct {
 	benchmark float64
 }
 
-func (m Model) resolve() (*terms, error) {
+func (m Model) resolve() (*checkedModel, error) {
 	if m.Market == nil || len(m.Market.periods) == 0 {
 		return nil, badInput("the model has no market; make one with Estimate or NewMarket")
 	}
-	t := &terms{market: m.Market}
+	t := &checkedModel{market: m.Market}
 	if err := t.setTau(m.Tau1, m.Tau2); err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func (m Model) resolve() (*terms, error) {
 	return t, nil
 }
 
-func (t *terms) setTau(tau1, tau2 float64) error {
+func (t *checkedModel) setTau(tau1, tau2 float64) error {
 	for k, tau := range []float64{tau1, tau2} {
 		if tau < 0 || !simd.IsFinite(tau) {
 			return badInput("tau%d is %v; it must be finite and not negative", k+1, tau)
@@ -97,7 +97,7 @@ func (t *terms) setTau(tau1, tau2 float64) error {
 	return nil
 }
 
-func (t *terms) setWealth(wealth float64, initial []float64) error {
+func (t *checkedModel) setWealth(wealth float64, initial []float64) error {
 	if wealth < 0 || !simd.IsFinite(wealth) {
 		return badInput("the initial wealth is %v; it must be finite and positive", wealth)
 	}
@@ -115,7 +115,7 @@ func (t *terms) setWealth(wealth float64, initial []float64) error {
 	return nil
 }
 
-func (t *terms) setBenchmark() error {
+func (t *checkedModel) setBenchmark() error {
 	n := float64(len(t.market.assets))
 	t.shares, t.benchmark = make([]float64, len(t.market.periods)), t.wealth
 	for j, p := range t.market.periods {
@@ -128,7 +128,7 @@ func (t *terms) setBenchmark() error {
 	return nil
 }
 
-func (t *terms) setTarget(target float64) error {
+func (t *checkedModel) setTarget(target float64) error {
 	if !simd.IsFinite(target) {
 		return badInput("the target is %v", target)
 	}
@@ -136,7 +136,7 @@ func (t *terms) setTarget(target float64) error {
 	return nil
 }
 
-func (t *terms) setBounds(lower, upper []float64, longOnly bool) (err error) {
+func (t *checkedModel) setBounds(lower, upper []float64, longOnly bool) (err error) {
 	if lower, err = t.market.expandBound("lower", lower); err != nil {
 		return err
 	}
@@ -156,7 +156,7 @@ func (t *terms) setBounds(lower, upper []float64, longOnly bool) (err error) {
 }
 
 // setLimits adds the limits that involve the wealth to the bounds in money.
-func (t *terms) setLimits(l Limits, floor, least float64) error {
+func (t *checkedModel) setLimits(l Limits, floor, least float64) error {
 	l, errLimits := l.Expand(t.market.assets, len(t.market.periods))
 	floor, errFloor := t.checkFloor("wealth floor", floor)
 	least, errLeast := t.checkFloor("least wealth", least)
@@ -176,7 +176,7 @@ func (t *terms) setLimits(l Limits, floor, least float64) error {
 }
 
 // checkFloor returns a floor on the wealth, or −∞ if it is zero or has no date to hold on.
-func (t *terms) checkFloor(name string, value float64) (float64, error) {
+func (t *checkedModel) checkFloor(name string, value float64) (float64, error) {
 	if value < 0 || !simd.IsFinite(value) {
 		return 0, badInput("the %s is %v; it must be finite and not negative", name, value)
 	}

@@ -103,7 +103,7 @@ func (m Model) Evaluate(holdings [][]float64) (*Plan, error) {
 	return t.evaluate(holdings), nil
 }
 
-func (t *terms) evaluate(holdings [][]float64) *Plan {
+func (t *checkedModel) evaluate(holdings [][]float64) *Plan {
 	m, n := t.market.Dims()
 	p := &Plan{Holdings: holdings, Wealth: make([]float64, m+1), Risk: make([]float64, m)}
 	cu := make([]float64, n)

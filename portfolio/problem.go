@@ -28,7 +28,7 @@ func (m Model) Problem() (bregman.Problem, error) {
 // With W_j an unknown, every limit stays within its stage, and a cap is a row of
 // two entries, u_ij − cap·W_j ≤ 0, where it would otherwise be a dense one.
 type formulation struct {
-	*terms
+	*checkedModel
 	bregman.Problem
 	mandate.Layout
 }
@@ -43,9 +43,9 @@ func (f *formulation) holdings(u []float64) [][]float64 {
 	return holdings
 }
 
-func (t *terms) formulate() (*formulation, error) {
+func (t *checkedModel) formulate() (*formulation, error) {
 	m, n := t.market.Dims()
-	f := &formulation{terms: t, Layout: mandate.Layout{Assets: n, Initial: t.initial != nil, Wealth: !t.limits.OnlyInMoney()}}
+	f := &formulation{checkedModel: t, Layout: mandate.Layout{Assets: n, Initial: t.initial != nil, Wealth: !t.limits.OnlyInMoney()}}
 	var errLimits error
 	f.Problem, errLimits = t.limits.Pose(f.Layout, t.initial)
 	size := f.At(m, 0)
@@ -141,7 +141,7 @@ func (f *formulation) bidiagonalFlows() (linalg.Operator, error) {
 }
 
 // growth returns sign·(1 + r_j).
-func (t *terms) growth(j int, sign float64) []float64 {
+func (t *checkedModel) growth(j int, sign float64) []float64 {
 	growth := make([]float64, len(t.market.assets))
 	for i, r := range t.market.periods[j].returns {
 		growth[i] = sign * (1 + r)

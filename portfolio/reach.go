@@ -35,7 +35,7 @@ func (m Model) Reach() (lo, hi float64, err error) {
 }
 
 // reachUnderLimits minimises and maximises the final wealth.
-func (t terms) reachUnderLimits(ctx context.Context, settings *bregman.Settings) (lo, hi float64, err error) {
+func (t checkedModel) reachUnderLimits(ctx context.Context, settings *bregman.Settings) (lo, hi float64, err error) {
 	t.anyTarget = true
 	f, err := t.formulateWithRisk(0)
 	if err != nil {
@@ -60,7 +60,7 @@ func (t terms) reachUnderLimits(ctx context.Context, settings *bregman.Settings)
 // reach carries the interval of attainable wealth through the periods. Periods
 // are linked by wealth alone, so each step is a pair of small linear programs.
 // It heeds only the bounds in money, and other limits that evidently conflict.
-func (t *terms) reach() (lo, hi float64, err error) {
+func (t *checkedModel) reach() (lo, hi float64, err error) {
 	n := len(t.market.assets)
 	if reason := t.limits.WealthConflict(n); reason != "" {
 		return 0, 0, &classified{bregman.ErrInfeasible, reason}
@@ -89,7 +89,7 @@ func (t *terms) reach() (lo, hi float64, err error) {
 	return lo, hi, nil
 }
 
-func (t *terms) boundsError(j int, format string, bound, wealth float64) error {
+func (t *checkedModel) boundsError(j int, format string, bound, wealth float64) error {
 	return &classified{bregman.ErrInfeasible,
 		"no plan keeps to the bounds: in " + t.market.period(j) + " the " + fmt.Sprintf(format, bound, wealth)}
 }

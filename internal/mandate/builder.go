@@ -10,19 +10,20 @@ import (
 
 // An End is one end of a constraint. It remembers the end of the limit that it comes
 // from, so that the constraint's multiplier can be reported as that limit's cost.
+// Derive one end from another by its methods, which keep that cost right.
 type End struct {
-	Value float64
-	rate  float64 // |∂Value/∂limit|
+	value float64
+	rate  float64 // |∂value/∂limit|
 	side  Side    // of the limit
 }
 
-func (e End) finite() bool { return simd.IsFinite(e.Value) }
+func (e End) finite() bool { return simd.IsFinite(e.value) }
 
 // times returns the end in other units.
-func (e End) times(factor float64) End { return End{e.Value * factor, e.rate * factor, e.side} }
+func (e End) times(factor float64) End { return End{e.value * factor, e.rate * factor, e.side} }
 
 // complement returns 1 − e.
-func (e End) complement() End { return End{1 - e.Value, e.rate, e.side} }
+func (e End) complement() End { return End{1 - e.value, e.rate, e.side} }
 
 // A site is where a term applies: in a period, to one of its places.
 type site struct{ term, period, place int }
@@ -41,6 +42,7 @@ type origins struct {
 	bounds [2][]origin // by unknown; only a finite bound has one
 }
 
+// A budget is a limit on a weighted 1-norm, with its origin.
 type budget struct {
 	bregman.Budget
 	origin origin
@@ -48,6 +50,10 @@ type budget struct {
 
 // A Builder gathers the constraints of a mandate, one site at a time. Its methods
 // choose the form that suits the layout, so that a limit is written once.
+//
+// A limit calls the methods whose names begin with bound, or fixSum. Any other shape
+// of constraint needs a new method, which must serve both layouts: that of a plan,
+// whose wealth is an unknown, and that of a planner, whose wealth is 1 and includes cash.
 type Builder struct {
 	Layout
 	site
@@ -70,8 +76,8 @@ func (b *Builder) sharesAreFractions() bool { return b.noShorts && b.Wealth }
 
 // bound tightens one bound of the unknown k. Of equal bounds, the first is the origin.
 func (b *Builder) bound(k int, side Side, e End, share bool) {
-	if side.sign()*e.Value < side.sign()*b.bounds[side][k] {
-		if b.bounds[side][k] = e.Value; b.trace != nil {
+	if side.sign()*e.value < side.sign()*b.bounds[side][k] {
+		if b.bounds[side][k] = e.value; b.trace != nil {
 			b.trace.bounds[side][k] = origin{b.site, e, share}
 		}
 	}
@@ -87,7 +93,7 @@ func (b *Builder) boundMoney(asset int, lower, upper End) {
 // boundWealth states least ≤ W_j, for a layout with a wealth. Of equal bounds, the last is the origin.
 func (b *Builder) boundWealth(least End) {
 	k := b.WealthAt(b.period)
-	if b.bounds[Lower][k] == least.Value {
+	if b.bounds[Lower][k] == least.value {
 		b.bounds[Lower][k] = math.Inf(-1)
 	}
 	b.bound(k, Lower, least, false)
@@ -102,7 +108,7 @@ func (b *Builder) boundWeight(asset int, lower, upper End) {
 	// A weight of zero is a bound whatever the wealth, and needs no row.
 	k, ends := b.At(b.period, asset), [2]End{lower, upper}
 	for _, side := range sides {
-		if ends[side].Value == 0 && b.bounds[Lower][k] <= 0 && b.bounds[Upper][k] >= 0 {
+		if ends[side].value == 0 && b.bounds[Lower][k] <= 0 && b.bounds[Upper][k] >= 0 {
 			b.bound(k, side, ends[side], true)
 		} else {
 			b.shareRow([]int{asset}, side, ends)
@@ -118,7 +124,7 @@ func (b *Builder) boundSum(assets []int, lower, upper End) {
 		return
 	}
 	b.addSum(&b.g, assets)
-	b.endRow(lower.Value, upper.Value, lower, upper)
+	b.endRow(lower.value, upper.value, lower, upper)
 }
 
 // fixSum is boundSum for equal ends. With a constant wealth it gives a row of A.
@@ -129,7 +135,7 @@ func (b *Builder) fixSum(assets []int, lower, upper End) {
 	}
 	b.addSum(&b.a, assets)
 	b.a.End()
-	if b.b = append(b.b, lower.Value); b.trace != nil {
+	if b.b = append(b.b, lower.value); b.trace != nil {
 		b.trace.a = append(b.trace.a, [2]origin{b.originOf(lower), b.originOf(upper)})
 	}
 }
@@ -137,13 +143,13 @@ func (b *Builder) fixSum(assets []int, lower, upper End) {
 // shareRow adds the row Σ u_ij − share·W_j for one end, unless that end cannot bind.
 // If the ends are equal, the lower one's row states both.
 func (b *Builder) shareRow(assets []int, side Side, ends [2]End) {
-	e, pinned := ends[side], ends[Lower].Value == ends[Upper].Value
-	implied := b.sharesAreFractions() && (side == Upper && e.Value >= 1 || side == Lower && e.Value <= 0)
+	e, pinned := ends[side], ends[Lower].value == ends[Upper].value
+	implied := b.sharesAreFractions() && (side == Upper && e.value >= 1 || side == Lower && e.value <= 0)
 	if !e.finite() || pinned && side == Upper || !pinned && implied {
 		return
 	}
-	if b.addSum(&b.g, assets); e.Value != 0 {
-		b.g.Add(b.WealthAt(b.period), -e.Value)
+	if b.addSum(&b.g, assets); e.value != 0 {
+		b.g.Add(b.WealthAt(b.period), -e.value)
 	}
 	switch {
 	case pinned:
@@ -171,9 +177,9 @@ func (b *Builder) endRow(lo, hi float64, lower, upper End) {
 
 // boundHoldingsNorm states Σ weights_i·|u_ij| ≤ most·W_j.
 func (b *Builder) boundHoldingsNorm(weights []float64, most End) {
-	c := bregman.Budget{Entries: span(b.At(b.period, 0), b.Stride()), Abs: weights, Limit: most.Value}
+	c := bregman.Budget{Entries: span(b.At(b.period, 0), b.Stride()), Abs: weights, Limit: most.value}
 	if n := b.Assets; b.Wealth {
-		c.Abs, c.Linear, c.Limit = slices.Concat(weights, []float64{0}), append(make([]float64, n, n+1), -most.Value), 0
+		c.Abs, c.Linear, c.Limit = slices.Concat(weights, []float64{0}), append(make([]float64, n, n+1), -most.value), 0
 	}
 	b.budgets = append(b.budgets, budget{c, b.originOf(most)})
 }
@@ -183,9 +189,9 @@ func (b *Builder) boundTradesNorm(weights []float64, most End) {
 	if b.period == 0 && !b.Initial {
 		return
 	}
-	c := bregman.Budget{Rows: span(b.At(b.period-1, 0), b.Assets), AbsD: weights, Limit: most.Value}
+	c := bregman.Budget{Rows: span(b.At(b.period-1, 0), b.Assets), AbsD: weights, Limit: most.value}
 	if b.Wealth {
-		c.Entries, c.Linear, c.Limit = []int{b.WealthAt(b.period)}, []float64{-most.Value}, 0
+		c.Entries, c.Linear, c.Limit = []int{b.WealthAt(b.period)}, []float64{-most.value}, 0
 	}
 	b.budgets = append(b.budgets, budget{c, b.originOf(most)})
 }

@@ -10,12 +10,13 @@ type leverage struct{}
 func (leverage) Name(Side) string { return "max_leverage" }
 
 func (leverage) Describe(side Side, value Amount, _ string) string {
-	return "a leverage of " + side.words(value.Number)
+	return "a leverage of " + side.words(value.Number) // value.Share would be in percent
 }
 
+// Pose ignores the place and the lower end: the limit is a cap on the whole portfolio.
 func (leverage) Pose(b *Builder, _ int, _, most End) {
-	if b.sharesAreFractions() && most.Value >= 1 {
-		return // the leverage is 1
+	if b.sharesAreFractions() && most.value >= 1 {
+		return // Without short positions the leverage is 1, so this limit cannot bind.
 	}
 	b.boundHoldingsNorm(filled(b.Assets, 1), most)
 }

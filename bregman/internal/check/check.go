@@ -20,7 +20,7 @@ import (
 // and then a floor for the equations whose terms all vanish (floor.go). Last, nearly
 // parallel columns get a sharper test than the gradient's (collinear.go).
 func (c *Checker) Check(p *model.Point) Report {
-	if c.m.IsTrend() == nil {
+	if c.m.WhyNotTrend() == nil {
 		return c.Measure(p) // Its rounding can exceed its objective, and would excuse anything.
 	}
 	report := c.checkRounded(p)

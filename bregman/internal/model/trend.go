@@ -25,8 +25,8 @@ type trend struct {
 	offset float64   // f(u) + cᵀu, less face's fit
 }
 
-// IsTrend returns nil if m, as it now stands, is a trend filter, and else says why not.
-func (m *Model) IsTrend() error {
+// WhyNotTrend returns nil if m, as it now stands, is a trend filter, and else says why not.
+func (m *Model) WhyNotTrend() error {
 	f, separable := m.Separable()
 	switch t := &m.trend; {
 	case !separable:
@@ -62,7 +62,7 @@ func (m *Model) IsTrend() error {
 // Trend returns the workspace of a trend filter, with its data up to date, or says why
 // there is none. The engine shares it with the check.
 func (m *Model) Trend() (*spline.Face, error) {
-	if err := m.IsTrend(); err != nil {
+	if err := m.WhyNotTrend(); err != nil {
 		return nil, err
 	}
 	t := &m.trend

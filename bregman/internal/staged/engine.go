@@ -186,16 +186,16 @@ func (e *engine) review(run *driver.Run) (step driver.Step, err error) {
 		m.leastAt = m.sweeps // The multipliers are still on their way, so the sweeps are not idle.
 	}
 	sweep := p.sweepCost() + d.proxCost()
-	budget := e.descentCost() - float64(m.sweeps)*sweep
+	workLeft := e.descentCost() - float64(m.sweeps)*sweep
 	if tooLarge || unmet {
-		budget, step.Setback = math.Inf(1), m.idle()
-	} else if budget < leastBatch*sweep/2 || m.idle() || converged {
+		workLeft, step.Setback = math.Inf(1), m.idle()
+	} else if workLeft < leastBatch*sweep/2 || m.idle() || converged {
 		e.phase = descending
 		return step, nil
 	}
-	e.untilReview = int(max(leastBatch, min(budget/sweep/2, batch))) // Half, as the budget shrinks when the face settles.
+	e.untilReview = int(max(leastBatch, min(workLeft/sweep/2, batch))) // Half, as less is left when the face settles.
 	e.x.forgetSupport()
-	if budget > p.inverseCost() {
+	if workLeft > p.inverseCost() {
 		if rho := m.betterRho(w, e.scale.rho); rho != nil {
 			err = w.setRho(run, rho)
 		}

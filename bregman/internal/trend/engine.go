@@ -10,7 +10,7 @@ import (
 
 // New returns the engine for m, or says why m is no trend filter.
 func New(m *model.Model) (driver.Engine, error) {
-	if err := m.IsTrend(); err != nil {
+	if err := m.WhyNotTrend(); err != nil {
 		return nil, err
 	}
 	return &engine{model: m, method: activeSet{tolerance: m.Tol}}, nil
