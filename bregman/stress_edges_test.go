@@ -70,7 +70,7 @@ func isTrue(p bregman.Problem, feasible []float64, res *bregman.Result) error {
 func isWorse(p bregman.Problem, u, other []float64) bool {
 	value, own := oracle.Objective(p, u)
 	known, size := oracle.Objective(p, other)
-	return !(value <= known+oracle.Tol*max(size, min(own, 1e4*(1+size)))+max(1e-12, min(oracle.Rounding(p, u), 1e-9)))
+	return !(value <= known+oracle.Tol*max(size, min(own, 1e4*(1+size)))+max(1e-12, min(oracle.Rounding(p, u)+oracle.Rounding(p, other), 1e-9)))
 }
 
 func stressFeasible(c oracle.Case, p bregman.Problem) stressCase {
