@@ -56,6 +56,32 @@ func (m *Model) WhyNotTrend() error {
 	if order := m.trend.differences.Order; weighted < order {
 		return fmt.Errorf("fewer than %d samples have any weight", order)
 	}
+	// With no penalty at all, the value of a missing sample cannot change the objective.
+	if weighted < m.N && simd.MaxAbs(m.L2) > 0 {
+		return m.whyUndetermined(f.Weights)
+	}
+	return nil
+}
+
+// whyUndetermined returns nil unless the samples of no weight can move without changing
+// any penalised row of D, which makes every face singular. They cannot if each has a
+// penalised row of its own among those that cover it, with the rows in the samples'
+// order. That is the Schoenberg-Whitney condition.
+func (m *Model) whyUndetermined(weights []float64) error {
+	row := 0
+	for i, w := range weights {
+		if w > 0 {
+			continue
+		}
+		row = max(row, i-m.trend.differences.Order)
+		for row < len(m.L2) && m.L2[row] == 0 {
+			row++
+		}
+		if row > i || row >= len(m.L2) {
+			return fmt.Errorf("entry %d has no weight, and the penalised rows of D do not determine it", i)
+		}
+		row++
+	}
 	return nil
 }
 
