@@ -33,7 +33,8 @@ type Model struct {
 }
 
 // terms returns the limits of an expanded model for the named assets. Turnover comes
-// before any other limit on a norm, so that its budgets are the problem's first.
+// before any other limit on a norm, so that its budgets are the problem's first:
+// those are the ones that a planner raises when turnover must yield.
 func (m *Model) terms(assets []string) mandate.Mandate {
 	l := &m.Limits
 	return mandate.New(m.Horizon,
