@@ -77,7 +77,8 @@ func (c *Checker) withRounding(p *model.Point, r Report, floor *floor) Report {
 		}
 		report.judge(Stationarity, j, residual, own+inMultipliers[j])
 		excused += c.inObjective(j, max(math.Abs(residual)-own, 0), size)
-		excused += size * inMultipliers[j] * epsilon / c.multiplierNoise() // The residual itself is no surer than that.
+		// The residual is no surer than the multipliers' last digits, which count where they outgrow its own terms.
+		excused += size * max(inMultipliers[j]*epsilon/c.multiplierNoise()-own, 0)
 		gap += size * inMultipliers[j]
 	}
 	if f, _ := m.Separable(); c.provenGap { // Its squares of residuals do not vanish with u.

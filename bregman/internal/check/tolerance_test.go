@@ -284,3 +284,16 @@ func TestATieUnderALargeMultiplierMustHold(t *testing.T) {
 		}
 	}
 }
+
+// The optimum moves 1e-10 between entries of order 1. The rounding of a multiplier that only
+// balances the penalty is as large as 2e-6 of that objective, and is no reason to refuse it.
+func TestATinyObjectiveUnderOrdinaryMultipliersPasses(t *testing.T) {
+	const moved = 0x1p-34
+	d := model.Data{
+		Loss: diagonal(0, 0), A: dense(2, 1, 0), B: vec{1 + moved}, D: dense(2, 1, -1), L2: vec{1},
+		Lower: vec{-9, 1}, Upper: vec{9, 1},
+	}
+	if !passes(d, model.Point{U: vec{1 + moved, 1}, Y: vec{-1}, Z: vec{1}}) {
+		t.Error("the exact optimum is refused")
+	}
+}
