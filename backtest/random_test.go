@@ -119,8 +119,16 @@ func TestRandomBacktestsRunToTheirEnd(t *testing.T) {
 	if os.Getenv("SBSA_LONG") == "1" {
 		runs = 5000
 	}
-	var ruined int
+	// In these a turnover limit of zero has a least turnover near the tolerance.
+	hard := []uint64{164, 391, 4694}
+	seeds := slices.Clone(hard)
 	for seed := range runs {
+		if !slices.Contains(hard, seed) {
+			seeds = append(seeds, seed)
+		}
+	}
+	var ruined int
+	for _, seed := range seeds {
 		rng := rand.New(rand.NewPCG(seed, 20))
 		n := oneOf(rng, 3, 5, 10, 10, 20, 40)
 		sim, window := drawMarket(folder, n, rng)
@@ -142,5 +150,5 @@ func TestRandomBacktestsRunToTheirEnd(t *testing.T) {
 			t.Errorf("%s: a limit is broken by %g on %v", name, worst, when)
 		}
 	}
-	t.Logf("%d backtests, of which %d were ruined by their costs", runs, ruined)
+	t.Logf("%d backtests, of which %d were ruined by their costs", len(seeds), ruined)
 }

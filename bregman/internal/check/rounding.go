@@ -98,7 +98,7 @@ func (c *Checker) withRounding(p *model.Point, r Report, floor *floor) Report {
 		excusable += smoothGap
 	}
 	if c.Leeway == Moved { // Multipliers are large where there is no room, so their errors excuse nothing.
-		gap = c.violationsInGap()
+		gap = c.violationsInGap() + c.noise()*weightedNorm(c.terms, p.U)
 	}
 	if !c.provenGap {
 		report.judge(Gap, 0, excused, m.Tol*c.objective+excusable)
