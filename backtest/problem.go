@@ -106,12 +106,3 @@ func chainLaplacian(weights []float64, horizon int) (*linalg.CSR, error) {
 	}
 	return linalg.NewCSR(size, size, start, cols, values)
 }
-
-// span returns first, first+1, … n numbers in all.
-func span(first, n int) []int {
-	places := make([]int, n)
-	for k := range places {
-		places[k] = first + k
-	}
-	return places
-}

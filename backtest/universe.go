@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sbsa/sbsa/internal/mandate"
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -14,7 +15,7 @@ func (e *Estimates) tradable(now *State) (*Estimates, error) {
 	if count(now.Tradable) == len(e.Assets) {
 		return e, nil
 	}
-	places := slices.DeleteFunc(span(0, len(e.Assets)), func(k int) bool { return !now.Tradable[e.Assets[k]] })
+	places := slices.DeleteFunc(mandate.Span(0, len(e.Assets)), func(k int) bool { return !now.Tradable[e.Assets[k]] })
 	part, n := &Estimates{Assets: pick(e.Assets, places), Mean: pick(e.Mean, places)}, len(places)
 	var err error
 	switch risk := e.Risk.(type) {

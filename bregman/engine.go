@@ -1,8 +1,6 @@
 package bregman
 
 import (
-	"slices"
-
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -11,7 +9,6 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/staged"
 	"github.com/sbsa/sbsa/bregman/internal/structure"
 	"github.com/sbsa/sbsa/bregman/internal/trend"
-	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // fastPaths lists the engines that need some structure, in the order in which they are
@@ -50,7 +47,7 @@ type pattern struct {
 func patternOf(m *model.Model) pattern {
 	p := pattern{
 		penalised: !m.ZeroL1, sloped: !m.ZeroLinear, bounds: m.Lower != nil,
-		finiteBound: slices.ContainsFunc(m.Lower, simd.IsFinite) || slices.ContainsFunc(m.Upper, simd.IsFinite),
+		finiteBound: m.HasFiniteBound(),
 	}
 	if f, separable := m.Separable(); separable && p.sloped {
 		for j, w := range f.Weights {

@@ -177,7 +177,7 @@ func (b *Builder) endRow(lo, hi float64, lower, upper End) {
 
 // boundHoldingsNorm states Σ weights_i·|u_ij| ≤ most·W_j.
 func (b *Builder) boundHoldingsNorm(weights []float64, most End) {
-	c := bregman.Budget{Entries: span(b.At(b.period, 0), b.Stride()), Abs: weights, Limit: most.value}
+	c := bregman.Budget{Entries: Span(b.At(b.period, 0), b.Stride()), Abs: weights, Limit: most.value}
 	if n := b.Assets; b.Wealth {
 		c.Abs, c.Linear, c.Limit = slices.Concat(weights, []float64{0}), append(make([]float64, n, n+1), -most.value), 0
 	}
@@ -189,7 +189,7 @@ func (b *Builder) boundTradesNorm(weights []float64, most End) {
 	if b.period == 0 && !b.Initial {
 		return
 	}
-	c := bregman.Budget{Rows: span(b.At(b.period-1, 0), b.Assets), AbsD: weights, Limit: most.value}
+	c := bregman.Budget{Rows: Span(b.At(b.period-1, 0), b.Assets), AbsD: weights, Limit: most.value}
 	if b.Wealth {
 		c.Entries, c.Linear, c.Limit = []int{b.WealthAt(b.period)}, []float64{-most.value}, 0
 	}

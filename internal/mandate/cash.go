@@ -15,7 +15,7 @@ func (cash) Describe(side Side, value Amount, _ string) string {
 
 // Pose bounds what is invested, which is least when the cash is greatest.
 func (cash) Pose(b *Builder, _ int, lower, upper End) {
-	if all := span(0, b.Assets); lower.value == upper.value {
+	if all := Span(0, b.Assets); lower.value == upper.value {
 		b.fixSum(all, upper.complement(), lower.complement())
 	} else {
 		b.boundSum(all, upper.complement(), lower.complement())

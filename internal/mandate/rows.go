@@ -36,8 +36,8 @@ func (r *Rows) Matrix(columns int) (linalg.Operator, error) {
 	return linalg.NewCSR(len(r.ends), columns, append([]int{0}, r.ends...), r.columns, r.values)
 }
 
-// span returns first, first+1, … count numbers in all.
-func span(first, count int) []int {
+// Span returns first, first+1, … count numbers in all.
+func Span(first, count int) []int {
 	indices := make([]int, count)
 	for k := range indices {
 		indices[k] = first + k

@@ -83,7 +83,7 @@ func (s *solve) subsolve(d model.Data, sub Driver) (*model.Point, Outcome) {
 		return new(model.Point), Outcome{Err: err}
 	}
 	engines := s.driver.NewEngines(m)
-	if f := m.Samples(); f != nil && f.Logistic {
+	if mayFade(m) {
 		engines = engines[len(engines)-1:] // Only the general engine looks for separation by itself.
 	}
 	sub.Engines, sub.NewEngines, sub.Inseparable = engines, s.driver.NewEngines, true

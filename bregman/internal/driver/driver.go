@@ -197,15 +197,15 @@ func (s *solve) stop(engine Engine, err error) error {
 		return err
 	}
 	s.p.Set(engine.Point())
-	if ranOut(err) && !s.mayFade() && s.accept(s.p) {
+	if ranOut(err) && !mayFade(s.run.Model) && s.accept(s.p) {
 		return nil
 	}
 	return err
 }
 
 // mayFade reports whether the loss can fade while u runs off, which only an engine can see.
-func (s *solve) mayFade() bool {
-	f := s.run.Model.Samples()
+func mayFade(m *model.Model) bool {
+	f := m.Samples()
 	return f != nil && f.Logistic
 }
 

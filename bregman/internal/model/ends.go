@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"slices"
+
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // Cone returns the ends that a ray must keep to: zero for each that is finite.
@@ -34,6 +36,11 @@ func (m *Model) Drive(enough float64) (drive float64) {
 
 // Ends returns B, GLower, GUpper and the budgets' limits.
 func (d *Data) Ends() [][]float64 { return [][]float64{d.B, d.GLower, d.GUpper, d.Budgets.Limit} }
+
+// HasFiniteBound reports whether any entry of u is bounded.
+func (d *Data) HasFiniteBound() bool {
+	return slices.ContainsFunc(d.Lower, simd.IsFinite) || slices.ContainsFunc(d.Upper, simd.IsFinite)
+}
 
 // WithOwnEnds returns m's data with copies of those vectors.
 func (m *Model) WithOwnEnds() Data {

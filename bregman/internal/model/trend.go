@@ -31,7 +31,7 @@ func (m *Model) WhyNotTrend() error {
 	switch t := &m.trend; {
 	case !separable:
 		return errors.New("f is not a weighted distance from a signal")
-	case m.Constraints() > 0 || slices.ContainsFunc(m.Lower, simd.IsFinite) || slices.ContainsFunc(m.Upper, simd.IsFinite):
+	case m.Constraints() > 0 || m.HasFiniteBound():
 		return errors.New("there are constraints or bounds")
 	case t.differences == nil && t.err == nil:
 		if t.differences, t.err = spline.Recognise(m.D); t.err == nil && m.Caller.D != nil {
