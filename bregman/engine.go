@@ -1,6 +1,8 @@
 package bregman
 
 import (
+	"slices"
+
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -39,14 +41,15 @@ func autoEngines(m *model.Model) (engines []driver.Engine, declined []EngineNote
 
 // A pattern is all that a fast path may read of a model's vectors, to decide whether it fits.
 type pattern struct {
-	penalised, sloped   bool // there is a first penalty, and a linear term
+	penalised, fused    bool // there is a first penalty, and a second
+	sloped              bool // there is a linear term
 	slopedWhereFlat     bool // the linear term reaches an entry in which a separable f has no curvature
 	bounds, finiteBound bool
 }
 
 func patternOf(m *model.Model) pattern {
 	p := pattern{
-		penalised: !m.ZeroL1, sloped: !m.ZeroLinear, bounds: m.Lower != nil,
+		penalised: !m.ZeroL1, fused: slices.ContainsFunc(m.L2, func(w float64) bool { return w != 0 }), sloped: !m.ZeroLinear, bounds: m.Lower != nil,
 		finiteBound: m.HasFiniteBound(),
 	}
 	if f, separable := m.Separable(); separable && p.sloped {

@@ -116,21 +116,11 @@ func evaluatorOf(f loss.Function) (*loss.Evaluator, error) {
 
 // matrixOf returns the matrix inside f, if it has one, and the name of its field.
 func matrixOf(f loss.Function) (name string, op linalg.Operator) {
-	switch f := f.(type) {
-	case *loss.Quadratic:
-		if f != nil {
-			return "F.Q", f.Q
-		}
-	case *loss.LeastSquares:
-		if f != nil {
-			return "F.X", f.X
-		}
-	case *loss.Logistic:
-		if f != nil {
-			return "F.X", f.X
-		}
+	if f, ok := f.(*loss.Quadratic); ok && f != nil {
+		return "F.Q", f.Q
 	}
-	return "", nil
+	samples, _ := loss.SamplesOf(f)
+	return "F.X", samples.X
 }
 
 // inspectModel finds the structure of m's matrices, if asked to, and checks that of F.

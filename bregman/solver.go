@@ -48,7 +48,7 @@ type Solver struct {
 
 // NewSolver checks the problem and the settings, and sets up a Solver.
 func NewSolver(p Problem, s *Settings) (*Solver, error) {
-	p.Weights1, p.Weights2 = slices.Clone(p.Weights1), slices.Clone(p.Weights2)
+	p.F, p.Weights1, p.Weights2 = withOwnRidge(p.F), slices.Clone(p.Weights1), slices.Clone(p.Weights2)
 	solver, err := newSolver(p, s, true)
 	if err != nil {
 		return nil, err

@@ -33,6 +33,7 @@ func (s *Solver) SetLinear(c []float64) error { return s.changed(setLinear(s.mod
 // has, the solver keeps its storage.
 func (s *Solver) SetF(f loss.Function) error {
 	defer s.pool.Close()
+	f = withOwnRidge(f)
 	evaluator, err := evaluatorOf(f)
 	if err != nil {
 		return err

@@ -1,7 +1,8 @@
 // Package loss provides the smooth convex term f of a problem.
 //
-// [Quadratic], [LeastSquares] and [Logistic] describe f by its data, which lets
-// the solver choose a method to fit. [Func] describes any other f by its value
+// [Quadratic], [LeastSquares], [Logistic] and [Samples] describe f by its data, which lets
+// the solver choose a method to fit. Samples takes any [Scalar] loss, such as [Poisson],
+// [Huber] or the caller's own. [Func] describes any other f by its value
 // and gradient, and [CheckGradient] tests that the two agree. A linear term
 // cᵀu goes with any of them, in the problem's Linear field.
 //
@@ -16,7 +17,7 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// Function is a pointer to a [Quadratic], [LeastSquares], [Logistic] or [Func].
+// Function is a pointer to a [Quadratic], [LeastSquares], [Logistic], [Samples] or [Func].
 type Function interface {
 	// bind checks the description and gives it a workspace.
 	bind() (term, error)
@@ -77,8 +78,8 @@ func (e *Evaluator) Hessian(u []float64) linalg.Operator {
 	return (*hessian)(e)
 }
 
-// Curvatures returns the weights w for which ∇²f(u) = Xᵀdiag(w)X, at the u last
-// given to Hessian. It returns nil unless f is a [LeastSquares] or [Logistic].
+// Curvatures returns the weights w for which ∇²f(u) = Xᵀdiag(w)X, apart from any ridge, at
+// the u last given to Hessian. It returns nil unless f is a sum over samples.
 // The slice belongs to the Evaluator.
 func (e *Evaluator) Curvatures() []float64 {
 	if s, ok := e.term.(*samples); ok {

@@ -10,7 +10,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/face"
-	"github.com/sbsa/sbsa/loss"
+	"github.com/sbsa/sbsa/internal/scratch"
 )
 
 const (
@@ -30,11 +30,11 @@ const (
 type collinear struct {
 	entries []int
 	columns [][]float64
-	loss    *loss.Evaluator // of the predictions; nil until the columns are chosen
+	chosen  bool
 }
 
 func (k *collinear) choose(m *model.Model, f *model.Samples) {
-	k.loss = f.OfPredictions(0, len(f.Y))
+	k.chosen = true
 	ones, mean, deviation := slices.Repeat([]float64{1}, len(f.Y)), make([]float64, m.N), make([]float64, m.N)
 	if m.N > maxCollinear || len(f.Y) > fewSamples {
 		// One product with centred random numbers estimates every deviation. It can come
@@ -75,17 +75,19 @@ func (c *Checker) judgeCollinear(r *Report, u []float64) {
 	if f == nil || f.X == nil {
 		return
 	}
-	if k.loss == nil {
+	if !k.chosen {
 		k.choose(m, f)
 	}
 	free := c.freeAmong(k.entries, u)
 	if len(free) < 2 {
 		return
 	}
-	slopes := make([]float64, len(f.Y))
-	f.X.Apply(slopes, u)
-	k.loss.Hessian(slopes)
-	value, curvatures := k.loss.Gradient(slopes, slopes), k.loss.Curvatures()
+	_, slopes, curvatures := f.At(u)
+	for _, at := range free { // A ridge on an entry is one more sample.
+		j := k.entries[at]
+		ridge := scratch.At(f.Ridge, j, 0)
+		slopes, curvatures = append(slopes, ridge*u[j]), append(curvatures, ridge)
+	}
 
 	type direction struct {
 		image, weighted []float64 // Xd, and that times the curvatures
@@ -93,9 +95,11 @@ func (c *Checker) judgeCollinear(r *Report, u []float64) {
 	}
 	var basis []direction
 	var gain, rounding float64
-	for _, at := range free {
+	for n, at := range free {
 		j := k.entries[at]
-		d := direction{slices.Clone(k.column(at, m, f)), make([]float64, len(f.Y)), m.Linear[j] + math.Copysign(m.L1[j], u[j]), 0}
+		image := append(slices.Clone(k.column(at, m, f)), make([]float64, len(free))...)
+		image[len(f.Y)+n] = 1
+		d := direction{image, make([]float64, len(image)), m.Linear[j] + math.Copysign(m.L1[j], u[j]), 0}
 		whole := cblas.Dot(floats.MulTo(d.weighted, curvatures, d.image), d.image)
 		for range 2 { // Twice is enough.
 			for _, b := range basis {
@@ -112,7 +116,7 @@ func (c *Checker) judgeCollinear(r *Report, u []float64) {
 		}
 	}
 	origin := c.smooth.valueAtOrigin(u)
-	rounding = min(rounding, c.uncertainty()*value) + c.noise()*c.noise()*origin/c.uncertainty()
+	rounding = min(rounding, c.uncertainty()*math.Abs(c.smooth.value)) + c.noise()*c.noise()*origin/c.uncertainty()
 	r.judge(Gap, 0, gain, m.Tol*c.objective+rounding)
 }
 

@@ -67,12 +67,10 @@ func (s *smooth) valueError(u, sizes []float64) (lost float64) {
 		return epsilon * s.curvedTerms(u, sizes)
 	}
 	f := s.samples
-	errors, slopes := s.vector(0, len(f.Y)), s.vector(1, len(f.Y))
+	errors := s.vector(0, len(f.Y))
 	s.magnitude().Apply(errors, sizes)
-	f.Design().Apply(slopes, u)
-	f.OfPredictions(0, len(f.Y)).Gradient(slopes, slopes)
-	s.m.F.Hessian(u)
-	for i, curvature := range s.m.F.Curvatures() {
+	_, slopes, curvatures := f.At(u)
+	for i, curvature := range curvatures {
 		e := epsilon * errors[i]
 		lost += e * (math.Abs(slopes[i]) + curvature*e)
 	}

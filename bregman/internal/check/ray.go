@@ -15,9 +15,9 @@ const multiplierRoom = 100
 
 // Ray returns the direction of endless descent that d gives, scaled to a largest
 // entry of one, or nil. Along it, from any feasible point, the objective falls
-// without limit or, when it separates logistic samples at no cost, towards a limit
+// without limit or, when it separates samples whose loss fades, towards a limit
 // that it never reaches. Either way there is no minimiser. Nothing proves that of
-// a caller's own f.
+// a loss.Func.
 func (c *Checker) Ray(d []float64) []float64 {
 	c.begin()
 	if c.smooth.quadratic == nil && c.smooth.samples == nil {
@@ -25,6 +25,7 @@ func (c *Checker) Ray(d []float64) []float64 {
 	}
 	c.ray = append(c.ray[:0], d...)
 	d = c.ray
+	zeroWhere(d, c.m.Ridge())
 	for j, v := range d {
 		if lower, upper := c.m.Bounds(j); v < 0 && !math.IsInf(lower, 0) || v > 0 && !math.IsInf(upper, 0) {
 			d[j] = 0
@@ -44,7 +45,7 @@ func (c *Checker) Ray(d []float64) []float64 {
 	return nil
 }
 
-// descends reports whether the objective falls along d, if a quadratic f is flat there,
+// descends reports whether the objective falls along d, if f grows no faster than a line there,
 // even with so much added to its slope.
 func (c *Checker) descends(d []float64, hidden float64) bool {
 	m := c.m
@@ -63,21 +64,20 @@ func (c *Checker) descends(d []float64, hidden float64) bool {
 	}
 	falls := func(s sum) bool { return s.sum+hidden < -certificateMargin*s.terms }
 	f := c.smooth.samples
-	if f == nil || !f.Logistic || slope.sum > 0 {
+	if f == nil || f.Quadratic || slope.sum > 0 {
 		return falls(slope)
 	}
-	// The loss grows with the margins that are negative, and fades with the others.
-	margins, terms := c.predict(d)
-	var wrong, right bool
-	for i, y := range f.Y {
-		if w := f.Weight(i); y*margins[i] < -certificateTol*terms[i] && w > 0 {
-			slope.add(-w * y * margins[i])
-			wrong = true
-		} else if y*margins[i] > certificateMargin*terms[i] && w > 0 {
-			right = true
+	rates, terms := c.predict(d)
+	var rises, fades bool
+	for i, rate := range rates {
+		if tail, size := f.Tail(i, rate), math.Abs(rate); tail.Slope > 0 && size > certificateTol*terms[i] {
+			slope.add(tail.Slope * size)
+			rises = true
+		} else if tail.Falls && size > certificateMargin*terms[i] {
+			fades = true
 		}
 	}
-	return falls(slope) || right && !wrong
+	return falls(slope) || fades && !rises
 }
 
 // hiddenSlope bounds what the products that count as zero could add to the slope along d.
@@ -94,10 +94,7 @@ func (c *Checker) hiddenSlope(d []float64) float64 {
 	copy(parts[Difference], m.L2)
 	slopes := make([]float64, m.N) // of a quadratic, the point itself
 	if f := c.smooth.samples; f != nil {
-		slopes = make([]float64, len(f.Y))
-		for i := range slopes {
-			slopes[i] = f.SlopeAtZero(i)
-		}
+		slopes = f.Origin().Slope
 	}
 	magnitudes, multipliers := transposed{model.Stack(c.allRows(), c.smooth.magnitude())}, append(multipliers, slopes...)
 	spread(magnitudes, costs, multipliers, nil)
@@ -120,7 +117,7 @@ func (c *Checker) predict(d []float64) (image, terms []float64) {
 }
 
 // blocked marks the entries of the constraints that d would break in the end, and of
-// the rows in which a quadratic f curves along it. It returns nil if there are none.
+// the rows in which f grows faster than any line along it. It returns nil if there are none.
 func (c *Checker) blocked(d []float64) (marks []float64) {
 	mark := func(magnitude func(dst, x []float64), broken []float64) {
 		if simd.MaxAbs(broken) == 0 {
@@ -149,13 +146,12 @@ func (c *Checker) blocked(d []float64) (marks []float64) {
 			mark(c.m.Budgets.Abs.ApplyT, r.residual)
 		}
 	}
-	if f := c.smooth.samples; f == nil || !f.Logistic {
-		image, terms := c.predict(d)
-		for i, v := range image {
-			image[i] = indicator(!(math.Abs(v) <= certificateTol*terms[i]) && (f == nil || f.Weight(i) > 0))
-		}
-		mark(c.smooth.magnitude().ApplyT, image)
+	image, terms := c.predict(d)
+	for i, v := range image {
+		steep := c.smooth.samples == nil || math.IsInf(c.smooth.samples.Tail(i, v).Slope, 1)
+		image[i] = indicator(steep && !(math.Abs(v) <= certificateTol*terms[i]))
 	}
+	mark(c.smooth.magnitude().ApplyT, image)
 	return marks
 }
 

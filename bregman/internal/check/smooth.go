@@ -19,6 +19,9 @@ import (
 // logarithm is above a small bound, with no bearing on rounding elsewhere.
 const steepest = 1e3
 
+// offsetNoise is the relative error granted to an offset, which is added in one operation.
+const offsetNoise = 4 * epsilon
+
 // smooth knows the terms that cancel inside f and its gradient.
 type smooth struct {
 	c *Checker
@@ -75,22 +78,10 @@ func (s *smooth) constants() []float64 {
 		}
 		return s.constant
 	}
-	slopes := s.vector(0, len(s.samples.Y))
-	for i, y := range s.samples.Y {
-		slopes[i] = s.samples.SlopeAtZero(i)
-		s.atOrigin += slopes[i] * math.Abs(y) / 2
-	}
-	s.magnitude().ApplyT(s.constant, slopes)
+	origin := s.samples.Origin()
+	s.atOrigin = origin.Value
+	s.magnitude().ApplyT(s.constant, origin.Slope)
 	return s.constant
-}
-
-// unsaturated returns the share of the constants that is left at the point. The slopes of
-// a logistic loss fade along with its value.
-func (s *smooth) unsaturated() float64 {
-	if s.samples.Logistic && s.value < s.atOrigin {
-		return s.value / s.atOrigin
-	}
-	return 1
 }
 
 // rounding sets dst to the most that the given errors in u, and relative ones of
@@ -117,17 +108,25 @@ func (s *smooth) rounding(dst, u, errors, terms []float64, noise float64) float6
 // only by way of Xu, which is far smaller than |X||u| when columns are nearly
 // parallel. So the gap still sees along that direction where the gradient cannot.
 func (s *smooth) sampleRounding(dst, u, errors []float64, noise float64) float64 {
-	n := len(s.samples.Y)
-	slopes, predictions := s.vector(0, n), s.vector(1, n)
-	s.m.F.Hessian(u)
-	s.magnitude().Apply(slopes, errors)
-	floats.Mul(slopes, s.m.F.Curvatures())
-	s.magnitude().ApplyT(dst, slopes)
-	noise *= s.unsaturated()
+	f, lost := s.samples, s.vector(0, len(s.samples.Y))
+	predictions, slopes, curvatures := f.At(u)
+	s.magnitude().Apply(lost, errors)
+	for i, offset := range f.Offset {
+		lost[i] += offsetNoise * math.Abs(offset)
+	}
+	floats.Mul(lost, curvatures)
+	if !f.Quadratic { // The slopes may have outgrown those at the origin.
+		cblas.Axpy(noise, abs(slopes, slopes), lost)
+	}
+	s.magnitude().ApplyT(dst, lost)
+	noise *= f.Share(s.value)
 	cblas.Axpy(noise, s.constant, dst)
-
-	s.samples.Design().Apply(predictions, u)
-	return weightedNorm(slopes, predictions) + noise*weightedNorm(s.constant, u)
+	gap := weightedNorm(lost, predictions) + noise*weightedNorm(s.constant, u)
+	for j, ridge := range f.Ridge {
+		dst[j] += ridge * errors[j]
+		gap += ridge * errors[j] * math.Abs(u[j])
+	}
+	return gap
 }
 
 // valueAtOrigin returns the size of the terms that may cancel inside f at u, as
@@ -165,8 +164,8 @@ func (s *smooth) curvatures() []float64 {
 		model.AddDiagonal(h, s.quadratic.Q, cmp.Or(s.quadratic.Scale, 1))
 	case s.samples != nil:
 		roots := s.vector(0, len(s.samples.Y))
-		for i := range roots {
-			roots[i] = math.Sqrt(s.samples.Weight(i))
+		for i, curvature := range s.samples.Origin().Curvature {
+			roots[i] = math.Sqrt(curvature)
 		}
 		s.probe.Norms(h, s.samples.Design().ApplyT, roots, len(roots))
 		for j, norm := range h {

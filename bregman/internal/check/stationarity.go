@@ -106,7 +106,7 @@ func (c *Checker) judgeStationarity(r *Report, u []float64) {
 	var share float64
 	if dense, sparse := c.m.StoredDesign(); dense != nil || sparse != nil {
 		constants = c.smooth.constants()
-		share = c.noise() * c.smooth.unsaturated()
+		share = c.noise() * c.smooth.samples.Share(c.smooth.value)
 	}
 	var excused float64 // by the multipliers alone, in the objective
 	if c.multiplied != nil {

@@ -64,7 +64,7 @@ func TestColumnsAndFactorFollowThePartitions(t *testing.T) {
 			b.Reset()
 			b.Mul(&c, regroup(&parts, cells.Len(), rng))
 			partColumns.Load(&parts)
-			if err := factor.Update(partColumns, &parts, make([]float64, parts.Len()), t.Context()); err != nil {
+			if err := factor.Update(partColumns, &parts, nil, make([]float64, parts.Len()), t.Context()); err != nil {
 				t.Fatal(err)
 			}
 			step, image, g := random(parts.Len()), make([]float64, samples+2), make([]float64, parts.Len())

@@ -13,13 +13,13 @@ import (
 )
 
 const (
-	// ridge is the share of its diagonal that is added to a Gram matrix, so that a
+	// shift is the share of its diagonal that is added to a Gram matrix, so that a
 	// singular one has a factor in spite of rounding. Newton's step then runs along
 	// the null space, to the nearest kink.
-	ridge = 0x1p-40
-	// Long sums and many updates can round by more. The ridge is then doubled ridgeStep
+	shift = 0x1p-40
+	// Long sums and many updates can round by more. The shift is then doubled shiftStep
 	// times, up to maxDoublings in all.
-	ridgeStep    = 7
+	shiftStep    = 7
 	maxDoublings = 21
 	// panel is the number of samples in one matrix product, which keeps its operands
 	// in the second-level cache.
@@ -28,14 +28,14 @@ const (
 	leastBlock = 8
 )
 
-// ErrNotDefinite means that a Gram matrix has overflowed, or rounded by more than its ridge.
+// ErrNotDefinite means that a Gram matrix has overflowed, or rounded by more than its shift.
 var ErrNotDefinite = errors.New("a Gram matrix is not positive definite")
 
-// Factor is the Cholesky factor U of BᵀWB, for weights W that stay as they were
-// when it was reset. It follows B as sets come and go, at O(k²) for each.
+// Factor is the Cholesky factor U of BᵀWB + R, for weights W that stay as they were
+// when it was reset, and a diagonal ridge R. It follows B as sets come and go, at O(k²) for each.
 type Factor struct {
 	weights, roots []float64
-	doublings      int // of the ridge
+	doublings      int // of the shift
 
 	u     blas64.General // its stride is its capacity
 	ids   []id           // of each column of U
@@ -56,16 +56,16 @@ func (f *Factor) Reset(weights []float64) {
 	f.ids, f.u.Rows, f.u.Cols = f.ids[:0], 0, 0
 }
 
-// RaiseRidge prepares for another try after [ErrNotDefinite], and reports whether there is hope.
-func (f *Factor) RaiseRidge() bool {
+// RaiseShift prepares for another try after [ErrNotDefinite], and reports whether there is hope.
+func (f *Factor) RaiseShift() bool {
 	hope := f.doublings < maxDoublings
-	f.doublings = min(f.doublings+ridgeStep, maxDoublings)
+	f.doublings = min(f.doublings+shiftStep, maxDoublings)
 	return hope
 }
 
-// Update makes f the factor for b, the columns of p. The ridge on a column is
+// Update makes f the factor for b, the columns of p. A nil ridge is none. The shift on a column is
 // relative to its mass if that exceeds its diagonal. After an error f is empty.
-func (f *Factor) Update(b Columns, p *Partition, mass []float64, stop Stopper) error {
+func (f *Factor) Update(b Columns, p *Partition, ridge, mass []float64, stop Stopper) error {
 	f.order, f.present = f.order[:0], scratch.Resize(f.present, p.Len())
 	clear(f.present)
 	for _, set := range f.ids {
@@ -84,7 +84,7 @@ func (f *Factor) Update(b Columns, p *Partition, mass []float64, stop Stopper) e
 	if old == len(f.order) {
 		return nil
 	}
-	err := f.extend(b, old, mass, stop)
+	err := f.extend(b, old, ridge, mass, stop)
 	if err != nil {
 		f.ids, f.u.Rows, f.u.Cols = f.ids[:0], 0, 0
 	}
@@ -148,7 +148,7 @@ func rotate(x, y []float64) {
 }
 
 // extend adds the columns of order[old:].
-func (f *Factor) extend(b Columns, old int, mass []float64, stop Stopper) error {
+func (f *Factor) extend(b Columns, old int, ridge, mass []float64, stop Stopper) error {
 	n := len(f.order)
 	f.grow(n)
 	// The new columns are worked out in a block of their own, for the cache's sake.
@@ -164,7 +164,7 @@ func (f *Factor) extend(b Columns, old int, mass []float64, stop Stopper) error 
 	above, corner := view(f.block, 0, 0, old, added), view(f.block, old, 0, added, added)
 	for j, k := range f.order[old:] {
 		diagonal := &cblas.Row(corner, j)[j]
-		*diagonal += math.Ldexp(ridge, f.doublings) * max(*diagonal, mass[k])
+		*diagonal += scratch.At(ridge, int(k), 0) + math.Ldexp(shift, f.doublings)*max(*diagonal, mass[k])
 	}
 	cblas.Trsm(blas.Trans, view(f.u, 0, 0, old, old), above)
 	cblas.Syrk(blas.Trans, -1, above, 1, corner)

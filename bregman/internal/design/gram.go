@@ -16,16 +16,16 @@ import (
 
 // Gram is least squares without its samples: the normal equations.
 type Gram struct {
-	// Root is a square R with RᵀR = XᵀWX, but for a ridge.
+	// Root is a square R with RᵀR = XᵀWX, but for a shift of the diagonal.
 	Root *linalg.Dense
 
 	matrix blas64.General // XᵀWX
 	moment []float64      // XᵀWy
 }
 
-// NewGram returns the Gram form of f, whose X is dense or sparse. The ridge is
-// relative to mass.
-func NewGram(f *loss.LeastSquares, mass []float64, stop Stopper) (*Gram, error) {
+// NewGram returns the Gram form of the samples of least squares, whose X is dense or
+// sparse. The shift is relative to mass.
+func NewGram(f *loss.Samples, mass []float64, stop Stopper) (*Gram, error) {
 	n, weights := len(mass), orOnes(f.Weights, len(f.Y))
 	g := &Gram{matrix: shape(nil, n, n), moment: make([]float64, n)}
 	weighted := make([]float64, len(f.Y))
@@ -39,7 +39,7 @@ func NewGram(f *loss.LeastSquares, mass []float64, stop Stopper) (*Gram, error) 
 	}
 	root := shape(slices.Clone(g.matrix.Data), n, n)
 	for j, m := range mass {
-		cblas.Row(root, j)[j] += ridge * m
+		cblas.Row(root, j)[j] += shift * m
 	}
 	if !cblas.Cholesky(root) {
 		return nil, ErrNotDefinite
@@ -83,7 +83,7 @@ func (g *Gram) add(x linalg.Operator, weights []float64, first int, work []float
 	return work
 }
 
-// Gradient sets dst = ∇f(u).
+// Gradient sets dst = ∇f(u), without any ridge.
 func (g *Gram) Gradient(dst, u []float64) {
 	copy(dst, g.moment)
 	cblas.Gemv(blas.Trans, 1, g.matrix, u, -1, dst)

@@ -83,7 +83,7 @@ func (s *solve) subsolve(d model.Data, sub Driver) (*model.Point, Outcome) {
 		return new(model.Point), Outcome{Err: err}
 	}
 	engines := s.driver.NewEngines(m)
-	if mayFade(m) {
+	if m.Fades() {
 		engines = engines[len(engines)-1:] // Only the general engine looks for separation by itself.
 	}
 	sub.Engines, sub.NewEngines, sub.Inseparable = engines, s.driver.NewEngines, true
@@ -114,15 +114,14 @@ func (s *solve) confirmSolvable() (err error) {
 	return err
 }
 
-// plainlyBounded reports whether the objective plainly reaches a lower bound. The
-// built-in losses are never negative, so only the linear term can fall for ever. A
-// logistic loss also fades along any entry that grows at no cost.
+// plainlyBounded reports whether the objective plainly reaches a lower bound. A
+// quadratic or a sum over samples has no negative slope far out, so only the linear term can
+// fall for ever. A loss that fades may also do so along any entry that grows at no cost.
 func plainlyBounded(m *model.Model) bool {
 	_, own := m.Loss.(*loss.Func)
-	_, logistic := m.Loss.(*loss.Logistic)
 	f, separable := m.Separable()
 	falls := func(slope, bound float64) bool {
-		return math.IsInf(bound, 0) && (own || slope < 0 || logistic && slope == 0)
+		return math.IsInf(bound, 0) && (own || slope < 0 || m.Fades() && slope == 0)
 	}
 	for j, c := range m.Linear {
 		lower, upper := m.Bounds(j)

@@ -26,7 +26,7 @@ type Driver struct {
 	Progress func(Counts, check.Report)
 	// MayStartSolved has the next solve check its start before it runs any engine.
 	MayStartSolved bool
-	// Inseparable says that no direction separates the samples of a logistic f at
+	// Inseparable says that no direction separates the samples of an f that fades at
 	// no cost. A solve finds that out. Whoever may have changed it must reset it.
 	Inseparable bool
 
@@ -136,7 +136,7 @@ func (s *solve) iterate(engine Engine, last bool) error {
 			return s.stop(engine, err)
 		}
 		if s.accept(s.candidate(engine, step)) {
-			return s.ruleOutSeparation() // nil, unless f is logistic: the point is optimal
+			return s.ruleOutSeparation() // nil, unless f fades: the point is optimal
 		}
 		if step.Final {
 			return s.stop(engine, s.confirmSolvable())
@@ -197,16 +197,10 @@ func (s *solve) stop(engine Engine, err error) error {
 		return err
 	}
 	s.p.Set(engine.Point())
-	if ranOut(err) && !mayFade(s.run.Model) && s.accept(s.p) {
+	if ranOut(err) && !s.run.Model.Fades() && s.accept(s.p) { // Only an engine can see u run off as f fades.
 		return nil
 	}
 	return err
-}
-
-// mayFade reports whether the loss can fade while u runs off, which only an engine can see.
-func mayFade(m *model.Model) bool {
-	f := m.Samples()
-	return f != nil && f.Logistic
 }
 
 func ranOut(err error) bool {

@@ -123,7 +123,8 @@ func (r *Run) Err() error {
 }
 
 // A Previewer is an engine that can solve a problem without reading f's matrix, once
-// it knows the problem well. The points of a path can then be checked together.
+// it knows the problem well. The points of a path can then be checked together. It also
+// follows a ridge that changes from one solve to the next.
 type Previewer interface {
 	// Preview moves p to a candidate for the solution, and reports whether it found one.
 	Preview(run *Run, p *model.Point) bool

@@ -24,7 +24,7 @@ func (s *solve) tryNearby(stalled error) error {
 	m, c := s.run.Model, s.run.Checker
 	c.Leeway = check.Vanishing
 	// The engines may have drifted away from the cold start, along a line of minimisers.
-	if s.accept(m.NewPoint()) || !mayFade(m) && s.best.Excess > 0 && s.acceptMoved(&s.driver.best) {
+	if s.accept(m.NewPoint()) || !m.Fades() && s.best.Excess > 0 && s.acceptMoved(&s.driver.best) {
 		return s.ruleOutSeparation()
 	}
 	// An interior as thin as rounding is the hardest kind, so the second try has what room there is.

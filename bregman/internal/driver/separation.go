@@ -11,20 +11,20 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
-// saturated is a margin that a separated sample must pass before its gradient
-// can be lost in any useful tolerance.
-const saturated = 8
+// fadedShare is far above the share of the other slopes at which that of a sample can be lost
+// in any useful tolerance. A logistic sample reaches it at a margin of about 8.
+const fadedShare = 5e-4
 
-// ruleOutSeparation vets a point that has passed the check. Where logistic samples
-// can be separated at no cost there is no minimiser, yet points far enough out have
+// ruleOutSeparation vets a point that has passed the check. Where a direction of no
+// cost separates the samples whose loss falls for ever from the rest, there is no minimiser, yet points far enough out have
 // residuals as small as one likes. It returns ErrUnbounded if it can prove that, the
 // context's error, or nil.
 //
 // It looks among the directions that neither penalty charges for, which are few as a rule.
 func (s *solve) ruleOutSeparation() error {
 	m := s.run.Model
-	f, ok := m.Loss.(*loss.Logistic)
-	if !ok || s.driver.Inseparable {
+	f := m.Samples()
+	if !m.Fades() || s.driver.Inseparable {
 		return nil
 	}
 	basis, others := freeDirections(m)
@@ -32,7 +32,7 @@ func (s *solve) ruleOutSeparation() error {
 	switch _, k := basis.Dims(); {
 	case k == 1: // an intercept, most likely
 		rays = unopposed(f, basis)
-	case k > 1 && !anySaturated(f, s.p.U):
+	case k > 1 && !f.Faded(s.p.U, fadedShare):
 		return nil
 	case k > 1:
 		if _, outcome := s.subsolve(recession(m, f, basis, others), Driver{}); errors.Is(outcome.Err, ErrUnbounded) {
@@ -52,41 +52,30 @@ func (s *solve) ruleOutSeparation() error {
 
 // unopposed returns those of the two ways along a single direction that no sample
 // plainly opposes. One product with X then spares the proof's many.
-func unopposed(f *loss.Logistic, basis *linalg.CSR) (rays [][]float64) {
+func unopposed(f *model.Samples, basis *linalg.CSR) (rays [][]float64) {
 	n, _ := basis.Dims()
 	d := make([]float64, n)
 	basis.Apply(d, []float64{1})
-	scores := d
-	if f.X != nil {
-		scores = make([]float64, len(f.Y))
-		f.X.Apply(scores, d)
-	}
-	var least, most float64
-	for i, y := range f.Y {
-		if f.Weights == nil || f.Weights[i] > 0 {
-			least, most = min(least, y*scores[i]), max(most, y*scores[i])
+	rates := make([]float64, len(f.Y))
+	f.Design().Apply(rates, d)
+	for _, sign := range [...]float64{1, -1} {
+		var against, along float64
+		for i, rate := range rates {
+			if tail := f.Tail(i, sign*rate); tail.Falls {
+				along = max(along, math.Abs(rate))
+			} else if tail.Slope > 0 {
+				against = max(against, math.Abs(rate))
+			}
 		}
-	}
-	if -least <= most/2 {
-		rays = append(rays, []float64{1})
-	}
-	if most <= -least/2 {
-		rays = append(rays, []float64{-1})
+		if against <= along/2 {
+			rays = append(rays, []float64{sign})
+		}
 	}
 	return rays
 }
 
-func anySaturated(f *loss.Logistic, u []float64) bool {
-	margins := u
-	if f.X != nil {
-		margins = make([]float64, len(f.Y))
-		f.X.Apply(margins, u)
-	}
-	return slices.ContainsFunc(margins, func(t float64) bool { return math.Abs(t) > saturated })
-}
-
 // freeDirections returns a column of ones for each connected set of entries that
-// can move together without paying the first penalty, or for a plain difference. It also
+// can move together without paying the first penalty or a ridge, or for a plain difference. It also
 // returns the other weighted rows of D, along which a free direction must vanish.
 func freeDirections(m *model.Model) (basis, others *linalg.CSR) {
 	indptr := []int{0}
@@ -95,6 +84,9 @@ func freeDirections(m *model.Model) (basis, others *linalg.CSR) {
 	var groups face.Partition
 	groups.Reset(m.N)
 	charged := slices.Clone(m.L1)
+	for j, ridge := range m.Ridge() {
+		charged[j] += ridge
+	}
 	if len(m.L2) > 0 && slices.Contains(charged, 0) {
 		d := linalg.ToCSR(m.D)
 		for k, w := range m.L2 {
@@ -128,7 +120,7 @@ func freeDirections(m *model.Model) (basis, others *linalg.CSR) {
 
 // recession returns the problem in the directions of basis, with every finite end
 // of a row or bound moved to zero. It has a minimiser if m has one.
-func recession(m *model.Model, f *loss.Logistic, basis, others *linalg.CSR) model.Data {
+func recession(m *model.Model, f *model.Samples, basis, others *linalg.CSR) model.Data {
 	flat, _ := others.Dims()
 	_, k := basis.Dims()
 	along := func(op linalg.Operator) linalg.Operator { return product{op, basis, make([]float64, m.N)} }
@@ -138,11 +130,7 @@ func recession(m *model.Model, f *loss.Logistic, basis, others *linalg.CSR) mode
 		G: along(m.G), GLower: model.Cone(m.GLower), GUpper: model.Cone(m.GUpper),
 		Lower: slices.Repeat([]float64{math.Inf(-1)}, k), Upper: slices.Repeat([]float64{math.Inf(1)}, k),
 	}
-	var x linalg.Operator = basis
-	if f.X != nil {
-		x = along(f.X)
-	}
-	d.Loss = &loss.Logistic{X: x, Y: f.Y, Weights: f.Weights}
+	d.Loss = &loss.Samples{Loss: f.Loss, X: along(f.Design()), Y: f.Y, Weights: f.Weights, Offset: f.Offset}
 	basis.ApplyT(d.Linear, m.Linear)
 	lower, upper := model.Cone(m.Lower), model.Cone(m.Upper)
 	for j := range lower {

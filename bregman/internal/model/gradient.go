@@ -29,6 +29,7 @@ type gradients struct {
 	// Row k of points has the value values[k] and the gradient in row k of slopes.
 	points, slopes blas64.General
 	values         []float64
+	ridged         []float64 // a gradient with the ridge's added
 
 	blocks            []*loss.Evaluator // the loss of each block of rows, given its predictions
 	predictions       []float64
@@ -41,12 +42,23 @@ type gradients struct {
 // call of this method, of Prefetch or of a check at another point.
 func (m *Model) Gradient(u []float64) (float64, []float64) {
 	g := &m.gradients
-	for k := range g.values {
-		if slices.Equal(cblas.Row(g.points, k), u) {
-			return g.values[k], cblas.Row(g.slopes, k)
-		}
+	k := 0
+	for k < len(g.values) && !slices.Equal(cblas.Row(g.points, k), u) {
+		k++
 	}
-	return g.evaluate(m, u)[0], g.slopes.Data
+	values := g.values
+	if k == len(values) {
+		k, values = 0, g.evaluate(m, u)
+	}
+	value, gradient := values[k], cblas.Row(g.slopes, k)
+	if ridge := m.Ridge(); ridge != nil && len(g.values) > 0 { // It may have changed, so it is not remembered.
+		g.ridged = scratch.Resize(g.ridged, m.N)
+		simd.Mul(g.ridged, ridge, u)
+		value += cblas.Dot(g.ridged, u) / 2
+		cblas.Axpy(1, gradient, g.ridged)
+		gradient = g.ridged
+	}
+	return value, gradient
 }
 
 // Prefetch evaluates f at points that are about to be checked, by products of matrices.
@@ -67,15 +79,9 @@ func (m *Model) Columns() *design.Sparse {
 
 // StoredDesign returns the X of a loss of samples, if it is dense or sparse.
 func (m *Model) StoredDesign() (dense *linalg.Dense, sparse *linalg.CSR) {
-	var x linalg.Operator
-	switch f := m.Loss.(type) {
-	case *loss.LeastSquares:
-		x = f.X
-	case *loss.Logistic:
-		x = f.X
-	}
-	dense, _ = x.(*linalg.Dense)
-	sparse, _ = x.(*linalg.CSR)
+	f, _ := loss.SamplesOf(m.Loss)
+	dense, _ = f.X.(*linalg.Dense)
+	sparse, _ = f.X.(*linalg.CSR)
 	return dense, sparse
 }
 
@@ -112,7 +118,7 @@ func (g *gradients) split(m *Model, height int) {
 	}
 	f := m.Samples()
 	for from := 0; from < len(f.Y); from += height {
-		g.blocks = append(g.blocks, f.OfPredictions(from, min(from+height, len(f.Y))))
+		g.blocks = append(g.blocks, f.Part(from, min(from+height, len(f.Y))))
 	}
 }
 

@@ -54,6 +54,7 @@ type Model struct {
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
 
+	samples   *Samples
 	gradients gradients
 	trend     trend
 	sparseA   *linalg.CSR

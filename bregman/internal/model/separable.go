@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -24,10 +25,10 @@ func (s Separable) Curvature(i int) float64 {
 
 // Separable returns f in that form, if it has it. Some hᵢ may be zero.
 func (d *Data) Separable() (Separable, bool) {
-	switch f := d.Loss.(type) {
-	case *loss.LeastSquares:
-		return Separable{f.Weights, 1, f.Y}, f.X == nil
-	case *loss.Quadratic:
+	if f, ok := loss.SamplesOf(d.Loss); ok {
+		return Separable{f.Weights, 1, f.Y}, f.X == nil && f.Ridge == nil && design.IsSquared(f)
+	}
+	if f, ok := d.Loss.(*loss.Quadratic); ok {
 		if q, ok := f.Q.(*linalg.Diagonal); ok {
 			return Separable{q.Diag(), cmp.Or(f.Scale, 1), nil}, true
 		}

@@ -23,7 +23,7 @@ func (e *engine) addProofs(step *driver.Step, doubtful bool) bool {
 	if e.auxiliary {
 		return false
 	}
-	if _, logistic := m.Loss.(*loss.Logistic); (logistic || doubtful) && e.x.run.Checker.Ray(e.x.u) != nil {
+	if (m.Fades() || doubtful) && e.x.run.Checker.Ray(e.x.u) != nil {
 		step.Ray = e.x.u
 		return true
 	}
@@ -102,7 +102,7 @@ func (e *engine) leastViolation() model.Data {
 
 // rayProblems returns problems whose solutions, unless they vanish, are directions of
 // endless descent. Each minimises ½‖d‖² plus the objective's slope far along d, among
-// the directions that keep a point feasible and along which f does not curve.
+// the directions that keep a point feasible and along which f grows no faster than a line.
 func (e *engine) rayProblems() []model.Data {
 	m, d, metric := e.model, e.model.Data, make([]float64, e.model.N)
 	for j := range metric {
@@ -117,38 +117,61 @@ func (e *engine) rayProblems() []model.Data {
 		d.A, d.B = model.Stack(m.A, quadratic.Q), make([]float64, len(m.B)+m.N)
 		return []model.Data{d}
 	}
-	if f == nil || !f.Logistic && !sloped {
+	if f == nil {
 		return nil
 	}
-	x, flat := f.X, d
-	if x == nil {
-		x, _ = linalg.NewDiagonal(slices.Repeat([]float64{1}, m.N))
+	if f.Ridge != nil && d.Lower == nil {
+		d.Lower, d.Upper = slices.Repeat([]float64{math.Inf(-1)}, m.N), slices.Repeat([]float64{math.Inf(1)}, m.N)
 	}
-	flat.G = model.Stack(m.G, x)
-	halves := make([]float64, len(f.Y))
-	for i, y := range f.Y {
-		lower, upper := math.Inf(-1), math.Inf(1)
-		if halves[i] = f.Weight(i) / 2; halves[i] > 0 && (!f.Logistic || y > 0) {
-			lower = 0
+	for j, ridge := range f.Ridge {
+		if ridge > 0 {
+			d.Lower[j], d.Upper[j] = 0, 0
 		}
-		if halves[i] > 0 && (!f.Logistic || y < 0) {
-			upper = 0
+	}
+	var problems []model.Data
+	if f.Fades {
+		// Where no sample's loss rises, a small reward brings out the directions in which some falls.
+		separating := withTails(d, f, func(i int, tail loss.Tail) float64 {
+			if tail.Falls {
+				return -reward * f.Weight(i) / 2
+			} else if tail.Slope > 0 {
+				return math.Inf(1)
+			}
+			return 0
+		})
+		separating.Loss = &loss.Quadratic{Q: q, Scale: reward}
+		problems = append(problems, separating)
+	}
+	if sloped {
+		problems = append(problems, withTails(d, f, func(_ int, tail loss.Tail) float64 { return tail.Slope }))
+	}
+	return problems
+}
+
+// withTails adds to d a cost l·max(-t, 0) + r·max(t, 0) for each entry t of Xd. The slopes l and r
+// come from that sample's tails. An infinite one is a constraint on the sign of t.
+func withTails(d model.Data, f *model.Samples, slope func(i int, tail loss.Tail) float64) model.Data {
+	n, x := len(f.Y), f.Design()
+	lower, upper, kinks, slopes := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	for i := range n {
+		l, r := slope(i, f.Tail(i, -1)), slope(i, f.Tail(i, 1))
+		switch left, right := simd.IsFinite(l), simd.IsFinite(r); {
+		case left && right:
+			lower[i], upper[i], kinks[i], slopes[i] = math.Inf(-1), math.Inf(1), (r+l)/2, (r-l)/2
+		case left:
+			lower[i], slopes[i] = math.Inf(-1), -l
+		case right:
+			upper[i], slopes[i] = math.Inf(1), r
 		}
-		flat.GLower, flat.GUpper = append(flat.GLower, lower), append(flat.GUpper, upper)
 	}
-	if !f.Logistic {
-		return []model.Data{flat}
+	if slices.Contains(lower, 0) || slices.Contains(upper, 0) {
+		d.G, d.GLower, d.GUpper = model.Stack(d.G, x), slices.Concat(d.GLower, lower), slices.Concat(d.GUpper, upper)
 	}
-	// Far out, a logistic sample with margin t costs (|t| - t)/2. Where no margin is negative,
-	// a small reward for them brings out the directions that separate samples at no cost.
-	d.D, d.L2 = model.Stack(m.D, x), slices.Concat(m.L2, halves)
-	floats.Mul(halves, f.Y)
-	x.ApplyT(e.x.k.work, halves)
-	d.Linear = floats.SubTo(make([]float64, m.N), m.Linear, e.x.k.work)
-	flat.Linear = floats.AddScaledTo(make([]float64, m.N), m.Linear, -reward, e.x.k.work)
-	flat.Loss = &loss.Quadratic{Q: q, Scale: reward}
-	if !sloped {
-		return []model.Data{flat}
+	if simd.MaxAbs(kinks) > 0 {
+		d.D, d.L2 = model.Stack(d.D, x), slices.Concat(d.L2, kinks)
 	}
-	return []model.Data{flat, d}
+	linear := make([]float64, len(d.Linear))
+	x.ApplyT(linear, slopes)
+	d.Linear = floats.AddTo(linear, linear, d.Linear)
+	return d
 }

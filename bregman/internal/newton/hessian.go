@@ -34,28 +34,24 @@ type hessian struct {
 	stale  bool // it should be taken again
 	// precise has a constant Hessian multiply through X: forming XᵀX squares its condition.
 	precise bool
-	// samples is twice the value at zero of a sum over samples, and the largest number for any other f.
+	// samples is the Squares at the origin of a sum over samples, and the largest number for any other f.
 	samples float64
 	stop    func() bool
 }
 
 func newHessian(m *model.Model, stop func() bool) *hessian {
-	h := &hessian{f: m.F, stop: stop, samples: math.MaxFloat64}
+	h := &hessian{f: m.F, stop: stop, constant: m.IsQuadratic(), samples: math.MaxFloat64}
 	switch f := m.Loss.(type) {
 	case *loss.Quadratic:
-		h.constant = true
 		h.addQuadratic(f.Q, 0, cmp.Or(f.Scale, 1))
-	case *loss.LeastSquares:
-		h.constant = true
-		h.addSamples(m.Samples())
-	case *loss.Logistic:
-		h.addSamples(m.Samples())
 	case *loss.Func:
 		if f.HessVec == nil {
 			h.differences = newDifferences(f, h.needSizes())
 			h.exact = h.differences.apply
 		}
 		h.addProducts(m.N)
+	default:
+		h.addSamples(m.Samples())
 	}
 	return h
 }
@@ -155,28 +151,31 @@ type estimate struct{ diagonal }
 
 func (estimate) entries() int { return unknown }
 
-// addSamples adds the terms of Xᵀdiag(w)X, for the curvatures w of the samples.
+// addSamples adds the terms of Xᵀdiag(w)X, for the curvatures w of the samples, and of the ridge.
 func (h *hessian) addSamples(f *model.Samples) {
 	x, rows := f.X, len(f.Y)
 	w := make([]float64, rows)
-	h.samples = 0
-	for i, y := range f.Y {
-		h.samples += f.Weight(i) * y * y
-	}
+	h.samples = f.Origin().Squares
 	h.fill = append(h.fill, func() { copy(w, h.f.Curvatures()) })
-	if x == nil {
-		h.terms = append(h.terms, diagonal{w, 0, 1})
-		return
+	var m matrix
+	if x != nil {
+		m = explicit(x, h.stop)
 	}
-	m := explicit(x, h.stop)
-	if _, n := x.Dims(); m != nil && worthGram(m) {
+	if n := h.f.Dim(); m != nil && worthGram(m) {
 		h.store(n)
 		chunk := blas64.General{Rows: min(rows, max(8, min(256, (1<<29)/(n*n)))), Cols: n, Stride: n}
 		chunk.Data = make([]float64, chunk.Rows*n)
-		h.fill = append(h.fill, func() { h.gram(m, w, chunk) })
+		h.fill = append(h.fill, func() { h.gram(m, w, f.Ridge, chunk) })
 		return
 	}
-	h.terms = append(h.terms, newSquares(x, m, w, shortRow))
+	if f.Ridge != nil {
+		h.terms = append(h.terms, diagonal{f.Ridge, 0, 1})
+	}
+	if x == nil {
+		h.terms = append(h.terms, diagonal{w, 0, 1})
+	} else {
+		h.terms = append(h.terms, newSquares(x, m, w, shortRow))
+	}
 }
 
 // worthGram reports whether XᵀX is better formed than left as a border: whether
@@ -196,10 +195,13 @@ func (h *hessian) store(n int) {
 	h.terms = append(h.terms, symmetric{newDenseRows(h.stored), 0, 1})
 }
 
-// gram stores Xᵀdiag(w)X, scaling a chunk of rows at a time.
-func (h *hessian) gram(x matrix, w []float64, chunk blas64.General) {
+// gram stores Xᵀdiag(w)X + diag(ridge), scaling a chunk of rows at a time.
+func (h *hessian) gram(x matrix, w, ridge []float64, chunk blas64.General) {
 	n, height, g := chunk.Cols, chunk.Rows, h.stored.Data
 	clear(g)
+	for j, r := range ridge {
+		g[j*n+j] = r
+	}
 	for first := 0; first < len(w) && !h.stop(); first += height {
 		chunk.Rows = min(height, len(w)-first)
 		clear(chunk.Data)

@@ -141,17 +141,8 @@ func (x *iterate) diverges() bool {
 	return false
 }
 
-// fades reports whether u may pass the check only because a logistic loss has faded
+// fades reports whether u may pass the check only because its loss has faded
 // on its way to infinity. Where there are penalties, the driver sees to that.
 func (x *iterate) fades() bool {
-	f := x.model.Samples()
-	if f == nil || !f.Logistic || simd.MaxAbs(x.k.weight) > 0 {
-		return false
-	}
-	margins := x.u
-	if f.X != nil {
-		margins = make([]float64, len(f.Y))
-		f.X.Apply(margins, x.u)
-	}
-	return simd.MaxAbs(margins) > saturated
+	return x.model.Fades() && simd.MaxAbs(x.k.weight) == 0 && x.model.Samples().Faded(x.u, fadedShare)
 }

@@ -43,8 +43,8 @@ const (
 	// An entry of u or y of so many typical sizes may be on its way to infinity. A false
 	// alarm costs time. Beyond primalRunaway a broken row can pass by its own terms.
 	primalRunaway, dualRunaway = 1e6, 1e10
-	// saturated is a margin at which the gradient of a logistic sample can pass for zero.
-	saturated = 16
+	// fadedShare is the share of the other slopes at which that of a sample can pass for zero.
+	fadedShare = 2e-7
 	// reward is the gain per unit of margin that separates samples, beside the penalties.
 	reward = 1e-6
 	// straight is the change of slope, as a share of it, below which f has no edge to leave.

@@ -43,14 +43,10 @@ func newSplit(m *model.Model, d linalg.Operator, lambda float64, boundsAt int) *
 		d = model.Stack(d, m.G)
 	}
 	q, n := d.Dims()
-	s := &split{m: m, d: d, lambda: lambda, size: n + q, boundsAt: boundsAt}
+	s := &split{m: m, d: d, lambda: lambda, size: n + q, boundsAt: boundsAt, quadratic: m.IsQuadratic()}
 	s.reserve(s.size, &s.penalty.Weights)
 	s.reserve(len(m.B)+q, &s.sk, &s.r)
 	s.reserve(n, &s.column)
-	switch m.Loss.(type) {
-	case *loss.Quadratic, *loss.LeastSquares:
-		s.quadratic = true
-	}
 	if m.Lower != nil || len(m.GLower) > 0 {
 		s.penalty.Lower = slices.Repeat([]float64{math.Inf(-1)}, s.size)
 		s.penalty.Upper = slices.Repeat([]float64{math.Inf(1)}, s.size)

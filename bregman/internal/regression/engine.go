@@ -98,7 +98,7 @@ func (f *engine) setDesign() {
 	if columns := f.m.Columns(); columns != nil && f.smooth.gram == nil && len(f.m.B) == 0 {
 		x = columns
 	}
-	f.part, f.left = newRestricted(h, x, f.constraints.a), nil
+	f.part, f.left = newRestricted(h, x, f.constraints.a, simd.MaxAbs(f.m.Ridge()) > 0), nil
 }
 
 // Iterate implements [driver.Engine]. It chooses a working set, solves the problem on

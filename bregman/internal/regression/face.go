@@ -17,6 +17,7 @@ type polytope struct {
 	x     []float64 // the point
 	slope []float64 // the gradient of the linear term and the penalties
 	mass  []float64 // the metric
+	ridge []float64 // empty if there is none
 
 	lower, upper []float64
 	orders       []order
@@ -38,10 +39,13 @@ type pool struct{ mean, mass, lower, upper float64 }
 func (p pool) value() float64 { return simd.Clamp(p.mean, p.lower, p.upper) }
 
 // describe completes the polytope whose parts have been found on l.
-func (f *polytope) describe(l *level, linear []float64) {
+func (f *polytope) describe(l *level, linear, ridge []float64) {
 	n, part := f.parts.Len(), f.parts.Set
 	f.x, f.lower, f.upper = scratch.Resize(f.x, n), scratch.Resize(f.lower, n), scratch.Resize(f.upper, n)
 	f.slope, f.mass, f.orders = scratch.Zeroed(f.slope, n), scratch.Zeroed(f.mass, n), f.orders[:0]
+	if f.ridge = scratch.Resize(f.ridge, min(n, len(ridge))); len(ridge) > 0 {
+		f.parts.Sum(f.ridge, ridge)
+	}
 	for k := range n {
 		f.lower[k], f.upper[k] = math.Inf(-1), math.Inf(1)
 	}

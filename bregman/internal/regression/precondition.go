@@ -7,6 +7,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
+	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 )
 
@@ -36,7 +37,7 @@ func costs(s *subspace) (step, factor float64) {
 
 // observe takes note of a step that changed Newton's decrement by the given ratio.
 func (p *preconditioner) observe(s *subspace, ratio float64) {
-	if ratio < slowStep || !s.h.Separable || p.factored && s.h.Quadratic {
+	if ratio < slowStep || !s.h.Separable || p.factored && s.h.Quadratic && len(s.face.ridge) == 0 {
 		return
 	}
 	step, factor := costs(s)
@@ -93,6 +94,7 @@ func (p *preconditioner) update(run *driver.Run, s *subspace, at *design.Predict
 				p.diagonal[k] = max(p.diagonal[k], leastDiagonal*m)
 			}
 		}
+		cblas.Axpy(1, s.face.ridge, p.diagonal[:len(s.face.ridge)])
 		return nil
 	}
 	for {
@@ -101,10 +103,10 @@ func (p *preconditioner) update(run *driver.Run, s *subspace, at *design.Predict
 			p.factor.Reset(at.Curvature)
 			p.stale, p.wasted = false, 0
 		}
-		if err := p.factor.Update(s.columns, &s.face.parts, mass, run); !errors.Is(err, design.ErrNotDefinite) {
+		if err := p.factor.Update(s.columns, &s.face.parts, s.face.ridge, mass, run); !errors.Is(err, design.ErrNotDefinite) {
 			return err
 		}
-		if p.stale = true; !p.factor.RaiseRidge() {
+		if p.stale = true; !p.factor.RaiseShift() {
 			return errNotFinite
 		}
 	}

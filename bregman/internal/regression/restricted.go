@@ -8,17 +8,19 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// restricted is the problem on the working set, h(Cu) + linearᵀu + penalties, and the
+// restricted is the problem on the working set, h(Cu) + linearᵀu + ridge + penalties, and the
 // active-set method that solves it.
 type restricted struct {
 	level   level
 	cells   design.Partition
 	columns design.Columns // C
 	linear  []float64
+	ridge   []float64 // empty if there is none
 	h       *design.Loss
 	sub     *subspace
 	// rank bounds that of J. A face with more parts is singular.
@@ -27,13 +29,28 @@ type restricted struct {
 	differentiated bool
 }
 
-func newRestricted(h *design.Loss, x linalg.Operator, a *linalg.CSR) *restricted {
+func newRestricted(h *design.Loss, x linalg.Operator, a *linalg.CSR, ridged bool) *restricted {
 	cells, parts := design.Stack(x, a)
 	r := &restricted{columns: cells, h: h, sub: newSubspace(h, parts), rank: h.Len()}
-	if r.sub.face.parts.Parent = &r.cells; x == nil {
+	if r.sub.face.parts.Parent = &r.cells; x == nil || ridged {
 		r.rank = math.MaxInt32 // No face is singular, however many parts it gains.
 	}
 	return r
+}
+
+// setRidge sums the ridge over the cells.
+func (r *restricted) setRidge(ridge []float64) {
+	if ridge != nil {
+		r.ridge = scratch.Resize(r.ridge, r.cells.Len())
+		r.cells.Sum(r.ridge, ridge)
+	}
+}
+
+// addRidge adds α times the gradient of a ridge at x to g.
+func addRidge(g []float64, alpha float64, ridge, x []float64) {
+	for k, r := range ridge {
+		g[k] += alpha * r * x[k]
+	}
 }
 
 // solve moves u until its residual is at most the tolerance, or it stops making
@@ -71,6 +88,7 @@ func (r *restricted) differentiate() {
 	if !r.differentiated {
 		r.columns.ApplyT(r.level.gradient, r.sub.at.Slope)
 		cblas.Axpy(1, r.linear, r.level.gradient)
+		addRidge(r.level.gradient, 1, r.ridge, r.level.u)
 	}
 	r.differentiated = true
 }
@@ -90,6 +108,7 @@ func (r *restricted) complete() {
 			r.level.gradient[i] = r.linear[i] + columns.Dot(i, s.at.Slope)
 		}
 	}
+	addRidge(r.level.gradient, 1, r.ridge, r.level.u)
 	r.differentiated = true
 }
 
@@ -113,7 +132,7 @@ func (r *restricted) identify() {
 }
 
 func (r *restricted) enter() {
-	r.sub.face.describe(&r.level, r.linear)
+	r.sub.face.describe(&r.level, r.linear, r.ridge)
 	r.sub.load()
 	r.sub.inverse.enter(r.sub)
 }

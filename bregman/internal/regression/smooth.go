@@ -17,12 +17,14 @@ import (
 // smooth is f on the whole problem.
 type smooth struct {
 	m *model.Model
-	// metric is the diagonal of ∇²f at the cold start, where it is largest. Measuring
+	// metric is the diagonal of ∇²f at the origin, without any ridge. Measuring
 	// by it makes the method blind to the units of f and of each column.
 	metric, boundedMetric []float64
 	// size is the length of the targets in that metric.
 	size float64
-	// fading is the share that is left of a logistic f, and so of the terms of its gradient. Otherwise it is one.
+	// offsets is the length of the offsets in that metric, whose rounding no point can beat.
+	offsets float64
+	// fading is the share that is left of the terms of ∇f at the origin.
 	fading   float64
 	gradient []float64 // at the last point evaluated; only to be read
 
@@ -41,16 +43,13 @@ func (s *smooth) setUp(m *model.Model) {
 		s.probeMetric(m.F.Hessian(m.NewPoint().U))
 		return
 	}
-	curvatures := make([]float64, len(f.Y))
-	for i, y := range f.Y {
-		if curvatures[i] = f.Weight(i); f.Logistic {
-			curvatures[i] /= 4
-		}
-		s.size += f.Weight(i) * y * y
+	curvatures := slices.Clone(f.Origin().Curvature)
+	for i, offset := range f.Offset {
+		s.offsets += curvatures[i] * offset * offset
 	}
-	s.size = math.Sqrt(s.size)
+	s.size, s.offsets = math.Sqrt(f.Origin().Squares), math.Sqrt(s.offsets)
 	entries := s.sumSquares(f.X, curvatures)
-	if n := float64(m.N); !f.Logistic && n <= maxOrder && gramShape*n*n <= float64(entries) {
+	if n := float64(m.N); f.Quadratic && n <= maxOrder && gramShape*n*n <= float64(entries) {
 		s.gramPays = n / 2 / matrixSpeedup / passesPerSolve
 	}
 }
@@ -130,12 +129,15 @@ func (s *smooth) evaluate(u []float64) (value float64) {
 	if s.previewing {
 		s.previewed = scratch.Resize(s.previewed, len(u))
 		s.gram.Gradient(s.previewed, u)
+		for j, ridge := range s.m.Ridge() {
+			s.previewed[j] += ridge * u[j]
+		}
 		s.gradient = s.previewed
 		return 0
 	}
 	value, s.gradient = s.m.Gradient(u)
-	if _, logistic := s.m.Loss.(*loss.Logistic); logistic && s.size > 0 {
-		s.fading = min(value/(math.Ln2*s.size*s.size), 1)
+	if f := s.m.Samples(); f != nil {
+		s.fading = f.Share(value)
 	}
 	return value
 }
@@ -156,7 +158,7 @@ func (s *smooth) adoptGram(run *driver.Run) bool {
 		return false
 	}
 	var err error
-	if s.gram, err = design.NewGram(s.m.Loss.(*loss.LeastSquares), s.metric, run); err != nil && run.Err() == nil {
+	if s.gram, err = design.NewGram(&s.m.Samples().Samples, s.metric, run); err != nil && run.Err() == nil {
 		s.gramPays = math.Inf(1)
 	}
 	return err == nil

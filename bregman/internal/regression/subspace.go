@@ -22,9 +22,10 @@ type subspace struct {
 	inverse preconditioner
 
 	// at holds the predictions at face.x, and trial those at face.x + step.
-	at, trial *design.Predictions
-	step      []float64
-	image     []float64 // B·step
+	// A line search evaluates next.
+	at, trial, next *design.Predictions
+	step            []float64
+	image           []float64 // B·step
 
 	reduced         []float64 // the reduced gradient at face.x
 	smooth          []float64 // the part of the last one that came from h
@@ -35,7 +36,7 @@ type subspace struct {
 
 func newSubspace(h *design.Loss, columns design.Columns) *subspace {
 	return &subspace{
-		columns: columns, h: h, at: h.NewPredictions(), trial: h.NewPredictions(),
+		columns: columns, h: h, at: h.NewPredictions(), trial: h.NewPredictions(), next: h.NewPredictions(),
 		image: make([]float64, h.Len()), q: make([]float64, h.Len()),
 	}
 }
@@ -51,10 +52,14 @@ func (s *subspace) load() {
 	}
 }
 
-// differentiate sets g to the reduced gradient at the given predictions.
+// differentiate sets g to the reduced gradient at the given predictions, which are those of face.x
+// or, with s.trial, of face.x + step.
 func (s *subspace) differentiate(g []float64, at *design.Predictions) {
 	s.columns.ApplyT(s.smooth, at.Slope)
 	floats.AddTo(g, s.smooth, s.face.slope)
+	if addRidge(g, 1, s.face.ridge, s.face.x); at == s.trial {
+		addRidge(g, 1, s.face.ridge, s.step)
+	}
 }
 
 // norm returns the largest entry of a reduced gradient, in the metric.
@@ -113,8 +118,13 @@ func (s *subspace) mayLeave(k int, share float64) bool {
 	return s.inverse.factored || share*leaveShare > 1 || (share <= leaveShare || k >= leaveSteps) && k%leaveEvery == 0
 }
 
-// predict evaluates the trial predictions, for a step with the given image.
+// predict sets the trial predictions to those of the step that a line search has just
+// accepted, which has the given image. The search has evaluated them unless h is quadratic.
 func (s *subspace) predict(image []float64) {
+	if !s.h.Quadratic {
+		s.trial, s.next = s.next, s.trial
+		return
+	}
 	floats.AddTo(s.trial.T, s.at.T, image)
 	s.h.Evaluate(s.trial)
 }
@@ -129,8 +139,9 @@ func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 	if slope*slope <= goal*goal*square {
 		least = noiseCurvature
 	}
-	alpha := -slope / max(s.h.Curvature(at, s.q), least*square)
-	for tries := 0; !s.h.Quadratic && !(s.h.Remainder(at, s.q, alpha) <= (armijo-1)*alpha*slope); tries++ {
+	ridge := design.WeightedSquares(s.face.ridge, s.p[:len(s.face.ridge)])
+	alpha := -slope / max(s.h.Curvature(at, s.q)+ridge, least*square)
+	for tries := 0; !s.h.Quadratic && !(s.h.Advance(s.next, at, s.q, alpha)+alpha*alpha*ridge/2 <= (armijo-1)*alpha*slope); tries++ {
 		if alpha *= backtrack; tries == maxBacktracks {
 			return errNoDescent
 		}
@@ -172,16 +183,17 @@ func (s *subspace) projectedSearch(run *driver.Run) bool {
 // descends sets q to the image of the way to the projected point, which came from α
 // times the step, and reports whether the objective falls enough along it.
 func (s *subspace) descends(alpha float64) bool {
-	var slope float64
+	var slope, ridge float64
 	for k, x := range s.face.x {
 		move := s.projected[k] - x
 		if s.p[k] = move - alpha*s.step[k]; s.projected[k] == x+alpha*s.step[k] {
 			move, s.p[k] = alpha*s.step[k], 0
 		}
 		slope += s.reduced[k] * move
+		ridge += scratch.At(s.face.ridge, k, 0) * move * move
 	}
 	// The projection changes few parts, and a product skips the others.
 	s.columns.Apply(s.q, s.p)
 	cblas.Axpy(alpha, s.image, s.q)
-	return slope < 0 && s.h.Remainder(s.at, s.q, 1) <= (armijo-1)*slope
+	return s.h.Advance(s.next, s.at, s.q, 1)+ridge/2 <= (armijo-1)*slope && slope < 0
 }

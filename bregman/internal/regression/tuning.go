@@ -85,7 +85,7 @@ const (
 	backtrack = 0.4
 	// leastCurvature, relative to the metric, keeps a step along a flat direction finite.
 	// noiseCurvature keeps it short where the slope may be all rounding. It is
-	// no more than the ridge on a factor, so it never shortens Newton's step.
+	// no more than the shift on a factor, so it never shortens Newton's step.
 	leastCurvature = 1e-30
 	noiseCurvature = 0x1p-40
 )
@@ -107,8 +107,8 @@ const (
 	sampleCost    = 8
 	// slowStep is the ratio of successive decrements from which a step counts as slow.
 	slowStep = 1e-3
-	// leastDiagonal keeps the diagonal, relative to the metric, from vanishing where a
-	// logistic loss is flat.
+	// leastDiagonal keeps the diagonal, relative to the metric, from vanishing where
+	// the loss is flat.
 	leastDiagonal = 1e-8
 )
 

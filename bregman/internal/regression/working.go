@@ -20,7 +20,8 @@ func (f *engine) tolerance() float64 {
 			slope = g * g / mass
 		}
 	}
-	return max(accuracy*f.m.Tol*f.tightened*f.smooth.fading, leastAccuracy) * (f.smooth.size + math.Sqrt(length) + math.Sqrt(slope))
+	return max(accuracy*f.m.Tol*f.tightened*f.smooth.fading, leastAccuracy)*(f.smooth.size+math.Sqrt(length)+math.Sqrt(slope)) +
+		leastAccuracy*f.smooth.offsets
 }
 
 // relaxedTolerance returns the residual that the first penalty's own terms allow, or zero.
@@ -53,6 +54,7 @@ func (f *engine) restrict(run *driver.Run) (postponed float64, err error) {
 	r.columns.Load(&r.cells)
 	r.linear = scratch.Resize(r.linear, r.cells.Len())
 	r.cells.Sum(r.linear, f.m.Linear)
+	r.setRidge(f.m.Ridge())
 
 	r.cells.Sum(r.level.gradient, f.smooth.gradient)
 	t := r.sub.at.T
@@ -66,6 +68,7 @@ func (f *engine) restrict(run *driver.Run) (postponed float64, err error) {
 		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
 		clear(t[:r.h.Samples])
 		copy(r.linear, r.level.gradient)
+		addRidge(r.linear, -1, r.ridge, r.level.u)
 	}
 	return postponed, nil
 }

@@ -29,19 +29,15 @@ const zeroRun = 64
 // Simplify replaces the matrices of d by equal ones of more specific types.
 func Simplify(d *model.Data) {
 	d.D, d.A, d.G = differences(d.D), sparsest(d.A), sparsest(d.G)
-	switch f := d.Loss.(type) {
-	case *loss.Quadratic:
+	if f, ok := d.Loss.(*loss.Quadratic); ok {
 		width := 0
 		if chains, ok := d.D.(*linalg.Difference); ok {
 			width = chains.Stride()
 		}
 		d.Loss = &loss.Quadratic{Q: hessian(f.Q, width), Scale: f.Scale}
-	case *loss.LeastSquares:
-		if f.X != nil {
-			d.Loss = &loss.LeastSquares{X: design(f.X), Y: f.Y, Weights: f.Weights}
-		}
-	case *loss.Logistic:
-		d.Loss = &loss.Logistic{X: design(f.X), Y: f.Y, Weights: f.Weights}
+	} else if f, ok := loss.SamplesOf(d.Loss); ok && f.X != nil {
+		f.X = design(f.X)
+		d.Loss = &f
 	}
 }
 

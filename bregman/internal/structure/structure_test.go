@@ -72,7 +72,7 @@ func simplified(op linalg.Operator) map[string]linalg.Operator {
 	r, n := op.Dims()
 	d := model.Data{D: op, A: op, G: op, Loss: &loss.LeastSquares{X: op}}
 	structure.Simplify(&d)
-	all := map[string]linalg.Operator{"D": d.D, "A": d.A, "G": d.G, "X": d.Loss.(*loss.LeastSquares).X}
+	all := map[string]linalg.Operator{"D": d.D, "A": d.A, "G": d.G, "X": d.Loss.(*loss.Samples).X}
 	if r == n {
 		d.D, d.Loss = model.NoRows(n), &loss.Quadratic{Q: op}
 		structure.Simplify(&d)
