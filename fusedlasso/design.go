@@ -1,6 +1,7 @@
 package fusedlasso
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -24,11 +25,13 @@ import (
 // any that is far from zero. Of a sparse X only the full columns are centred, so
 // that it stays sparse.
 type design struct {
-	problem      bregman.Problem
-	x            linalg.Operator // that of problem.F
-	loss         Loss
-	mean         []float64
-	unit, offset float64
+	problem           bregman.Problem
+	samples           loss.Samples // problem.F without its ridge
+	ridge, ridgeRatio float64
+	loss              Loss
+	scalar            loss.Scalar
+	mean              []float64
+	unit, offset      float64
 }
 
 func newDesign(r Regression) (*design, error) {
@@ -42,7 +45,7 @@ func newDesign(r Regression) (*design, error) {
 // design returns the problem of fitting the given samples.
 func (d *data) design(samples []int) (*design, error) {
 	y, weights := pick(d.Y, samples), pick(d.Weights, samples)
-	g := &design{loss: d.Loss, mean: make([]float64, d.cols)}
+	g := &design{loss: d.Loss, scalar: d.Scalar, ridge: d.Ridge, ridgeRatio: d.RidgeRatio, mean: make([]float64, d.cols)}
 	build := g.sparseColumns
 	if _, dense := d.x.(*linalg.Dense); dense {
 		build = g.centredColumns
@@ -51,24 +54,47 @@ func (d *data) design(samples []int) (*design, error) {
 	if err != nil {
 		return nil, badInput("X: %w", err)
 	}
-	g.x = x
+	g.samples = loss.Samples{Loss: d.loss, X: x, Y: y, Weights: weights, Offset: pick(d.Offset, samples)}
 	switch {
-	case d.Loss == Squared:
+	case d.squared:
 		g.offset = floats.Dot(weights, y) / floats.Sum(weights)
 		floats.AddConst(-g.offset, y)
-		g.problem.F = &loss.LeastSquares{X: x, Y: y, Weights: weights}
-	case slices.Contains(y, -y[0]):
-		g.problem.F = &loss.Logistic{X: x, Y: y, Weights: weights}
-	default:
+	case d.Loss == Logistic && !slices.Contains(y, -y[0]):
 		return nil, badInput("every label is %+v, and both classes are needed", y[0])
+	case d.Scalar != nil || d.Offset != nil: // Without either, scores of zero are a fair start.
+		g.centreScores()
 	}
 	coefficients := append(slices.Repeat([]float64{1}, d.cols), 0)
 	g.problem.Weights1, g.problem.D = coefficients, d.D
+	g.problem.F = g.withRidge(g.ridge)
 	if d.Sum != nil {
 		g.problem.B = []float64{*d.Sum}
 		g.problem.A, err = linalg.NewDense(mat.NewDense(1, d.cols+1, coefficients))
 	}
 	return g, err
+}
+
+// centreScores adds the best constant score to the offsets, so that u = 0 and t = 0 is the fit
+// with no coefficients. If there is no best one, the fit itself will fail and say why.
+func (g *design) centreScores() {
+	f, n := g.samples, len(g.samples.Y)
+	f.X, _ = linalg.NewDense(mat.NewDense(n, 1, slices.Repeat([]float64{1}, n))) // It is not nil.
+	res, err := bregman.Solve(context.Background(), bregman.Problem{F: &f}, &bregman.Settings{Threads: 1})
+	if err != nil {
+		return
+	}
+	g.offset, g.samples.Offset = res.U[0], make([]float64, n)
+	copy(g.samples.Offset, f.Offset)
+	floats.AddConst(g.offset, g.samples.Offset)
+}
+
+// withRidge returns the loss with the given ridge on all but the intercept.
+func (g *design) withRidge(ridge float64) *loss.Samples {
+	f := g.samples
+	if ridge > 0 {
+		f.Ridge = floats.ScaleTo(make([]float64, len(g.problem.Weights1)), ridge, g.problem.Weights1)
+	}
+	return &f
 }
 
 // centredColumns sets mean and unit, and returns the rows (xᵢ - mean, unit).
@@ -155,7 +181,7 @@ func (g *design) model(penalty Penalty, res *bregman.Result) *Model {
 		res.Z = make([]float64, differences)
 	}
 	res.U[n] = g.unit*res.U[n] + g.shift(res.U[:n])
-	return &Model{res.U[:n:n], res.U[n], g.loss, penalty, res}
+	return &Model{res.U[:n:n], res.U[n], g.loss, penalty, res, g.scalar}
 }
 
 // pose returns the problem and the settings for the given penalties. The intercept of a

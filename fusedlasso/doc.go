@@ -1,4 +1,4 @@
-// Package fusedlasso denoises signals and images, and fits linear and logistic
+// Package fusedlasso denoises signals and images, and fits generalised linear
 // models, under the penalty
 //
 //	τ1‖u‖₁ + τ2‖Du‖₁,

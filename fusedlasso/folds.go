@@ -7,7 +7,8 @@ import (
 )
 
 // Folds say how [CrossValidate] divides the samples. The zero value deals them
-// at random into five folds, each class evenly if the loss is Logistic.
+// at random into five folds, and spreads each class evenly. The classes are the labels of
+// a logistic loss, or the counts of a Poisson loss that are zero and those that are not.
 type Folds struct {
 	// K is the number of folds, at least 2. Zero means 5.
 	K int
@@ -31,9 +32,7 @@ func (f Folds) split(d *data) ([][]int, error) {
 		return nil, err
 	}
 	rand.New(rand.NewPCG(f.Seed, 0)).Shuffle(len(groups), func(i, j int) { groups[i], groups[j] = groups[j], groups[i] })
-	if d.Loss == Logistic {
-		slices.SortStableFunc(groups, func(a, b []int) int { return cmp.Compare(d.Y[a[0]], d.Y[b[0]]) })
-	}
+	slices.SortStableFunc(groups, func(a, b []int) int { return cmp.Compare(d.class(a[0]), d.class(b[0])) })
 	folds := make([][]int, k)
 	for i, group := range groups {
 		folds[i%k] = append(folds[i%k], group...)
@@ -61,13 +60,20 @@ func (f Folds) groups(samples []int) [][]int {
 	return groups
 }
 
-// checkClasses refuses a class that lies in one group, since the fit that holds it out
-// would have only the other.
+func (d *data) class(i int) int { return classOf(d.loss, d.Y[i]) }
+
+// checkClasses refuses data in which one group alone keeps the intercept from running off in
+// some direction, since the fit that holds it out would have no minimiser.
 func (d *data) checkClasses(groups [][]int) error {
-	for _, label := range []float64{-1, 1} {
-		has := func(group []int) bool { return slices.ContainsFunc(group, func(i int) bool { return d.Y[i] == label }) }
-		if k := slices.IndexFunc(groups, has); d.Loss == Logistic && k >= 0 && !slices.ContainsFunc(groups[k+1:], has) {
-			return badInput("the class %+g has a single sample or group, and cross-validation needs two", label)
+	for _, direction := range []int{1, -1} {
+		holds := func(i int) bool { return d.class(i) != direction }
+		has := func(group []int) bool { return slices.ContainsFunc(group, holds) }
+		if k := slices.IndexFunc(groups, has); k >= 0 && !slices.ContainsFunc(groups[k+1:], has) {
+			i := groups[k][slices.IndexFunc(groups[k], holds)]
+			if d.class(i) == 0 {
+				return badInput("without the sample or group that has Y[%d] = %g the fit has no minimiser, so it cannot be held out", i, d.Y[i])
+			}
+			return badInput("the class %+g has a single sample or group, and cross-validation needs two", d.Y[i])
 		}
 	}
 	return nil

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
@@ -44,7 +45,7 @@ func newTrials(ctx context.Context, d *data) (*trials, error) {
 		return nil, err
 	}
 	t := &trials{data: d, all: all}
-	if _, dense := d.x.(*linalg.Dense); dense && d.Loss == Squared && len(samples) >= gramShape*d.cols {
+	if _, dense := d.x.(*linalg.Dense); dense && d.squared && len(samples) >= gramShape*d.cols {
 		gram := mat.NewDense(d.cols+2, d.cols+2, nil).RawMatrix()
 		t.gram = &gram
 		t.addRows(ctx, gram, 1, samples)
@@ -94,8 +95,8 @@ func (t *trials) compress(ctx context.Context, held []int) *design {
 		y[j] = row[n]
 	}
 	g := *t.all
-	g.x, _ = linalg.NewDense(x) // It is not nil.
-	g.problem.F = &loss.LeastSquares{X: g.x, Y: y}
+	g.samples = loss.Samples{Loss: loss.Squared{}, Y: y}
+	g.samples.X, _ = linalg.NewDense(x) // It is not nil.
 	return &g
 }
 
@@ -114,6 +115,8 @@ func (t *trials) holdOut(ctx context.Context, held []int, penalties []Penalty, s
 		}
 	}
 	share := floats.Sum(pick(d.Weights, training)) / floats.Sum(d.Weights)
+	g.ridge *= share
+	g.problem.F = g.withRidge(g.ridge)
 	scaled := make([]Penalty, len(penalties))
 	for k, p := range penalties {
 		scaled[k] = p.times(share)
@@ -122,23 +125,17 @@ func (t *trials) holdOut(ctx context.Context, held []int, penalties []Penalty, s
 	if err != nil {
 		return nil, err
 	}
-	errs := mat.NewDense(len(path), len(held), nil)
+	scores := mat.NewDense(len(path), len(held), nil)
 	for k, i := range held {
 		for j, m := range path {
-			errs.Set(j, k, d.Loss.heldOut(d.Y[i], m.score(rowOf(d.x, i))))
+			scores.Set(j, k, m.score(rowOf(d.x, i))+scratch.At(d.Offset, i, 0))
 		}
 	}
-	means, weights := make([]float64, len(path)), pick(d.Weights, held)
+	means, errs := make([]float64, len(path)), make([]float64, len(held))
+	y, weights := pick(d.Y, held), pick(d.Weights, held)
 	for j := range means {
-		means[j] = stat.Mean(errs.RawRowView(j), weights)
+		heldOut(d.loss, errs, scores.RawRowView(j), y)
+		means[j] = stat.Mean(errs, weights)
 	}
 	return means, nil
-}
-
-// heldOut is the error of a score for the target or label y.
-func (l Loss) heldOut(y, score float64) float64 {
-	if l == Squared {
-		return (y - score) * (y - score)
-	}
-	return max(-y*score, 0) + math.Log1p(math.Exp(-math.Abs(score)))
 }

@@ -41,7 +41,7 @@ func (r Regression) path(ctx context.Context, ratio Penalty, n int) ([]Penalty, 
 		return nil, err
 	}
 	depth := wideDepth
-	if samples, _ := g.x.Dims(); samples > len(g.mean) {
+	if len(g.samples.Y) > len(g.mean) {
 		depth = tallDepth
 	}
 	return grid(ratio, n, depth, func(ratio Penalty) (float64, error) { return g.largestMultiple(ctx, ratio) })

@@ -19,7 +19,7 @@ import (
 type Validation struct {
 	Penalties []Penalty
 	// Mean has, for each penalty, the weighted mean over all samples of the error
-	// made when they were held out: the squared error, or the logistic loss.
+	// made when they were held out: the squared error, the Poisson deviance, or else the loss itself.
 	// StdErr has its standard error, from the spread between the folds.
 	Mean, StdErr []float64
 	// Best is the index of the least Mean. Simplest is that of the largest
@@ -33,7 +33,7 @@ type Validation struct {
 // best. Nil penalties mean the 20 that [Regression.Penalties] gives for τ1 = τ2.
 //
 // Each fold fits a path to the other folds' samples. The loss is a sum, so the
-// penalties are scaled by those samples' share of the total weight. The folds
+// penalties and the ridge are scaled by those samples' share of the total weight. The folds
 // run in parallel, and the result has the same bits for any number of threads.
 // Only the last fit uses the Start and Progress of s, and only if that one
 // fails is there a Validation along with the error.
