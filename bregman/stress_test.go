@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/testkit/oracle"
 	"github.com/sbsa/sbsa/loss"
@@ -60,6 +62,7 @@ var stressKinds = []stressKind{
 	{"redundant", 2, stressRedundant},
 	{"dusty", 2, stressDusty},
 	{"setters", 1, stressSetters},
+	{"scalar losses", 4, stressScalar},
 }
 
 func stressPlanted(seed uint64, spec oracle.Spec) stressCase {
@@ -101,12 +104,37 @@ func stressUnplanted(seed uint64, spec oracle.Spec, rng *rand.Rand) stressCase {
 	p := oracle.Plant(seed, spec).Problem
 	scale := math.Pow(10, 6*rng.Float64()-4)
 	p.Linear, p.Tau1, p.Tau2 = nil, scale*p.Tau1, scale*p.Tau2
+	return stressOpen(p)
+}
+
+// stressOpen is a feasible problem that may be unbounded.
+func stressOpen(p bregman.Problem) stressCase {
 	return stressCase{problem: p, judge: func(res *bregman.Result) error {
 		if res.Status == bregman.Unbounded {
 			return oracle.CheckCertificate(p, res)
 		}
 		return oracle.Check(p, res)
 	}}
+}
+
+// stressScalar has a loss that the solver knows only as a loss.Scalar. With the linear term
+// dropped or made steeper, there may be no minimiser, or barely one.
+func stressScalar(seed uint64, spec oracle.Spec, rng *rand.Rand) (c stressCase) {
+	defer func() { c.name = fmt.Sprintf("%+v", spec) }()
+	if spec.F = oneOf(rng, oracle.ScalarLosses...); rng.IntN(3) == 0 { // A plain regression.
+		spec.N, spec.A, spec.D, spec.Limits = spec.N+32, oracle.Constraints[0], oneOf(rng, oracle.Penalties[:2]...), false
+	}
+	switch rng.IntN(5) {
+	case 0:
+		return stressPlanted(seed, spec)
+	case 1:
+		return stressForeignStart(seed, spec, rng)
+	case 2:
+		p := oracle.Plant(seed, spec).Problem
+		floats.Scale(1+math.Pow(10, 4*rng.Float64()-3), p.Linear)
+		return stressOpen(p)
+	}
+	return stressUnplanted(seed, spec, rng)
 }
 
 // stressForeignStart starts from a point that has nothing to do with the problem.

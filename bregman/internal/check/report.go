@@ -60,8 +60,11 @@ func (r Report) Shortfall() string {
 	return fmt.Sprintf("%s is %.2g times what the tolerance allows", what, r.Excess)
 }
 
-// judge raises Excess to the ratio of a residual to its allowance.
+// judge raises Excess to the ratio of a residual to its allowance. One that has overflowed allows nothing.
 func (r *Report) judge(kind Condition, index int, residual, allowed float64) {
+	if allowed > math.MaxFloat64 {
+		allowed = 0
+	}
 	if residual = math.Abs(residual); residual != 0 && !(residual <= r.Excess*allowed) {
 		r.Excess, r.Worst, r.Index = residual/allowed, kind, index
 		if math.IsNaN(r.Excess) {

@@ -30,6 +30,8 @@ type Loss struct {
 	// Quadratic says that the Hessian is constant, and Separable that it is diagonal.
 	Quadratic, Separable bool
 
+	Damping Damping
+
 	link             link
 	targets, offsets []float64
 }
@@ -100,6 +102,7 @@ func (h *Loss) Shift(t, b []float64) {
 func (h *Loss) Evaluate(p *Predictions) {
 	n := h.Samples
 	h.link.evaluate(p, n)
+	h.Damping.Apply(p.Curvature)
 	for i, beta := range h.Penalties {
 		p.Slope[n+i], p.Curvature[n+i] = h.Multipliers[i]+beta*p.T[n+i], beta
 	}

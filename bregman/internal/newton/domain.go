@@ -23,6 +23,7 @@ func (x *iterate) ownLoss() bool {
 // there. An entropy or a barrier is not finite at the cold start, which lies at zero
 // or on a bound.
 func (x *iterate) enterDomain(warm bool) error {
+	x.hessian.damping.Reset()
 	if clear(x.u); warm {
 		copy(x.u, x.start)
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -36,6 +37,7 @@ type hessian struct {
 	precise bool
 	// samples is the Squares at the origin of a sum over samples, and the largest number for any other f.
 	samples float64
+	damping design.Damping
 	stop    func() bool
 }
 
@@ -155,8 +157,11 @@ func (estimate) entries() int { return unknown }
 func (h *hessian) addSamples(f *model.Samples) {
 	x, rows := f.X, len(f.Y)
 	w := make([]float64, rows)
-	h.samples = f.Origin().Squares
-	h.fill = append(h.fill, func() { copy(w, h.f.Curvatures()) })
+	h.samples, h.damping.Typical = f.Origin().Squares, f.Origin().Curvature
+	h.fill = append(h.fill, func() {
+		h.damping.Apply(h.f.Curvatures()) // The products of f read them too.
+		copy(w, h.f.Curvatures())
+	})
 	var m matrix
 	if x != nil {
 		m = explicit(x, h.stop)

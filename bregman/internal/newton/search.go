@@ -51,7 +51,7 @@ func (x *iterate) search(alpha float64) (float64, error) {
 	for j, d := range du {
 		decrement += negligible * math.Abs(d) * x.scales.multiplier[j]
 	}
-	lo, hi, finite := 0.0, alpha, false
+	lo, hi, whole, finite := 0.0, alpha, alpha, false
 	for try := range mostTrials {
 		if err := x.run.Err(); err != nil {
 			return 0, err
@@ -65,6 +65,7 @@ func (x *iterate) search(alpha float64) (float64, error) {
 			floats.Sub(x.gradient, x.trial.gradient)
 			h.stale = h.stale || !(sys.norm(x.gradient) <= mispredicted*alpha*sys.norm(sys.rhs[:len(du)])+negligible)
 			copy(x.gradient, x.trial.gradient)
+			h.damping.Observe(alpha / whole)
 			return alpha, nil
 		}
 		if h.stale = true; slope < 0 {

@@ -76,7 +76,9 @@ func (f *engine) Start(run *driver.Run, p *model.Point) error {
 	}
 	clear(p.Z)
 	l.near = false
-	f.constraints.start(run.Warm)
+	if f.constraints.start(run.Warm); !run.Warm {
+		f.part.h.Damping.Reset()
+	}
 	f.resumed = len(m.B) == 0 && m.Samples() != nil && slices.Equal(p.U, f.left)
 	f.proposed, f.directed, f.objective, f.residual = false, false, math.Inf(1), math.Inf(1)
 	_, err := f.differentiate(f.constraints.estimate(p))
@@ -97,6 +99,9 @@ func (f *engine) setDesign() {
 	h, x := design.NewLoss(f.smooth.form(), len(f.m.B))
 	if columns := f.m.Columns(); columns != nil && f.smooth.gram == nil && len(f.m.B) == 0 {
 		x = columns
+	}
+	if samples := f.m.Samples(); samples != nil && !h.Quadratic {
+		h.Damping.Typical = samples.Origin().Curvature
 	}
 	f.part, f.left = newRestricted(h, x, f.constraints.a, simd.MaxAbs(f.m.Ridge()) > 0), nil
 }

@@ -1,6 +1,7 @@
 package regression
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -141,6 +142,7 @@ func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 	}
 	ridge := design.WeightedSquares(s.face.ridge, s.p[:len(s.face.ridge)])
 	alpha := -slope / max(s.h.Curvature(at, s.q)+ridge, least*square)
+	whole := alpha
 	for tries := 0; !s.h.Quadratic && !(s.h.Advance(s.next, at, s.q, alpha)+alpha*alpha*ridge/2 <= (armijo-1)*alpha*slope); tries++ {
 		if alpha *= backtrack; tries == maxBacktracks {
 			return errNoDescent
@@ -149,6 +151,7 @@ func (s *subspace) lineSearch(at *design.Predictions, goal float64) error {
 	if !simd.IsFinite(alpha) {
 		return errNoDescent
 	}
+	s.h.Damping.Observe(cmp.Or(simd.FiniteOrZero(alpha/whole), 1))
 	cblas.Axpy(alpha, s.p, s.step)
 	cblas.Axpy(alpha, s.q, s.image)
 	return nil

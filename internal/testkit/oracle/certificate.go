@@ -106,11 +106,21 @@ func checkDescends(p bregman.Problem, d []float64) error {
 	switch f := p.F.(type) {
 	case *loss.Func:
 		return errors.New("oracle: no direction proves anything of a caller's own f")
-	case *loss.Logistic:
-		for i, t := range predictions(f.X, d) {
-			w := entry(f.Weights, i, 1)
-			slope += w * math.Max(-f.Y[i]*t, 0)
-			separated += w * math.Max(f.Y[i]*t, 0)
+	case *loss.Logistic, *loss.Samples:
+		s, _ := loss.SamplesOf(f)
+		for j, r := range s.Ridge {
+			if r > 0 && d[j] != 0 {
+				return fmt.Errorf("oracle: the direction moves u[%d], which has a ridge", j)
+			}
+		}
+		sizes := terms(s.X, d)
+		for i, t := range predictions(s.X, d) {
+			w := entry(s.Weights, i, 1)
+			if rate, falls := farAlong(s.Loss, t, s.Y[i]); falls {
+				separated += w * math.Abs(t)
+			} else if w > 0 && (rate < math.Inf(1) || math.Abs(t) > Tol*entry(sizes, i, 0)) {
+				slope += w * rate
+			}
 		}
 	default:
 		quadratic := p.F

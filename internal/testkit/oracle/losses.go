@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -17,6 +18,9 @@ var Losses = []string{
 
 func (g *generator) loss(u []float64) loss.Function {
 	n := g.N
+	if slices.Contains(ScalarLosses, g.F) {
+		return g.scalarLoss(u)
+	}
 	switch g.F {
 	case "denoising":
 		return &loss.LeastSquares{Y: g.normals(n), Weights: g.weights(n)}

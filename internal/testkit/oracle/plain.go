@@ -10,22 +10,13 @@ import (
 
 // smooth returns f(u) and its gradient.
 func smooth(f loss.Function, u []float64) (value float64, gradient []float64) {
+	if f, ok := loss.SamplesOf(f); ok {
+		return sumOverSamples(f, u)
+	}
 	switch f := f.(type) {
 	case *loss.Quadratic:
 		gradient = scaled(cmp.Or(f.Scale, 1), apply(f.Q, u))
 		return dot(gradient, u) / 2, gradient
-	case *loss.LeastSquares:
-		return sumOverSamples(f.X, f.Weights, u, func(i int, t float64) (float64, float64) {
-			return (t - f.Y[i]) * (t - f.Y[i]) / 2, t - f.Y[i]
-		})
-	case *loss.Logistic:
-		return sumOverSamples(f.X, f.Weights, u, func(i int, t float64) (float64, float64) {
-			margin := f.Y[i] * t
-			if margin < -40 {
-				return -margin, -f.Y[i]
-			}
-			return math.Log1p(math.Exp(-margin)), -f.Y[i] / (1 + math.Exp(margin))
-		})
 	case *loss.Func:
 		gradient = make([]float64, len(u))
 		f.Gradient(gradient, u)
@@ -34,50 +25,14 @@ func smooth(f loss.Function, u []float64) (value float64, gradient []float64) {
 	panic("oracle: unknown loss")
 }
 
-// predictions returns Xu, where a nil X is the identity.
-func predictions(x linalg.Operator, u []float64) []float64 {
-	if x == nil {
-		return scaled(1, u)
-	}
-	return apply(x, u)
-}
-
-func sumOverSamples(x linalg.Operator, weights, u []float64, term func(i int, t float64) (value, slope float64)) (sum float64, gradient []float64) {
-	t := predictions(x, u)
-	for i := range t {
-		value, slope := term(i, t[i])
-		sum += entry(weights, i, 1) * value
-		t[i] = entry(weights, i, 1) * slope
-	}
-	if x == nil {
-		return sum, t
-	}
-	return sum, applyT(x, t)
-}
-
 // gradientTerms returns the size of the terms that may cancel inside each entry of
 // ∇f, for entries of u of the given sizes.
 func gradientTerms(f loss.Function, u, sizes []float64) []float64 {
-	overSamples := func(x linalg.Operator, y, weights []float64) []float64 {
-		t := scaled(1, sizes)
-		if x != nil {
-			t = terms(x, sizes)
-		}
-		for i := range t {
-			t[i] = entry(weights, i, 1) * (t[i] + math.Abs(y[i]))
-		}
-		if x != nil {
-			t = termsT(x, t)
-		}
-		return t
+	if f, ok := loss.SamplesOf(f); ok {
+		return sampleTerms(f, u, sizes)
 	}
-	switch f := f.(type) {
-	case *loss.Quadratic:
+	if f, ok := f.(*loss.Quadratic); ok {
 		return scaled(cmp.Or(f.Scale, 1), terms(f.Q, sizes))
-	case *loss.LeastSquares:
-		return overSamples(f.X, f.Y, f.Weights)
-	case *loss.Logistic:
-		return overSamples(f.X, f.Y, f.Weights)
 	}
 	// Of a caller's f, that is the rate at which the gradient moves, and its value at
 	// the origin, where it need not be finite.

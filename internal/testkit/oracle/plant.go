@@ -12,7 +12,7 @@ import (
 type Spec struct {
 	// N is the length of u, at least 1.
 	N int
-	// F, D and A are entries of Losses, Penalties and Constraints.
+	// F, D and A are entries of Losses or ScalarLosses, Penalties and Constraints.
 	F, D, A string
 	// Weights gives each entry of both penalties its own weight, some of them
 	// zero. Bounds adds bounds on u, some of them active.

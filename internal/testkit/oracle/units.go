@@ -114,6 +114,12 @@ func (s *Units) loss(f loss.Function) loss.Function {
 		return &loss.LeastSquares{X: design(f.X), Y: f.Y, Weights: f.Weights}
 	case *loss.Logistic:
 		return &loss.Logistic{X: design(f.X), Y: f.Y, Weights: f.Weights}
+	case *loss.Samples:
+		g := *f
+		if g.X = design(f.X); f.Ridge != nil {
+			g.Ridge = times(f.Ridge, times(s.u, s.u))
+		}
+		return &g
 	}
 	own := f.(*loss.Func)
 	g := &loss.Func{N: own.N, Value: func(u []float64) float64 { return own.Value(times(u, s.u)) }}

@@ -27,6 +27,10 @@ func ScaleObjective(p bregman.Problem, s float64) bregman.Problem {
 		p.F = &loss.LeastSquares{X: f.X, Y: f.Y, Weights: weights(f.Weights, len(f.Y))}
 	case *loss.Logistic:
 		p.F = &loss.Logistic{X: f.X, Y: f.Y, Weights: weights(f.Weights, len(f.Y))}
+	case *loss.Samples:
+		g := *f
+		g.Weights, g.Ridge = weights(f.Weights, len(f.Y)), scaled(s, f.Ridge)
+		p.F = &g
 	case *loss.Func:
 		g := &loss.Func{N: f.N, Value: func(u []float64) float64 { return s * f.Value(u) }}
 		g.Gradient = func(grad, u []float64) { f.Gradient(grad, u); copy(grad, scaled(s, grad)) }
