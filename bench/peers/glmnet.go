@@ -10,7 +10,6 @@ import (
 	"os/exec"
 	"time"
 
-	"github.com/sbsa/sbsa/fusedlasso"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -23,11 +22,11 @@ suppressMessages(library(glmnet)); glmnet.control(fdev = 0, devmax = 1, pmin = 1
 input <- file("stdin", "rb"); output <- file("/dev/stdout", "wb", raw = TRUE)
 get <- function() { n <- readBin(input, "double"); if (length(n)) readBin(input, "double", n) else quit() }
 repeat {
-  size <- get(); y <- get(); lambda <- get() / size[1]; i <- get(); j <- get(); x <- get()
+  size <- get(); family <- intToUtf8(get()); y <- get(); alpha <- size[3]; lambda <- get() / size[1] / alpha
+  i <- get(); j <- get(); x <- get()
   x <- if (length(i)) sparseMatrix(i + 1, j + 1, x = x, dims = size[1:2]) else matrix(x, size[1], byrow = TRUE)
-  family <- if (size[3]) "binomial" else "gaussian"
   while (length(thresh <- get())) {
-    time <- system.time(fit <- glmnet(x, y, family, lambda = lambda, standardize = FALSE, thresh = thresh, maxit = 1e7))
+    time <- system.time(fit <- glmnet(x, y, family, alpha = alpha, lambda = lambda, standardize = FALSE, thresh = thresh, maxit = 1e7))
     b <- fit$beta
     points <- lapply(seq_along(fit$a0), function(k) {
       at <- seq_len(b@p[k + 1] - b@p[k]) + b@p[k]
@@ -87,9 +86,10 @@ func (r *rProcess) load(p *path) {
 	}
 	r.loaded = p
 	rows, cols := p.x.Dims()
-	size := []float64{float64(rows), float64(cols), 0}
-	if p.Loss == fusedlasso.Logistic {
-		size[2] = 1
+	size := []float64{float64(rows), float64(cols), 1 / (1 + p.RidgeRatio)}
+	var family []float64
+	for _, letter := range p.family.glmnet {
+		family = append(family, float64(letter))
 	}
 	var taus, is, js, values []float64
 	for _, penalty := range p.penalties {
@@ -105,7 +105,7 @@ func (r *rProcess) load(p *path) {
 			is, js, values = append(is, float64(i)), append(js, float64(j)), append(values, entries[k])
 		}
 	}
-	r.send(size, p.Y, taus, is, js, values)
+	r.send(size, family, p.Y, taus, is, js, values)
 }
 
 func (r *rProcess) fit(p *path, threshold float64) ([]float64, error) {

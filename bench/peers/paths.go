@@ -6,11 +6,13 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/fusedlasso"
 	"github.com/sbsa/sbsa/internal/testkit/reference"
 	"github.com/sbsa/sbsa/linalg"
+	"github.com/sbsa/sbsa/loss"
 )
 
 func init() {
@@ -22,30 +24,82 @@ func init() {
 	}
 }
 
+// A family is one kind of path, from its definition.
+type family struct {
+	name, glmnet string
+	draw         func(d reference.Design, seed uint64) fusedlasso.Regression
+	// value returns the loss of the score s, less its least value, and its slope.
+	value func(s, y float64) (value, slope float64)
+	// conjugate returns the greatest value of slope·s less that loss.
+	conjugate func(slope, y float64) float64
+}
+
+func squares(name string, ridgeRatio float64) family {
+	return family{
+		name, "gaussian", func(d reference.Design, seed uint64) fusedlasso.Regression {
+			x, y := d.Draw(seed, false)
+			if ridgeRatio > 0 { // glmnet divides the ridge by the deviation of y.
+				floats.Scale(1/stat.PopStdDev(y, nil), y)
+			}
+			return fusedlasso.Regression{X: x, Y: y, RidgeRatio: ridgeRatio}
+		},
+		func(s, y float64) (float64, float64) { return (s - y) * (s - y) / 2, s - y },
+		func(slope, y float64) float64 { return slope * (y + slope/2) },
+	}
+}
+
+var families = []family{
+	squares("squared", 0),
+	{
+		"logistic", "binomial", func(d reference.Design, seed uint64) fusedlasso.Regression {
+			x, y := d.Draw(seed, true)
+			return fusedlasso.Regression{X: x, Y: y, Loss: fusedlasso.Logistic}
+		},
+		func(s, y float64) (float64, float64) {
+			return math.Log1p(math.Exp(-y * s)), -y / (1 + math.Exp(y*s))
+		},
+		func(slope, _ float64) float64 { return xLogX(math.Abs(slope)) + xLogX(1-math.Abs(slope)) },
+	},
+	{
+		"poisson", "poisson", func(d reference.Design, seed uint64) fusedlasso.Regression {
+			x, y := d.DrawCounts(seed)
+			return fusedlasso.Regression{X: x, Y: y, Scalar: loss.Poisson{}}
+		},
+		func(s, y float64) (float64, float64) { return math.Exp(s) - y*s - y + xLogX(y), math.Exp(s) - y },
+		func(slope, y float64) float64 { return xLogX(y+slope) - xLogX(y) - slope },
+	},
+	squares("elastic-net", 1), // α = ½
+}
+
+func xLogX(x float64) float64 {
+	if x == 0 {
+		return 0
+	}
+	return x * math.Log(x)
+}
+
 func pathSuite(designs []reference.Design, seed uint64) suite {
-	s := suite{title: "Synthetic lasso paths of 100 points, judged by the worst point: sbsa is fusedlasso.FitPath"}
-	for _, loss := range []fusedlasso.Loss{fusedlasso.Squared, fusedlasso.Logistic} {
+	s := suite{title: "Synthetic paths of 100 points, judged by the worst point: sbsa is fusedlasso.FitPath"}
+	for _, f := range families {
 		for _, d := range designs {
-			s.entries = append(s.entries, entry{fmt.Sprintf("%s/%v", d.Name, loss), func() (*problem, error) {
-				x, y := d.Draw(seed, loss == fusedlasso.Logistic)
-				return newPath(fusedlasso.Regression{X: x, Y: y, Loss: loss})
-			}})
+			s.entries = append(s.entries, entry{d.Name + "/" + f.name, func() (*problem, error) { return newPath(f, f.draw(d, seed)) }})
 		}
 	}
 	return s
 }
 
-// path is a lasso path. A solution lists, for each point, the number of its
+// path is a path of the lasso or the elastic net. A solution lists, for each point, the number of its
 // coefficients that are not zero, the intercept, and then their columns and values in pairs.
 type path struct {
 	fusedlasso.Regression
+	family    family
 	x         linalg.Operator
 	penalties []fusedlasso.Penalty
 	bounds    []float64 // from below, on each point's objective
 }
 
-func newPath(r fusedlasso.Regression) (*problem, error) {
-	p := &path{Regression: r}
+func newPath(f family, r fusedlasso.Regression) (*problem, error) {
+	p := &path{Regression: r, family: f}
 	var err error
 	if p.x, err = linalg.FromMatrix(r.X); err != nil {
 		return nil, err
@@ -100,13 +154,10 @@ func (p *path) each(solution []float64, visit func(k int, u, scores []float64)) 
 // measure returns the greatest ratio of a point's objective to its bound.
 func (p *path) measure(solution []float64) (ratio, violation float64) {
 	points := p.each(solution, func(k int, u, scores []float64) {
-		objective := p.penalties[k].Tau1 * floats.Norm(u, 1)
+		objective := p.penalties[k].Tau1 * (floats.Norm(u, 1) + p.RidgeRatio*floats.Dot(u, u)/2)
 		for i, y := range p.Y {
-			if p.Loss == fusedlasso.Squared {
-				objective += (y - scores[i]) * (y - scores[i]) / 2
-			} else {
-				objective += math.Log1p(math.Exp(-y * scores[i]))
-			}
+			value, _ := p.family.value(scores[i], y)
+			objective += value
 		}
 		ratio = max(ratio, objective/p.bounds[k])
 	})
@@ -122,22 +173,22 @@ func (p *path) dual(scores []float64, tau float64) (bound float64) {
 	_, cols := p.x.Dims()
 	slopes, gradient := make([]float64, len(scores)), make([]float64, cols)
 	for i, y := range p.Y {
-		if slopes[i] = y - scores[i]; p.Loss == fusedlasso.Logistic {
-			slopes[i] = y / (1 + math.Exp(y*scores[i]))
-		}
+		_, slopes[i] = p.family.value(scores[i], y)
 	}
 	excess := floats.Sum(slopes) / floats.Norm(slopes, 1)
 	for i, s := range slopes {
 		slopes[i] -= excess * math.Abs(s)
 	}
 	p.x.ApplyT(gradient, slopes)
-	floats.Scale(min(1, tau/floats.Norm(gradient, math.Inf(1))), slopes)
-	for i, s := range slopes {
-		if q := math.Abs(s); p.Loss == fusedlasso.Squared {
-			bound += s * (p.Y[i] - s/2)
-		} else if q > 0 {
-			bound -= q*math.Log(q) + (1-q)*math.Log1p(-q)
+	if p.RidgeRatio == 0 {
+		floats.Scale(min(1, tau/floats.Norm(gradient, math.Inf(1))), slopes)
+	} else {
+		for _, g := range gradient {
+			bound -= math.Pow(max(math.Abs(g)-tau, 0), 2) / (2 * p.RidgeRatio * tau)
 		}
+	}
+	for i, s := range slopes {
+		bound -= p.family.conjugate(s, p.Y[i])
 	}
 	return bound
 }

@@ -46,6 +46,21 @@ func Designs() (main, others []Design) {
 	return main, others
 }
 
+// DrawCounts returns the X of Draw, and Poisson counts whose logarithmic means have a deviation of
+// about a half. None is above e⁵, however heavy the tails of a sparse X's scores are.
+func (d Design) DrawCounts(seed uint64) (mat.Matrix, []float64) {
+	x, y := d.Draw(seed, false)
+	rng, spread := rand.New(rand.NewPCG(seed, 1)), stat.StdDev(y, nil)
+	for i, score := range y {
+		mean := math.Exp(min(1+score/spread/2, 5))
+		y[i] = 0
+		for t := rng.ExpFloat64(); t < mean; t += rng.ExpFloat64() {
+			y[i]++
+		}
+	}
+	return x, y
+}
+
 // Draw returns X and noisy targets, or labels of ±1 from a logistic model.
 func (d Design) Draw(seed uint64, labels bool) (mat.Matrix, []float64) {
 	rng := rand.New(rand.NewPCG(seed, uint64(d.Rows*d.Cols)))
