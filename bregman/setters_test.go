@@ -11,6 +11,25 @@ import (
 	"github.com/sbsa/sbsa/loss"
 )
 
+// Only the second penalty can leave the missing samples of a trend undetermined.
+func TestSecondPenaltyChoosesTheEngineAgain(t *testing.T) {
+	const n = 20
+	y, weights, weights2 := make([]float64, n), slices.Repeat([]float64{1}, n), slices.Repeat([]float64{1}, n-2)
+	for i := range y {
+		y[i] = math.Sin(float64(i * i))
+	}
+	weights[7] = 0
+	clear(weights2[5:8])
+	p := bregman.Problem{F: &loss.LeastSquares{Y: y, Weights: weights}, D: ok(linalg.NewHigherDifference(n, 2)), Weights2: weights2, Tau2: 1}
+	solver := ok(bregman.NewSolver(p, nil))
+	for _, p.Tau2 = range []float64{0, 1} {
+		err := solver.SetTau(0, p.Tau2)
+		if warm, cold := ok(solver.Solve(t.Context())), ok(bregman.Solve(t.Context(), p, nil)); err != nil || warm.Engine != cold.Engine || len(warm.Handovers) > 0 {
+			t.Errorf("τ2 = %v: %s after %v, but %s from cold: %v", p.Tau2, warm.Engine, warm.Handovers, cold.Engine, err)
+		}
+	}
+}
+
 func TestSettersChooseTheEngineAgain(t *testing.T) {
 	const n = 60
 	y, weights, linear := make([]float64, n), slices.Repeat([]float64{1}, n), make([]float64, n)

@@ -107,6 +107,7 @@ func everyKind(rng *rand.Rand) map[string]loss.Function {
 		"wide":           &loss.LeastSquares{X: wide, Y: normal(rng, 3)},
 		"logistic":       &loss.Logistic{X: tall, Y: labels, Weights: weights},
 		"plain logistic": &loss.Logistic{Y: labels[:5]},
+		"poisson":        &loss.Samples{Loss: loss.Poisson{}, X: wide, Y: weights[:3], Offset: labels[:3], Ridge: weights[:5]},
 		"own":            sumOf(5, math.Cosh, math.Sinh, math.Cosh),
 		"no Hessian":     sumOf(5, math.Cosh, math.Sinh, nil),
 	}

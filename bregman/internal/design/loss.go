@@ -120,8 +120,7 @@ func (h *Loss) Advance(next, p *Predictions, q []float64, alpha float64) float64
 	if h.Quadratic {
 		return alpha * alpha * h.Curvature(p, q) / 2
 	}
-	copy(next.T, p.T)
-	cblas.Axpy(alpha, q, next.T)
+	floats.AddScaledTo(next.T, p.T, alpha, q)
 	h.Evaluate(next)
 	return h.link.remainder(p, next, q[:h.Samples], alpha) + alpha*alpha*WeightedSquares(h.Penalties, q[h.Samples:])/2
 }

@@ -38,7 +38,7 @@ func (m *Model) Samples() *Samples {
 	}
 	s := &Samples{Samples: f, of: m.Loss, Quadratic: design.IsSquared(f)}
 	for i := 0; i < len(f.Y) && !s.Quadratic && !s.Fades; i++ {
-		s.Fades = s.Tail(i, -1).Falls || s.Tail(i, 1).Falls
+		s.Fades = s.falls(i)
 	}
 	m.samples = s
 	return s
@@ -77,6 +77,8 @@ func (s *Samples) Tail(i int, rate float64) loss.Tail {
 	return tail
 }
 
+func (s *Samples) falls(i int) bool { return s.Tail(i, -1).Falls || s.Tail(i, 1).Falls }
+
 // Design returns X, with an operator in place of nil.
 func (s *Samples) Design() linalg.Operator {
 	if s.X == nil {
@@ -114,7 +116,8 @@ func (s *Samples) At(u []float64) (t, slope, curvature []float64) {
 
 // Origin describes the samples at u = 0. That gives f its scale before any point is known.
 type Origin struct {
-	// Slope holds |wᵢℓ′|. Curvature holds wᵢℓ″ or, where that is zero, the curvature of
+	// Slope holds |wᵢℓ′|. If only some samples fall for ever, it is zero for those.
+	// Curvature holds wᵢℓ″ or, where that is zero, the curvature of
 	// the parabola that has the same value and slope, and a least value of zero.
 	Slope, Curvature []float64
 	// Value is Σ wᵢ|ℓ|, and Squares is Σ Slopeᵢ²/Curvatureᵢ. For least squares the one is
@@ -133,6 +136,7 @@ func (s *Samples) Origin() *Origin {
 	copy(t, s.Offset)
 	s.Loss.Values(values, t, s.Y)
 	s.Loss.Derivatives(o.Slope, o.Curvature, t, s.Y)
+	var mixed bool
 	for i, value := range values {
 		w, slope, curvature := s.Weight(i), simd.FiniteOrZero(math.Abs(o.Slope[i])), simd.FiniteOrZero(o.Curvature[i])
 		if value = simd.FiniteOrZero(math.Abs(value)); curvature == 0 {
@@ -140,6 +144,13 @@ func (s *Samples) Origin() *Origin {
 		}
 		o.Slope[i], o.Curvature[i] = w*slope, w*curvature
 		o.Value, o.Squares = o.Value+w*value, o.Squares+w*slope*slope/curvature
+		mixed = mixed || s.Fades && w > 0 && !s.falls(i)
+	}
+	// The other samples keep the value of f up, so Share cannot tell how far these have faded.
+	for i := 0; mixed && i < n; i++ {
+		if s.falls(i) {
+			o.Slope[i] = 0
+		}
 	}
 	return o
 }
@@ -161,7 +172,7 @@ func (s *Samples) Faded(u []float64, share float64) bool {
 	t, slopes, curvatures := s.At(u)
 	for i, slope := range slopes {
 		largest = max(largest, math.Abs(slope)+curvatures[i]*math.Abs(t[i]+scratch.At(s.Offset, i, 0)))
-		if s.Tail(i, -1).Falls || s.Tail(i, 1).Falls {
+		if s.falls(i) {
 			least = min(least, math.Abs(slope))
 		}
 	}
