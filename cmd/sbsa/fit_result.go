@@ -28,19 +28,22 @@ func (j *fitTask) Settings() (l job.Settings) {
 	if j.command.target != "" {
 		l = l.With("target", j.command.target)
 	}
+	if j.command.offset != "" {
+		l = l.With("offset", j.command.offset)
+	}
 	return append(l.WithNames("drop", j.command.drop), j.Fit.Settings()...)
 }
 
 // quality returns R², or for two classes the share of rows that fall on the right side.
 func (j *fitTask) quality() report.Fact {
 	y, right := j.Samples.Y, 0
-	scores, _ := j.Model.Predict(j.Samples.X) // The model was fitted to these columns.
+	scores, _ := j.Model.PredictWithOffset(j.Samples.X, j.Samples.Offset) // The model was fitted to these columns.
 	for i, probability := range scores {
 		if probability > 0.5 == (y[i] > 0) {
 			right++
 		}
 	}
-	if j.Logistic() {
+	if j.Loss.Classes {
 		return report.Fact{Name: "Accuracy", Value: fmt.Sprintf("%.1f%%", 100*float64(right)/float64(len(y)))}
 	}
 	if r2 := stat.RSquaredFrom(scores, y, nil); math.Abs(r2) <= huge {
@@ -55,7 +58,7 @@ func (j *fitTask) text(t *output.Text) {
 	t.Heading("Fit of %s on %s, from %s", r.Target, phrase.Tallied(len(r.Features), "column"), phrase.Tallied(r.Samples, "row"))
 	t.Fact(r.Quality.Name, r.Quality.Value+", in-sample")
 	if v := r.Validation; v != nil {
-		t.Fact("Held out", fmt.Sprintf("%s %.4g ± %.2g, the least of %d tried", strings.ToLower(v.Measure), v.Mean[v.Chosen], v.StdErr[v.Chosen], len(v.Mean)))
+		t.Fact("Held out", fmt.Sprintf("%s %.4g ± %.2g, the least of %d tried", strings.Replace(v.Measure, "Mean", "mean", 1), v.Mean[v.Chosen], v.StdErr[v.Chosen], len(v.Mean)))
 	}
 	t.Fact("Intercept", phrase.Number(r.Intercept))
 	t.Fact("Coefficients", fmt.Sprintf("%d not zero, in %s of equal ones", nonzeros, phrase.Tallied(groups, "group")))
@@ -88,17 +91,15 @@ func (j *fitTask) page(run report.Run) page { return j.view(run) }
 
 func (j *fitTask) view(run report.Run) *report.Fit {
 	r := &report.Fit{
-		Run: run, Target: j.target, Loss: j.command.loss, Features: j.Samples.Features, Samples: len(j.Samples.Y),
+		Run: run, Target: j.target, Loss: j.Loss.Name, Features: j.Samples.Features, Samples: len(j.Samples.Y),
 		Coefficients: j.Coefficients(j.Model), Standardized: j.command.opts.Standardize, Intercept: j.Model.Intercept, Quality: j.quality(),
 	}
-	measure := "Mean squared error"
-	if j.Logistic() {
-		measure = "Mean logistic loss"
+	if j.Loss.Classes {
 		r.Target += fmt.Sprintf(" (%s against %s)", j.Samples.Classes[1], j.Samples.Classes[0])
 	}
 	if v := j.Validation; v != nil {
 		r.Validation = &report.Validation{
-			Parameter: j.Varied, Measure: measure, Mean: v.Mean, StdErr: v.StdErr, Chosen: v.Best,
+			Parameter: j.Varied, Measure: j.Loss.Measure, Mean: v.Mean, StdErr: v.StdErr, Chosen: v.Best,
 			Description: fmt.Sprintf("The error on rows left out of the fit, in %d folds.", j.Folds),
 		}
 		for _, p := range v.Penalties {

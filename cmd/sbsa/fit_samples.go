@@ -30,7 +30,7 @@ func (c *fitCommand) readSamples(s *invocation) (*samples, error) {
 	if head, _ := f.Peek(libsvm.HeadSize); !libsvm.Detect(head) {
 		return c.readDense(s, f)
 	}
-	if err := s.refuse("is for tables, and this is a LIBSVM file", tableFlags()...); err != nil {
+	if err := s.refuse("is for tables, and this is a LIBSVM file", append(tableFlags(), "offset")...); err != nil {
 		return nil, err
 	}
 	data, err := c.readSparse(s, f)
@@ -45,17 +45,14 @@ func (c *fitCommand) readDense(s *invocation, r io.Reader) (*samples, error) {
 	if err != nil {
 		return nil, err
 	}
-	read := t.Samples
-	if c.logistic() {
-		read = t.Classes
-	}
-	data, err := read(c.target, c.drop)
+	l := c.opts.FitLoss()
+	data, err := t.Samples(table.Roles{Target: c.target, Offset: c.offset, Drop: c.drop, Classes: l.Classes, Check: l.CheckTarget})
 	if err != nil {
 		return nil, err
 	}
 	s.relay("", data.Account)
 	rows, columns := data.X.Dims()
-	return &samples{job.Samples{X: data.X, Y: data.Y, Features: data.Features, Classes: data.Classes}, data.Target},
+	return &samples{job.Samples{X: data.X, Y: data.Y, Offset: data.Offset, Features: data.Features, Classes: data.Classes}, data.Target},
 		s.admit(c.opts.Size(rows, columns, float64(rows)*float64(columns)))
 }
 
@@ -82,10 +79,16 @@ func (c *fitCommand) readSparse(s *invocation, r io.Reader) (*samples, error) {
 		s.note("left out %d of %s for a missing value", file.Skipped, phrase.Tallied(rows+file.Skipped, "row"))
 	}
 	labels := slices.Compact(slices.Sorted(slices.Values(data.Y)))
-	if c.logistic() {
+	l := c.opts.FitLoss()
+	if l.Classes {
 		return data, data.codeClasses(s, labels)
 	} else if len(labels) == 2 && !s.given("loss") {
 		s.note("the labels take two values; --loss logistic fits them as classes")
+	}
+	for i, y := range data.Y {
+		if err := l.CheckTarget(y); err != nil {
+			return nil, fmt.Errorf("line %d: %w", file.Lines[i], err)
+		}
 	}
 	return data, nil
 }

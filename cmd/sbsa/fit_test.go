@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -46,6 +47,33 @@ func TestFitLogistic(t *testing.T) {
 	}
 	sbsa(t, file, "fit - --target y --loss logistic").exits(0).prints("yes against no", "Accuracy", "logistic loss")
 	sbsa(t, file, "fit - --target y").refuses("--loss logistic")
+}
+
+func TestFitPoisson(t *testing.T) {
+	// The rates are 6/3 and 40/5.
+	const file, fit = "y,x,years\n2,0,0\n4,0,0.6931471805599453\n9,1,0\n31,1,1.3862943611198906\n", "fit - --target y --loss poisson --tau1 0 --tau2 0 "
+	a := sbsa(t, file, fit+"--offset years --json").ends("optimal")
+	near(t, "intercept and u", 1e-9, append([]float64{a.Intercept}, a.U...), math.Log(2), math.Log(4))
+	sbsa(t, file, "fit - --target y --loss poisson --offset years --folds 2").exits(0).prints("mean Poisson deviance")
+	sbsa(t, "y,x\n\n1,2\n-3,1\n", fit).refuses(`line 4, column "y"`, "-3, not a count")
+	sbsa(t, "1 1:2\n# a comment\n-3 1:1\n", "fit - --loss poisson").refuses("line 3", "-3, not a count")
+	sbsa(t, file, fit+"--offset y").refuses("both the target and the offset")
+	sbsa(t, "1 1:2\n3 1:1\n", "fit - --offset 1").refuses("--offset", "LIBSVM")
+	for _, file := range []string{"y,x\n0,5\n0,2\n0,4\n", "y,x\n0,1\n3,0\n0,1\n2,0\n"} {
+		mustContain(t, sbsa(t, file, fit+"--json").ends("unbounded").Message, "no minimiser")
+	}
+}
+
+func TestFitHuberAndRidge(t *testing.T) {
+	const fit = "fit - --target y --tau1 0 --tau2 0 --json "
+	// Two residuals of δ/2 balance the outlier's pull of δ.
+	const file = "y,x\n0,0\n0,0\n100,0\n5,1\n"
+	near(t, "Huber", 1e-9, []float64{sbsa(t, file, fit+"--loss huber --huber-delta 3").ends("optimal").Intercept}, 1.5)
+	near(t, "the default δ", 1e-9, []float64{sbsa(t, file, fit+"--loss huber").ends("optimal").Intercept}, 0.5)
+	a := sbsa(t, "y,x\n8,-1\n12,1\n", fit+"--ridge 6").ends("optimal")
+	near(t, "ridge", 1e-9, []float64{a.Intercept, a.U[0], *a.Objective}, 10, 0.5, 3)
+	sbsa(t, file, "fit - --target y --huber-delta 2").refuses("--huber-delta", "--loss huber")
+	sbsa(t, regression(false), "fit - --target y --loss huber --ridge 1 --path").exits(0).prints("mean Huber loss", "Path")
 }
 
 func TestCrossValidation(t *testing.T) {

@@ -60,13 +60,13 @@ func TestPlainSignalsAgreeWithTheReader(t *testing.T) {
 	}
 	for _, c := range []struct {
 		file, target string
-		samples      func(*table.Table, string, []string) (*table.Samples, error)
+		classes      bool
 	}{
-		{"signals/gasoline.csv", "octane", (*table.Table).Samples},
-		{"signals/phoneme_aa_ao.csv", "g", (*table.Table).Classes},
+		{"signals/gasoline.csv", "octane", false},
+		{"signals/phoneme_aa_ao.csv", "g", true},
 	} {
 		x, y, plainErr := folder.Samples(c.file, c.target)
-		if want, err := c.samples(read(c.file), c.target, nil); plainErr != nil || err != nil || !mat.Equal(x, want.X) || !slices.Equal(y, want.Y) {
+		if want, err := read(c.file).Samples(table.Roles{Target: c.target, Classes: c.classes}); plainErr != nil || err != nil || !mat.Equal(x, want.X) || !slices.Equal(y, want.Y) {
 			t.Errorf("%s: the readers differ (%v, %v)", c.file, plainErr, err)
 		}
 	}

@@ -18,7 +18,11 @@ const (
 
 // FitOptions say what to fit. A τ that is not given is chosen by cross-validation.
 type FitOptions struct {
-	Loss fusedlasso.Loss
+	// Loss is one of LossNames, or empty for the first. HuberDelta is for the Huber loss.
+	Loss       string
+	HuberDelta float64
+	// Ridge is the weight of ½‖u‖². It stays as it is while the τ vary.
+	Ridge float64
 	// Sum is what the coefficients add up to.
 	Sum        *float64
 	Tau1, Tau2 *float64
@@ -45,7 +49,7 @@ func (o *FitOptions) Check() (err error) {
 	if o.Standardize {
 		err = cmp.Or(err, given.refuse("is for columns in one unit, so it does not go with --standardize", "sum"))
 	}
-	return err
+	return cmp.Or(err, o.checkLoss())
 }
 
 func (o *FitOptions) validates() bool { return o.Validate || o.Tau1 == nil || o.Tau2 == nil }
@@ -65,6 +69,7 @@ func (o *FitOptions) Size(rows, columns int, stored float64) (what string, float
 // A Fit is a regression.
 type Fit struct {
 	Samples    *Samples
+	Loss       FitLoss
 	Folds      int
 	Varied     string // which τ the cross-validation chose: "τ1", "τ2" or "τ1 + τ2"
 	Validation *fusedlasso.Validation
@@ -84,15 +89,21 @@ func NewFit(env *Env, o FitOptions, data *Samples) (*Fit, error) {
 	}
 	rows := len(data.Y)
 	j := &Fit{
-		Samples: data, Folds: cmp.Or(o.Folds, min(defaultFolds, rows)), opts: o,
+		Samples: data, Loss: o.FitLoss(), Folds: cmp.Or(o.Folds, min(defaultFolds, rows)), opts: o,
 		penalty:    fusedlasso.Penalty{Tau1: valueOr(o.Tau1, 0), Tau2: valueOr(o.Tau2, 0)},
-		regression: fusedlasso.Regression{X: data.X, Y: data.Y, Loss: o.Loss, Sum: o.Sum},
+		regression: fusedlasso.Regression{X: data.X, Y: data.Y, Offset: data.Offset, Scalar: o.FitLoss().Scalar, Ridge: o.Ridge, Sum: o.Sum},
+	}
+	for i, y := range data.Y {
+		if err := j.Loss.CheckTarget(y); err != nil {
+			return nil, fmt.Errorf("%s: row %d: %w", data.Name, i+1, err)
+		}
 	}
 	if o.validates() && rows < max(j.Folds, 3) {
 		return nil, fmt.Errorf("%s: cannot cross-validate on %s; give fewer --folds, or both --tau1 and --tau2",
 			data.Name, phrase.Tallied(rows, "row"))
 	}
-	if j.Logistic() {
+	if j.Loss.Classes {
+		j.regression.Loss, j.regression.Scalar = fusedlasso.Logistic, nil // That refuses a single class as bad input.
 		if class, lone := data.loneClass(); lone && o.validates() {
 			return nil, fmt.Errorf("%s: class %s has a single row, and cross-validation needs two of each class; "+
 				"add rows, or give both --tau1 and --tau2 without --cv", data.Name, class)
@@ -103,14 +114,11 @@ func NewFit(env *Env, o FitOptions, data *Samples) (*Fit, error) {
 	if o.Standardize {
 		j.deviations = data.standardize()
 		env.note("the penalties apply to standardised columns; the coefficients are in the file's units")
-	} else if o.validates() || j.penalty != (fusedlasso.Penalty{}) {
+	} else if o.validates() || j.penalty != (fusedlasso.Penalty{}) || o.Ridge > 0 {
 		data.warnOfScales(env)
 	}
 	return j, nil
 }
-
-// Logistic reports whether the fit is of two classes.
-func (j *Fit) Logistic() bool { return j.opts.Loss == fusedlasso.Logistic }
 
 // Solve implements [Job].
 func (j *Fit) Solve(ctx context.Context, env *Env) (_ *bregman.Result, err error) {

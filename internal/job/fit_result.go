@@ -6,11 +6,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sbsa/sbsa/fusedlasso"
+	"github.com/sbsa/sbsa/loss"
 )
 
 // Settings implements [Job].
 func (j *Fit) Settings() Settings {
-	l := Settings{}.With("loss", j.opts.Loss.String())
+	l := Settings{}.With("loss", j.Loss.Name)
+	if huber, ok := j.Loss.Scalar.(loss.Huber); ok {
+		l = l.withNumber("huber-delta", huber.Delta)
+	}
+	if j.opts.Ridge > 0 {
+		l = l.withNumber("ridge", j.opts.Ridge)
+	}
 	if j.opts.Standardize {
 		l = l.With("standardize", "")
 	}
@@ -50,7 +57,7 @@ func (j *Fit) Object(sum Summary) any {
 	if j.Model != nil && HasPoint(j.Model.Result) {
 		o.U, o.Intercept = j.Coefficients(j.Model), Number(j.Model.Intercept)
 	}
-	if o.Path = j.PathPoints(); j.Logistic() {
+	if o.Path = j.PathPoints(); j.Loss.Classes {
 		o.Classes = j.Samples.Classes[:]
 	}
 	if v := j.Validation; v != nil {

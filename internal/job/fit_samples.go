@@ -16,6 +16,7 @@ type Samples struct {
 	Name     string     // starts the messages about the data
 	X        mat.Matrix // a *mat.Dense or a *linalg.CSR
 	Y        []float64
+	Offset   []float64 // added to the score of each row; nil means zeros
 	Features []string  // the names of X's columns
 	Classes  [2]string // the labels that Y gives as -1 and +1
 }

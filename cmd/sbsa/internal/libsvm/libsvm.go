@@ -43,6 +43,8 @@ func Detect(head []byte) bool {
 // Samples is the content of a file.
 type Samples struct {
 	Labels []float64
+	// Lines has the number of each sample's line.
+	Lines []int
 	// First and Last are the range of the indices. First is 1 unless 0 occurs.
 	First, Last int
 	// Skipped is the number of lines that were left out for a missing value.
@@ -70,6 +72,8 @@ func Parse(text string, skipIncomplete bool) (*Samples, error) {
 			s.pairs, s.Skipped = s.pairs[:before], s.Skipped+1
 		} else if err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
+		} else if len(s.Lines) < len(s.Labels) {
+			s.Lines = append(s.Lines, number)
 		}
 	}
 	if len(s.pairs) == 0 {

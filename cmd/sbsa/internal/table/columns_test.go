@@ -90,9 +90,9 @@ func TestSeries(t *testing.T) {
 }
 
 func TestSamples(t *testing.T) {
-	show := func(read func(*table.Table, string, []string) (*table.Samples, error), drop ...string) func(*table.Table) (string, error) {
+	show := func(classes bool, drop ...string) func(*table.Table) (string, error) {
 		return func(t *table.Table) (string, error) {
-			s, err := read(t, "y", drop)
+			s, err := t.Samples(table.Roles{Target: "y", Drop: drop, Classes: classes})
 			if err != nil {
 				return "", err
 			}
@@ -112,10 +112,10 @@ func TestSamples(t *testing.T) {
 		"y,a\nyes,1\nno,2\n":                        "!--loss logistic",
 		"y\n1\n2\n":                                 "!no column of numbers is left",
 	} {
-		expect(t, text, table.Options{}, want, show((*table.Table).Samples))
+		expect(t, text, table.Options{}, want, show(false))
 	}
-	expect(t, "y,a,b\n1,2,\n4,5,x\n", table.Options{}, "[a] [2 5] [1 4] [ ] 0", show((*table.Table).Samples, "b"))
-	expect(t, "y,a\n1,2\n", table.Options{}, "!--drop \"b\"", show((*table.Table).Samples, "b"))
+	expect(t, "y,a,b\n1,2,\n4,5,x\n", table.Options{}, "[a] [2 5] [1 4] [ ] 0", show(false, "b"))
+	expect(t, "y,a\n1,2\n", table.Options{}, "!--drop \"b\"", show(false, "b"))
 	for text, want := range map[string]string{
 		"y,a\nyes,1\nno,2\nYes,3\n": "[a] [1 2 3] [1 -1 1] [no yes] 0",
 		"y,a\n10,1\n9,2\n10.0,3\n":  "[a] [1 2 3] [1 -1 1] [9 10] 0",
@@ -125,7 +125,7 @@ func TestSamples(t *testing.T) {
 		"y,a\np,1\n,2\n":            "!line 3, column \"y\": the class is missing",
 		"y,a\np,1\np,2\n":           "!the one class",
 	} {
-		expect(t, text, table.Options{}, want, show((*table.Table).Classes))
+		expect(t, text, table.Options{}, want, show(true))
 	}
 }
 
@@ -195,7 +195,7 @@ func TestSeriesWithGapsAndPositions(t *testing.T) {
 
 func TestIncompleteSamplesAreLeftOutOnRequest(t *testing.T) {
 	show := func(t *table.Table) (string, error) {
-		s, err := t.Samples("y", []string{"b"})
+		s, err := t.Samples(table.Roles{Target: "y", Drop: []string{"b"}})
 		if err != nil {
 			return "", err
 		}

@@ -31,8 +31,8 @@ func checkPromises(t *testing.T, text string, opts table.Options) {
 	if l, err := tab.List(""); err == nil && (len(table.Distinct(l.Names)) != len(l.Values) || !simd.Finite(l.Values)) {
 		t.Errorf("bad list: %+v", l)
 	}
-	for _, read := range []func(string, []string) (*table.Samples, error){tab.Samples, tab.Classes} {
-		if s, err := read("1", nil); err == nil && (!simd.Finite(s.Y) || !simd.Finite(s.X.RawMatrix().Data)) {
+	for _, roles := range []table.Roles{{Target: "1"}, {Target: "1", Offset: "2", Classes: true}} {
+		if s, err := tab.Samples(roles); err == nil && (!simd.Finite(s.Offset) || !simd.Finite(s.Y) || !simd.Finite(s.X.RawMatrix().Data)) {
 			t.Errorf("bad samples: %+v", s)
 		}
 	}
@@ -82,7 +82,7 @@ func FuzzRoundTrip(f *testing.F) {
 		if err != nil && strings.Contains(err.Error(), "--decimal") && sep != "," {
 			return
 		}
-		s := must(must(tab, err).Samples("y", nil))
+		s := must(must(tab, err).Samples(table.Roles{Target: "y"}))
 		if got := slices.Concat(s.Y, s.X.RawMatrix().Data); !slices.Equal(got, want) {
 			t.Errorf("%q is read as %v", text, got)
 		}

@@ -20,50 +20,74 @@ type Samples struct {
 	Features []string
 	X        *mat.Dense
 	// Target names Y.
-	Target string
-	Y      []float64
-	// Classes are the labels that Y gives as -1 and +1, from [Table.Classes].
+	Target    string
+	Y, Offset []float64
+	// Classes are the labels that Y gives as -1 and +1, if it has two classes.
 	Classes [2]string
 	Account
 }
 
-// Samples reads the column named by --target as Y, and as X every other column
-// but those named by --drop. Columns of text, dates or row numbers are left
-// out, and the account says so.
-func (t *Table) Samples(target string, drop []string) (*Samples, error) {
-	s, err := t.samples(target, drop, false)
+// Roles say what the columns of a regression are for.
+type Roles struct {
+	// Target, Offset and Drop are what the flags of those names were given.
+	Target, Offset string
+	Drop           []string
+	// Classes says that the target has two distinct values, numbers or text. The one that
+	// sorts first becomes -1, and the other +1.
+	Classes bool
+	// Check, unless nil, may refuse the number in a target's cell.
+	Check func(y float64) error
+}
+
+// Samples reads the target as Y, any offset, and as X every other column that is not
+// dropped. Columns of text, dates or row numbers are left out, and the account says so.
+func (t *Table) Samples(r Roles) (*Samples, error) {
+	s, err := t.samples(r)
 	return s, t.Named(err)
 }
 
-// Classes is [Table.Samples] for a target with two distinct values, numbers or
-// text. The one that sorts first becomes -1, and the other +1.
-func (t *Table) Classes(target string, drop []string) (*Samples, error) {
-	s, err := t.samples(target, drop, true)
-	return s, t.Named(err)
-}
-
-func (t *Table) samples(target string, drop []string, classes bool) (*Samples, error) {
-	if target == "" {
+func (t *Table) samples(r Roles) (*Samples, error) {
+	if r.Target == "" {
 		return nil, fmt.Errorf("name the column to predict with --target; the columns are %s", phrase.Listed(t.Names()))
 	}
-	y, err := t.Lookup(target, "--target")
+	y, err := t.Lookup(r.Target, "--target")
 	if err != nil {
 		return nil, err
 	}
 	s := &Samples{Target: t.Columns[y].Label(), Account: t.Account.Clone()}
-	features, err := t.featureColumns(y, drop, &s.Account)
+	var offset []int
+	if r.Offset != "" {
+		j, err := t.Lookup(r.Offset, "--offset")
+		if err != nil {
+			return nil, err
+		} else if j == y {
+			return nil, fmt.Errorf("column %s is both the target and the offset", t.ColumnName(j))
+		}
+		offset = []int{j}
+	}
+	features, err := t.featureColumns(append(offset, y), r.Drop, &s.Account)
 	if err != nil {
 		return nil, err
 	}
-	if t, err = t.completeRows(y, classes, features, &s.Account); err != nil {
+	if t, err = t.completeRows(y, r.Classes, append(offset, features...), &s.Account); err != nil {
 		return nil, err
 	}
 	readY := t.readTarget
-	if classes {
+	if r.Classes {
 		readY = t.readClasses
 	}
 	if err := readY(s, y); err != nil {
 		return nil, err
+	}
+	for i := 0; i < len(s.Y) && r.Check != nil; i++ {
+		if err := r.Check(s.Y[i]); err != nil {
+			return nil, t.CellError(i, y, "%v", err)
+		}
+	}
+	if offset != nil {
+		if s.Offset, err = t.complete(offset, &s.Account); err != nil {
+			return nil, err
+		}
 	}
 	x, err := t.complete(features, &s.Account)
 	if err != nil {
@@ -115,8 +139,8 @@ func (t *Table) completeRows(target int, classes bool, features []int, account *
 // isClass recognises the marks of a missing number that are ordinary labels.
 func isClass(cell string) bool { return cell == "-" || strings.EqualFold(cell, "none") }
 
-func (t *Table) featureColumns(target int, drop []string, account *Account) ([]int, error) {
-	dropped := map[int]bool{target: true}
+func (t *Table) featureColumns(taken []int, drop []string, account *Account) ([]int, error) {
+	dropped := map[int]bool{}
 	for _, name := range drop {
 		j, err := t.Lookup(name, "--drop")
 		if err != nil {
@@ -127,7 +151,7 @@ func (t *Table) featureColumns(target int, drop []string, account *Account) ([]i
 	var features, skipped, text []int
 	for j, c := range t.Columns {
 		switch {
-		case dropped[j]:
+		case dropped[j] || slices.Contains(taken, j):
 		case c.IsText():
 			text = append(text, j)
 		case c.IsDates() || t.IsRowNumbers(j):

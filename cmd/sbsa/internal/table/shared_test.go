@@ -74,11 +74,11 @@ func TestRealSignals(t *testing.T) {
 			t.Errorf("%s: %+v, %v", c.file, s, err)
 		}
 	}
-	s, err := sharedTable(t, "signals/gasoline.csv", table.Options{}).Samples("octane", nil)
+	s, err := sharedTable(t, "signals/gasoline.csv", table.Options{}).Samples(table.Roles{Target: "octane"})
 	if err != nil || len(s.Y) != 60 || len(s.Features) != 401 || s.X.At(0, 0) != -0.050193 {
 		t.Errorf("gasoline: %v", err)
 	}
-	s, err = sharedTable(t, "signals/phoneme_aa_ao.csv", table.Options{}).Classes("g", []string{"speaker"})
+	s, err = sharedTable(t, "signals/phoneme_aa_ao.csv", table.Options{}).Samples(table.Roles{Target: "g", Drop: []string{"speaker"}, Classes: true})
 	if err != nil || len(s.Y) != 1717 || len(s.Features) != 256 || s.Classes != [2]string{"aa", "ao"} {
 		t.Errorf("phoneme: %v", err)
 	}
