@@ -177,12 +177,10 @@ func TestSolveRidgePath(t *testing.T) {
 	}
 }
 
-// The sizes of the terms of a matrix-free X overflow at this start, and must excuse nothing.
+// A subspace step of this problem ends at an objective of 1e249. The estimated sizes of the terms
+// of its matrix-free X overflow there, and must excuse nothing.
 func TestOverflowIsNoAllowance(t *testing.T) {
-	x, y := counts(30, 3)
-	p := bregman.Problem{F: &loss.Samples{Loss: loss.Poisson{}, X: struct{ linalg.Operator }{ok(linalg.NewDense(x))}, Y: y}}
-	res, _ := bregman.Solve(t.Context(), p, &bregman.Settings{Start: &bregman.Result{U: []float64{500, 0, 0}}})
-	if err := oracle.Check(p, res); err != nil {
-		t.Error(err)
-	}
+	c, name := drawStressCase(stressKind{name: "scalar losses", draw: stressScalar}, 1479)
+	s := tally{engines: map[string]int{}}
+	s.run(t, &c, name)
 }
