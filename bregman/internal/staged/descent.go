@@ -52,7 +52,6 @@ type history struct {
 	last              fingerprint // at the last opening
 	undamped          bool        // the face has settled, and every step since has been confined in full
 	noisy             bool        // an opening has proved to be rounding
-	cutShort          bool        // this round had to shorten a projected step
 	differentiated    bool        // the last round ended with the gradient known everywhere
 	proposed          bool        // the last round ended with a candidate
 }
@@ -156,7 +155,7 @@ func (d *descent) open() bool {
 	far := d.far()
 	o.resize(far)
 	o.open(d.system.fronts)
-	d.sigma.update(openingEvent(d.openingShare(), far, h.cutShort))
+	d.sigma.update(openingEvent(d.openingShare(), far))
 	return true
 }
 
@@ -170,9 +169,9 @@ func (d *descent) openingShare() float64 {
 //
 //	work so far × openings per unknown > coldShare × the cost of those sweeps.
 func (d *descent) worseThanCold(sweeps int) bool {
-	share := min(d.openingShare(), floodOpenings)
+	share := min(d.openingShare(), 1)
 	if d.history.rounds > 1 && d.far() {
-		share = floodOpenings
+		share = 1
 	}
 	return share*d.history.work > coldShare*float64(sweeps)*(d.p.sweepCost()+d.proxCost())
 }

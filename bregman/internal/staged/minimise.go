@@ -3,7 +3,6 @@ package staged
 import (
 	"fmt"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,7 +18,6 @@ import (
 // once but calls for a new factor. One that crosses few is confined to them, with
 // the factor at hand.
 func (d *descent) minimise() error {
-	d.history.cutShort = false
 	var value float64
 	if d.history.differentiated {
 		value = d.penalise(&d.set) + d.x.followMultipliers()
@@ -104,11 +102,6 @@ func (d *descent) solve() {
 // edge. If it takes one it sets the gradient there, and returns the Lagrangian.
 func (d *descent) search(value float64) (float64, bool) {
 	slices.SortFunc(d.edges, byReach)
-	touched := sort.Search(len(d.edges), func(k int) bool { return d.edges[k].gap > 0 })
-	// If many openings go the wrong way, close them where they are.
-	if float64(touched)*d.closingCost() > touchShare*d.system.factorCost(d.p) && d.shrink(0) {
-		return value, true
-	}
 	for t := 1.0; t > max(d.edges[0].reach(), leastStep); t *= backtrack {
 		d.trial.set(&d.set)
 		d.trial.runs = d.trial.runs.project(t)
@@ -116,7 +109,6 @@ func (d *descent) search(value float64) (float64, bool) {
 			d.set, d.trial = d.trial, d.set
 			return v, true
 		}
-		d.history.cutShort = true
 	}
 	// The first round has no value to improve on, and the sweeps may leave a face far too large.
 	if d.history.rounds == 1 && d.shrink(d.edges[len(d.edges)/2].reach()) {

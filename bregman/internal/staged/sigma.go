@@ -5,10 +5,7 @@ import "github.com/sbsa/sbsa/internal/simd"
 // sigma is the penalty σ on the rows in the descent's augmented Lagrangian, in units of the
 // scale's. A light one lets a projected step go far. A heavy one makes y converge at once, but
 // leaves the factor less accurate. So σ starts light, and grows as the working set settles.
-type sigma struct {
-	value float64
-	falls int // in this solve
-}
+type sigma struct{ value float64 }
 
 // newSigma returns σ for a face in which so many entries were still changing.
 func newSigma(changes float64) sigma {
@@ -20,7 +17,6 @@ type event int
 
 const (
 	farFromRows   event = iota // the face opened, and is far from meeting its rows
-	flooded                    // it had more openings than unknowns, and a projected step was cut short
 	openedWidely               // it had more than manyOpenings per unknown
 	opened                     // it had more than fewOpenings, or none while rows were released
 	settled                    // the working set changed little or not at all
@@ -30,12 +26,10 @@ const (
 )
 
 // openingEvent classifies a round that opened the face, by its openings per unknown.
-func openingEvent(openings float64, far, cutShort bool) event {
+func openingEvent(openings float64, far bool) event {
 	switch {
 	case far:
 		return farFromRows
-	case openings > floodOpenings && cutShort:
-		return flooded
 	case openings > manyOpenings:
 		return openedWidely
 	case openings > fewOpenings:
@@ -46,14 +40,10 @@ func openingEvent(openings float64, far, cutShort bool) event {
 
 // update is the one rule by which σ changes during a descent.
 func (s *sigma) update(e event) {
-	factor, least, most := 1.0, leastSigma, max(s.value, maxSigma)
+	factor, least, most := 1.0, s.value, max(s.value, maxSigma)
 	switch e {
 	case farFromRows:
 		factor = farGrowth
-	case flooded:
-		if s.falls < maxFalls {
-			factor, s.falls = 1/sigmaFall, s.falls+1
-		}
 	case openedWidely:
 	case opened:
 		factor = sigmaGrowth

@@ -133,21 +133,16 @@ const (
 	// of which a warm start is taken to have none.
 	firstSigma   = 10.0
 	settledSigma = 300.0
-	// It stays between leastSigma and maxSigma, but for rows that are nearly dependent.
-	leastSigma = 0.05
-	maxSigma   = 1e5
-	lastSigma  = 1e10
-	// By the openings per unknown: up to fewOpenings it grows by fastGrowth, up to
-	// manyOpenings by sigmaGrowth, and beyond floodOpenings it may fall by sigmaFall.
-	fewOpenings   = 0.02
-	manyOpenings  = 0.5
-	floodOpenings = 1.0
-	fastGrowth    = 25.0
-	sigmaGrowth   = 5.0
-	sigmaFall     = 2.0
-	// It falls at most maxFalls times, so that the rounds cannot cycle, and grows by
-	// farGrowth while the face is far from meeting its rows.
-	maxFalls  = 8
+	// It stays below maxSigma, but for rows that are nearly dependent.
+	maxSigma  = 1e5
+	lastSigma = 1e10
+	// By the openings per unknown: up to fewOpenings it grows by fastGrowth, and up to
+	// manyOpenings by sigmaGrowth.
+	fewOpenings  = 0.02
+	manyOpenings = 0.5
+	fastGrowth   = 25.0
+	sigmaGrowth  = 5.0
+	// It grows by farGrowth while the face is far from meeting its rows.
 	farGrowth = 2.0
 )
 
@@ -165,9 +160,6 @@ const (
 	searchEdges  = 64
 	confineShare = 1.5
 	searchSweeps = 0.5
-	// Edges that the point already lies on are closed by a projection only if confining the step
-	// to them costs over touchShare factorisations. A new factor tends to find more of them.
-	touchShare = 0.25
 	// One factor takes closingBatch edges at a time, the nearest first, and maxClosings in
 	// all: a pivot costs their square. Beyond pivotsPerEdge, rounding is making the pivots cycle.
 	closingBatch  = 24
