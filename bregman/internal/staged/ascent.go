@@ -1,7 +1,6 @@
 package staged
 
 import (
-	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -67,27 +66,11 @@ func (a *ascent) stepLong(x *iterate, rho []float64) {
 }
 
 // measureTerms sets the values of the inequalities' terms in stage j.
-func (x *iterate) measureTerms(worker, j int) {
-	p, work := x.p, &x.p.workspaces[worker]
-	terms, support := p.stages[j].terms[p.stages[j].equalities:], x.all
-	if len(terms) > 2 {
-		work.support = nonzeros(work.support, p.at(x.u, j))
-		support = work.support
+func (x *iterate) measureTerms(_, j int) {
+	st := &x.p.stages[j]
+	for k := st.equalities; k < len(st.terms); k++ {
+		st.terms[k].value = x.p.value(&st.terms[k], x.u, j)
 	}
-	for k := range terms {
-		terms[k].value = p.value(&terms[k], x.u, j, support)
-	}
-}
-
-// nonzeros lists the entries of v that are not zero, in the storage of dst.
-func nonzeros(dst []int32, v []float64) []int32 {
-	dst = scratch.Resize(dst, len(v))
-	var n int
-	for i, value := range v {
-		dst[n] = int32(i)
-		n += int(flag(simd.Nonzero(value)))
-	}
-	return dst[:n]
 }
 
 func (r *row) fullStep(rho []float64) float64 {

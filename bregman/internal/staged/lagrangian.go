@@ -23,21 +23,10 @@ func (d *descent) measureRows() {
 		for k := range p.stages[j].terms {
 			t := &p.stages[j].terms[k]
 			for _, coef := range [...][]float64{t.coef, t.abs, t.absD} {
-				rows[t.row].size += p.absDot(coef, u, d.x.support[j])
+				rows[t.row].size += simd.Distance(coef, u, p.zeros)
 			}
 		}
 	}
-}
-
-// absDot returns Σ |aᵢuᵢ|, for a stage u that is zero outside support.
-func (p *problem) absDot(a, u []float64, support []int32) (sum float64) {
-	if gatherShare*len(support) >= len(a) {
-		return simd.Distance(a, u, p.zeros)
-	}
-	for _, i := range support {
-		sum += math.Abs(a[i] * u[i])
-	}
-	return sum
 }
 
 // evaluate moves the iterate to the point of w, and returns the augmented Lagrangian.
@@ -73,7 +62,7 @@ func (d *descent) evaluateRows(w *workingSet) {
 	for j := range p.stages {
 		for k := range p.stages[j].terms {
 			t := &p.stages[j].terms[k]
-			w.rows[t.row].value += p.value(t, d.x.u, j, d.x.support[j])
+			w.rows[t.row].value += p.value(t, d.x.u, j)
 		}
 	}
 	for k := range w.rows {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -48,4 +49,15 @@ func (s *rankOne) solve(dst, x []float64, rho float64) {
 	copy(dst, x)
 	cblas.Axpy(-cblas.Dot(s.f, x)/(rho+cblas.Dot(s.f, s.f)), s.f, dst)
 	cblas.Scale(1/rho, dst)
+}
+
+// nonzeros lists the entries of v that are not zero, in the storage of dst.
+func nonzeros(dst []int32, v []float64) []int32 {
+	dst = scratch.Resize(dst, len(v))
+	var n int
+	for i, value := range v {
+		dst[n] = int32(i)
+		n += int(flag(simd.Nonzero(value)))
+	}
+	return dst[:n]
 }

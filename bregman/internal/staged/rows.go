@@ -88,18 +88,10 @@ func (r *row) admissible(y float64) float64 {
 	return y
 }
 
-// value returns the share of term t of stage j in its row's value at u, which is
-// zero there outside support.
-func (p *problem) value(t *term, u []float64, j int, support []int32) (sum float64) {
+// value returns the share of term t of stage j in its row's value at u.
+func (p *problem) value(t *term, u []float64, j int) float64 {
 	own := p.at(u, j)
-	if gatherShare*len(support) < len(own) {
-		for _, i := range support {
-			sum += t.coef[i] * own[i]
-		}
-	} else {
-		sum = cblas.Dot(t.coef, own)
-	}
-	sum += simd.Distance(t.abs, own, p.zeros)
+	sum := cblas.Dot(t.coef, own) + simd.Distance(t.abs, own, p.zeros)
 	if t.side > 0 {
 		sum += simd.Distance(t.absD, own, p.at(u, j-1))
 	}

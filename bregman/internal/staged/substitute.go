@@ -1,8 +1,6 @@
 package staged
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -21,15 +19,10 @@ func (s *system) solve(x blas64.General) {
 	}
 	s.exposures.reset(ranks * x.Cols)
 	clear(s.exposures.storage)
-	// An edge's normal is zero until its own stage, and the forward pass leaves it so.
-	zeros := slices.IndexFunc(x.Data, func(v float64) bool { return v != 0 }) / x.Cols
 	for j := range s.fronts {
 		fr := &s.fronts[j]
 		if c := &fr.condensed; fr.local > 0 {
 			c.exposure = matrix(c.u.Rows, x.Cols, s.exposures.take(c.u.Rows*x.Cols))
-		}
-		if zeros -= fr.local + fr.ending; zeros >= 0 {
-			continue
 		}
 		if fr.local > 0 && simd.MaxAbs(someRows(x, fr.ids[:fr.local]).Data) != 0 { // No other front fills these in.
 			fr.condensed.forward(s.spare(fr.size, x.Cols), someRows(x, fr.ids[:fr.local]))

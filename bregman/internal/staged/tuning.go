@@ -233,6 +233,4 @@ const (
 	// Each such column also costs as much as columnCost entries.
 	sparseShare = 3
 	columnCost  = 24
-	// Under 1/gatherShare of a stage's entries are better gathered than read in order.
-	gatherShare = 10
 )
