@@ -3,6 +3,7 @@ package tv
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/internal/face"
 	"github.com/sbsa/sbsa/internal/parallel"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
@@ -17,6 +18,9 @@ type estimator struct {
 
 	edges   simd.Edges
 	storage []float32 // of its arrays
+
+	ties face.Partition
+	mass []float64 // Σ Rho, at the root of each set of ties
 
 	relax  func(worker, k int) // relaxBand, for the parallel loop
 	parity int                 // of the bands that it takes
@@ -53,9 +57,43 @@ func (p *Prox) Estimate(stop Stopper, pool *parallel.Pool, x, z, y []float64, pe
 		s.store(p, z, penalty.L2)
 	}
 	if stop.Err() == nil {
-		p.pool(stop, x, z, y, penalty)
+		p.predictLevels(stop, x, z, y, penalty)
 	}
 	return sweeps
+}
+
+// predictLevels sets x to the levels that the flows z predict. The two ends of an edge
+// that is not full are tied, and each set of tied nodes balances the flows into it.
+func (p *Prox) predictLevels(stop Stopper, x, z, y []float64, penalty Penalty) {
+	s, pull := &p.estimator, x // Σ Rho·(y - y of the root) and the inflows, at each set's root
+	s.ties.Reset(p.n)
+	s.mass = scratch.Zeroed(s.mass, p.n)
+	clear(pull)
+	for e, w := range penalty.L2 {
+		if stopsAt(stop, e) {
+			copy(x, y)
+			return
+		}
+		if i, j := p.from[e], p.to[e]; math.Abs(z[e]) < w {
+			s.ties.Join(i, j)
+		} else {
+			pull[i] += z[e]
+			pull[j] -= z[e]
+		}
+	}
+	for i := range int32(p.n) {
+		root, rho := s.ties.Root(i), at(penalty.Rho, i, 1)
+		if s.mass[root] += rho; root != i {
+			pull[root] += pull[i] + rho*(y[i]-y[root])
+		}
+	}
+	for i := range int32(p.n) { // A root is the first node of its set.
+		if root := s.ties.Root(i); root == i {
+			x[i] = y[i] + pull[i]/s.mass[i]
+		} else {
+			x[i] = x[root]
+		}
+	}
 }
 
 // prepare lays the graph out, unless that is done. It reports false if it was stopped

@@ -12,7 +12,7 @@
 // from the rest, and each side is a smaller problem of the same kind.
 //
 // Dividing the whole graph in this way is exact but slow. An estimate of the
-// flows (estimate.go, coarse.go, pool.go) predicts most of the cuts, which leaves independent
+// flows (estimate.go, coarse.go) predicts most of the cuts, which leaves independent
 // groups whose flows are nearly balanced already (divide.go). Predictions that turn
 // out wrong are withdrawn, and the groups on their two sides are solved again as one.
 package tv
@@ -73,7 +73,6 @@ type Prox struct {
 	divide       func(worker, i int)
 	estimator    estimator
 	coarse       *coarse // once it has been needed
-	pooler       pooler
 
 	// The call in progress.
 	stop    Stopper

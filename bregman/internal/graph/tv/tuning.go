@@ -35,8 +35,6 @@ const (
 	sweepsPerLook = 8
 	// widestRange keeps single precision from overflowing.
 	widestRange = 0x1p40
-	// poolRounds bounds the passes of pooling. Solve finds the merges that are left.
-	poolRounds = 4
 	// leastBand is the fewest nodes that are worth a thread's while.
 	leastBand = 1 << 14
 	// longestRun keeps a sweep within a few rows of a grid at a time.
