@@ -161,10 +161,6 @@ func (s *Series) reduce(t *triangle, from, to int) {
 
 // recall is reduce for a segment, most of which the last face had too.
 func (s *Series) recall(t *triangle, from, to int) {
-	if to == from+1 {
-		*t = triangle{weight: piece{s.weight(from)}, target: piece{s.Y[from]}}
-		return
-	}
 	if to-from < remembered {
 		s.reduce(t, from, to)
 		return
