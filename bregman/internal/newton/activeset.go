@@ -129,7 +129,7 @@ func (a *activeSet) minimize(goal float64) bool {
 		} else if extra > 0 {
 			idle++
 		}
-		if residual <= goal || idle >= a.idleLimit(residual) {
+		if residual <= goal || idle >= idleSteps || idle > 0 && a.hessian.constant {
 			break
 		}
 		if residual > forcing*last {
@@ -147,16 +147,6 @@ func (a *activeSet) minimize(goal float64) bool {
 	}
 	sys.current = sys.current && residual <= coarseTolerance
 	return residual <= coarseTolerance
-}
-
-// idleLimit returns the number of steps in a row that may fail to halve the residual.
-// One settles the matter for a quadratic, except for least squares near its minimiser:
-// there a long step along a weak direction leaves as much rounding as it removed residual.
-func (a *activeSet) idleLimit(residual float64) int {
-	if h := a.hessian; h.constant && (residual > coarseTolerance || !h.sampled()) {
-		return 1
-	}
-	return idleSteps
 }
 
 // faceResidual sets the system's right-hand side, and returns its norm.

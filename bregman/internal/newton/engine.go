@@ -93,13 +93,13 @@ func (e *engine) subspaceStep(step driver.Step) (driver.Step, error) {
 	solved := a.solve(in.path.started, len(in.s))
 	doubtful := solved && (x.diverges() || x.fades())
 	if solved {
-		a.project(e.candidate, a.candidates%2 == 1)
+		a.project(e.candidate)
 	}
 	a.restore()
 	if !solved && in.path.started && in.distance() < late && in.gapIsSmall() {
 		// The interior point itself is all but on its face.
 		in.readFace(&a.set)
-		a.project(e.candidate, false)
+		a.project(e.candidate)
 		solved = true
 	}
 	if err := x.run.Err(); err != nil || !solved {

@@ -70,25 +70,6 @@ func (a *activeSet) correct(primal, dual float64) (changes int) {
 			changes++
 		}
 	}
-	return changes + a.correctSlopes(primal)
-}
-
-// correctSlopes follows the rows that have changed sign at no cost, as their budgets
-// are not active. It holds the budgets that this breaks, and returns their number.
-func (a *activeSet) correctSlopes(primal float64) (changes int) {
-	w, k := &a.set, a.k
-	for _, t := range k.budgets.terms {
-		if value := a.t[t.row]; w.weight[t.row] == 0 && !w.held[t.row] {
-			w.free(t.row, cmp.Or(k.fixedSign(t.row), value))
-			a.t[t.budget] += t.weight * (math.Abs(value) - t.slope*value)
-		}
-	}
-	for i := k.b.first; i < k.b.end; i++ {
-		if a.t[i]-k.upper[i] > primal*a.scales.row[i] && a.y[i] == 0 {
-			w.hold(i, k.upper[i])
-			changes++
-		}
-	}
 	return changes
 }
 

@@ -84,8 +84,8 @@ func (in *interiorPoint) gapIsSmall() bool {
 	return in.mu*float64(len(in.s)) <= coarseTolerance*terms
 }
 
-// begin starts the interior-point method, much as Mehrotra does. It puts every
-// pair on the central path, as far from its bound as a first solve suggests.
+// begin starts the interior-point method. It puts every pair on the central
+// path, at a multiple of its typical size from its bound.
 func (in *interiorPoint) begin() error {
 	k, s := in.k, &in.scales
 	clear(in.y)
@@ -97,10 +97,7 @@ func (in *interiorPoint) begin() error {
 	in.estimateSizes(in.starts%2 == 1)
 	level := startLevels[in.starts].other
 	if in.hessian.constant {
-		length, err := in.firstSolve()
-		if level = length * startLevels[in.starts].quadratic; err != nil {
-			return err
-		}
+		level = startLevels[in.starts].quadratic
 	} else if in.ownLoss() {
 		in.moveInside(0)
 	}
@@ -127,38 +124,6 @@ func (in *interiorPoint) begin() error {
 	in.mu = in.meanAfter(0)
 	in.first = in.mu
 	return in.run.Err()
-}
-
-// firstSolve minimises a quadratic f with a typical penalty in place of each inequality
-// and kink. It returns the length of that step as a multiple of the typical sizes, or one.
-func (in *interiorPoint) firstSolve() (length float64, err error) {
-	k, s, sys := in.k, &in.scales, in.system
-	in.measure()
-	k.apply(in.t, in.u)
-	du, dy := sys.split(sys.x)
-	_, rhs := sys.split(sys.rhs)
-	for i, t := range in.t {
-		sys.c[i], rhs[i] = square(s.typical[i])/s.objective, simd.Clamp(t, k.lower[i], k.upper[i])-t
-		if k.equality(i) {
-			sys.c[i] = 0
-		}
-	}
-	sys.weigh(s)
-	in.stationarity()
-	if err := in.factorize(); err != nil {
-		return 0, err
-	}
-	sys.solve(forcing, 0)
-	var primal, dual float64
-	for j, d := range du {
-		primal += square(d/s.typical[j]) / float64(len(du))
-	}
-	for i := k.n; i < len(dy); i++ {
-		dual += square(dy[i]*s.typical[i]/s.objective) / float64(len(dy))
-	}
-	_, err = in.move(1)
-	clear(in.y)
-	return math.Sqrt(max(1, simd.FiniteOrZero(primal), simd.FiniteOrZero(dual))), err
 }
 
 // dropRoundedEnds sets to zero the ends that the check takes for rounding errors of it.

@@ -38,26 +38,19 @@ func linksOf(d matrix) (links []link) {
 // project sets p to the iterate, with the zeros, active bounds and ties of the
 // working set made exact. An entry or multiplier that is all rounding becomes zero:
 // an equation whose terms all vanish holds in no other way.
-//
-// With probe set, one more Newton step tells what is rounding. That finds more, but on
-// a singular face it also takes small values that are merely not unique.
-func (a *activeSet) project(p *model.Point, probe bool) {
-	if clear(a.system.x); probe && a.system.current {
-		a.system.solve(a.faceResidual()*forcing, 0)
-	}
+func (a *activeSet) project(p *model.Point) {
 	k, w, u := a.k, &a.set, p.U
 	copy(u, a.u)
-	du, dy := a.system.split(a.system.x)
 	a.ties.Reset(k.n)
 	for _, l := range a.links {
 		row := k.n + int(l.row)
-		if l.j != ground && (w.held[row] || w.weight[row] > 0 && vanishes(a.t[row], 0, a.size(row))) {
+		if l.j != ground && (w.held[row] || w.weight[row] > 0 && vanishes(a.t[row], a.size(row))) {
 			a.ties.Join(l.i, l.j)
 		}
 	}
 	for j, v := range a.u {
 		for _, exact := range [...]float64{0, k.lower[j], k.upper[j]} {
-			if vanishes(v-exact, du[j], a.size(j)) {
+			if vanishes(v-exact, a.size(j)) {
 				u[a.ties.Root(int32(j))] = exact
 			}
 		}
@@ -78,15 +71,12 @@ func (a *activeSet) project(p *model.Point, probe bool) {
 	y := a.subgradients()
 	for i := k.n; i < len(y); i++ {
 		wrongSign := i >= k.g.first && !k.equality(i) && w.held[i] && (y[i] > 0) != (w.value[i] == k.upper[i])
-		if wrongSign || w.held[i] && vanishes(y[i], dy[i], a.scales.multiplier[i]) {
+		if wrongSign || w.held[i] && vanishes(y[i], a.scales.multiplier[i]) {
 			y[i] = 0
 		}
 	}
 	a.export(p, y)
 }
 
-// vanishes reports whether x is all rounding: it is negligible beside its size, or
-// it is small and one more Newton step would change its first digit.
-func vanishes(x, step, size float64) bool {
-	return math.Abs(x) <= max(negligible*size, min(vanishing*math.Abs(step), coarseTolerance*size))
-}
+// vanishes reports whether x is all rounding, beside its size.
+func vanishes(x, size float64) bool { return math.Abs(x) <= negligible*size }

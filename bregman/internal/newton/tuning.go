@@ -76,6 +76,7 @@ const (
 	// interior point was not yet near. On a face with no minimiser, fewCorrections do.
 	fewCorrections, hopeless = 10, 0.02
 	// A face is given up after so many Newton steps, or so many in a row that gain little.
+	// One such step settles the matter for a quadratic.
 	mostFaceSteps, idleSteps = 30, 3
 	// coarseTolerance is the accuracy of the rounds that still correct the working set,
 	// and rounding that of the last.
@@ -83,8 +84,6 @@ const (
 	// A value below negligible is zero, and a multiplier may be out of range by dualTolerance.
 	// Less would act on rounding, and more would not pass the check.
 	negligible, dualTolerance = 1e-13, 1e-11
-	// A value that is at most this many Newton steps has no correct digit.
-	vanishing = 10
 )
 
 // The line search of an f that is not quadratic.
