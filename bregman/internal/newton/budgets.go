@@ -101,13 +101,10 @@ func (b *budgets) sumTerms(terms []absolute) {
 	}
 }
 
-// assume linearises with the given slope for each entry of u, and none for the
-// differences, whose terms would cancel each other.
-func (b *budgets) assume(slope float64) {
-	for at, t := range b.terms {
-		if b.terms[at].slope = 0; t.row < b.d.first {
-			b.terms[at].slope = slope
-		}
+// dropSlopes leaves each row of gradients with the budget's linear part alone.
+func (b *budgets) dropSlopes() {
+	for at := range b.terms {
+		b.terms[at].slope = 0
 	}
 	b.linearize()
 }

@@ -35,8 +35,6 @@ const (
 	leastDrive = 1e-5
 	// roundedEntry is the share of a row's largest entry below which a wary start ignores another.
 	roundedEntry = 1e-11
-	// budgetSlope stands for the sign of a budget's term. It should not cancel a linear part.
-	budgetSlope = 0.7
 	// warmFloor is the floor of the sizes in a warm solve. In a cold one the floor falls with
 	// √μ, down to leastFloor, whose square is still far from underflow.
 	warmFloor, leastFloor = 1e-4, 1e-40

@@ -65,7 +65,7 @@ func (x *iterate) fitTypical(withBounds, wary bool) {
 		curvature = x.realCurvature()
 	}
 	copy(slope, k.weight)
-	k.budgets.assume(budgetSlope)
+	k.budgets.dropSlopes()
 	for j, h := range curvature {
 		drive := math.Abs(x.gradient[j]) + math.Abs(x.model.Linear[j])
 		if slope[j] += drive; withBounds {
@@ -97,7 +97,6 @@ func (x *iterate) fitTypical(withBounds, wary bool) {
 	}
 	b.Sizes(s.perColumn, int(share*float64(b.Anchors())), x.value, x.stopped)
 	x.adoptTypical(s.perColumn, slope, curvature)
-	k.budgets.assume(0)
 	x.system.current = false
 }
 
