@@ -21,7 +21,7 @@ func Zeroed[T any](s []T, n int) []T {
 }
 
 // At returns s[i], or otherwise where s has no such entry, as a nil s has none.
-func At(s []float64, i int, otherwise float64) float64 {
+func At[I int | int32](s []float64, i I, otherwise float64) float64 {
 	if uint(i) < uint(len(s)) {
 		return s[i]
 	}

@@ -84,10 +84,10 @@ func (c *coarse) match(p *Prox, y []float64, penalty Penalty) {
 				j, widest = a.head, w
 			}
 		}
-		mean, mass := y[i], at(penalty.Rho, i, 1)
+		mean, mass := y[i], scratch.At(penalty.Rho, i, 1)
 		if j != i {
-			mass += at(penalty.Rho, j, 1)
-			mean += (y[j] - mean) * at(penalty.Rho, j, 1) / mass
+			mass += scratch.At(penalty.Rho, j, 1)
+			mean += (y[j] - mean) * scratch.At(penalty.Rho, j, 1) / mass
 		}
 		c.nodeOf[i], c.nodeOf[j] = int32(len(c.pairs)), int32(len(c.pairs))
 		c.pairs, c.y, c.rho = append(c.pairs, pair{first: i, second: j}), append(c.y, mean), append(c.rho, mass)
@@ -142,7 +142,7 @@ func (c *coarse) spread(p *Prox, z, y []float64, penalty Penalty) {
 			i, j := p.from[e], p.to[e]
 			k := c.nodeOf[i]
 			level := c.y[k] + (c.inflows[i]+c.inflows[j])/c.rho[k]
-			wanted := at(penalty.Rho, i, 1)*(level-y[i]) - c.inflows[i]
+			wanted := scratch.At(penalty.Rho, i, 1)*(level-y[i]) - c.inflows[i]
 			z[e] = penalty.L2[e] * simd.Clamp(wanted/c.pairs[k].capacity, -1, 1)
 		}
 	}

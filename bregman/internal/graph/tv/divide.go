@@ -3,6 +3,7 @@ package tv
 import (
 	"math"
 
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -47,11 +48,11 @@ func (p *Prox) level(members []int32) level {
 			out += direction(a.code) * flow
 			traffic += math.Abs(flow)
 		}
-		rho := at(pen.Rho, i, 1)
+		rho := scratch.At(pen.Rho, i, 1)
 		p.nodes[i].excess = -out
 		mass += rho
 		pull += rho*(p.y[i]-origin) - out
-		l1 += at(pen.L1, i, 0)
+		l1 += scratch.At(pen.L1, i, 0)
 		own := rho*math.Abs(p.y[i]) + traffic
 		if size += own; own > largest {
 			sturdiest, largest = i, own
@@ -72,7 +73,7 @@ func (p *Prox) level(members []int32) level {
 	pull = -math.Copysign(l1, l.value)
 	for _, i := range members {
 		n := &p.nodes[i]
-		n.excess += at(pen.Rho, i, 1) * (p.y[i] - l.value)
+		n.excess += scratch.At(pen.Rho, i, 1) * (p.y[i] - l.value)
 		n.noise = l.noise
 		pull += n.excess
 	}
@@ -87,7 +88,7 @@ func (p *Prox) level(members []int32) level {
 func (p *Prox) bound(l *level, members []int32) {
 	lower, upper := math.Inf(-1), math.Inf(1)
 	for _, i := range members {
-		lower, upper = max(lower, at(p.penalty.Lower, i, lower)), min(upper, at(p.penalty.Upper, i, upper))
+		lower, upper = max(lower, scratch.At(p.penalty.Lower, i, lower)), min(upper, scratch.At(p.penalty.Upper, i, upper))
 	}
 	switch {
 	case lower > upper:
@@ -135,7 +136,7 @@ func (w *worker) split(members []int32, l level) bool {
 	if !l.kinked {
 		sign := math.Copysign(1, l.value)
 		for _, i := range members {
-			w.nodes[i].excess -= at(pen.Rho, i, 1)*l.residue + sign*at(pen.L1, i, 0)
+			w.nodes[i].excess -= scratch.At(pen.Rho, i, 1)*l.residue + sign*scratch.At(pen.L1, i, 0)
 		}
 		balanced := w.drain(members, l.noise) && w.shed(members[0], l)
 		return !balanced && w.cut(members, 0, true)
@@ -153,14 +154,14 @@ func (w *worker) split(members []int32, l level) bool {
 		for _, i := range members {
 			n, here := &w.nodes[i], sign*l.value
 			switch {
-			case here >= sign*at(ahead, i, sign*math.MaxFloat64):
+			case here >= sign*scratch.At(ahead, i, sign*math.MaxFloat64):
 				n.excess = math.Inf(-1)
-			case here < sign*at(behind, i, -sign*math.MaxFloat64):
+			case here < sign*scratch.At(behind, i, -sign*math.MaxFloat64):
 				n.excess = math.Inf(1)
 			case here >= 0:
-				n.excess = sign*n.excess - at(pen.L1, i, 0)
+				n.excess = sign*n.excess - scratch.At(pen.L1, i, 0)
 			default:
-				n.excess = sign*n.excess + at(pen.L1, i, 0)
+				n.excess = sign*n.excess + scratch.At(pen.L1, i, 0)
 			}
 		}
 		if w.cut(members, flip, false) {
@@ -185,7 +186,7 @@ func (w *worker) drain(members []int32, noise float64) bool {
 		l.flow = simd.Clamp(wanted, -l.capacity, l.capacity)
 		left := sign * (wanted - l.flow)
 		w.nodes[n.parent.head].excess += n.excess - left
-		if n.excess = left; math.Abs(left) > noise*at(w.penalty.Rho, members[k], 1) {
+		if n.excess = left; math.Abs(left) > noise*scratch.At(w.penalty.Rho, members[k], 1) {
 			balanced = false
 		}
 	}
@@ -195,7 +196,7 @@ func (w *worker) drain(members []int32, noise float64) bool {
 // shed moves what drain has left at the root to the sturdiest member. If there is no
 // room for more than the root's own rounding error, it moves nothing, and returns false.
 func (w *worker) shed(root int32, l level) bool {
-	excess, own := w.nodes[root].excess, l.noise*at(w.penalty.Rho, root, 1)
+	excess, own := w.nodes[root].excess, l.noise*scratch.At(w.penalty.Rho, root, 1)
 	for i := l.sturdiest; i != root; i = w.nodes[i].parent.head {
 		up := w.nodes[i].parent
 		if e := w.links[up.code>>1]; math.Abs(e.flow-direction(up.code)*excess)-e.capacity > own+roundoff*e.capacity {

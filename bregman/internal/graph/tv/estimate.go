@@ -82,7 +82,7 @@ func (p *Prox) predictLevels(stop Stopper, x, z, y []float64, penalty Penalty) {
 		}
 	}
 	for i := range int32(p.n) {
-		root, rho := s.ties.Root(i), at(penalty.Rho, i, 1)
+		root, rho := s.ties.Root(i), scratch.At(penalty.Rho, i, 1)
 		if s.mass[root] += rho; root != i {
 			pull[root] += pull[i] + rho*(y[i]-y[root])
 		}
@@ -137,21 +137,13 @@ func (s *estimator) refine(stop Stopper, pool *parallel.Pool, limit int) int {
 	return sweeps
 }
 
-// allocate makes the arrays, of zeros. A sweep goes through them side by side, so
-// each starts at another place in its page, lest they compete for the cache's sets.
+// allocate makes the arrays, of zeros.
 func (s *estimator) allocate(weighted bool) {
-	const page, skew = 1024, 176 // in entries
 	slots, places := int(s.bands[len(s.bands)-1].slot), int(s.places)
-	room := func(n int) int {
-		if n < page {
-			return n
-		}
-		return (n+page-1)/page*page + skew
-	}
-	s.storage = scratch.Zeroed(s.storage, 3*room(slots)+3*room(places))
+	s.storage = scratch.Zeroed(s.storage, 3*slots+3*places)
 	rest := s.storage
 	take := func(n int) (array []float32) {
-		array, rest = rest[:n], rest[room(n):]
+		array, rest = rest[:n], rest[n:]
 		return array
 	}
 	s.edges = simd.Edges{

@@ -319,11 +319,3 @@ func (p *Prox) unlist(members []int32) {
 
 // tail returns the node from which an arc is seen.
 func (p *Prox) tail(a arc) int32 { return p.from[a.code>>1] + p.to[a.code>>1] - a.head }
-
-// at returns s[i], or the default where s is empty.
-func at(s []float64, i int32, otherwise float64) float64 {
-	if uint(i) < uint(len(s)) {
-		return s[i]
-	}
-	return otherwise
-}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sbsa/sbsa/internal/parallel"
+	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/prox"
 )
 
@@ -81,14 +82,14 @@ func (in instance) violation(x, z []float64) float64 {
 	}
 	for k, v := range x {
 		i := int32(k)
-		g, w := force[i]+at(in.Rho, i, 1)*(v-in.y[i]), at(in.L1, i, 0)
+		g, w := force[i]+scratch.At(in.Rho, i, 1)*(v-in.y[i]), scratch.At(in.L1, i, 0)
 		low, high := g-w, g+w
 		if v > 0 {
 			low = high
 		} else if v < 0 {
 			high = low
 		}
-		lower, upper := at(in.Lower, i, math.Inf(-1)), at(in.Upper, i, math.Inf(1))
+		lower, upper := scratch.At(in.Lower, i, math.Inf(-1)), scratch.At(in.Upper, i, math.Inf(1))
 		if v < lower || v > upper {
 			return math.Inf(1)
 		}
