@@ -71,7 +71,7 @@ func TestValidationOfAScalar(t *testing.T) {
 		loss.Squared{}: func(mean, y float64) float64 { return (mean - y) * (mean - y) },
 		loss.Poisson{}: func(mean, y float64) float64 { return 2 * (y*math.Log((y+1e-300)/mean) - y + mean) },
 		loss.Huber{Delta: 0.7}: func(mean, y float64) float64 {
-			return (math.Pow(mean-y, 2) - math.Pow(max(math.Abs(mean-y)-0.7, 0), 2)) / 2
+			return ((mean-y)*(mean-y) - math.Pow(max(math.Abs(mean-y)-0.7, 0), 2)) / 2
 		},
 	} {
 		r := withScalar(rows, 3, l)
