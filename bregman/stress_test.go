@@ -43,6 +43,9 @@ type stressKind struct {
 
 var stressKinds = []stressKind{
 	{"planted", 11, func(seed uint64, spec oracle.Spec, _ *rand.Rand) stressCase { return stressPlanted(seed, spec) }},
+	{"each engine", 1, func(seed uint64, spec oracle.Spec, rng *rand.Rand) stressCase {
+		return stressPlanted(seed, oneOf(rng, engineSpecs...)(spec, rng))
+	}},
 	{"multi-period", 3, stressMultiPeriod},
 	{"unplanted", 2, stressUnplanted},
 	{"foreign start", 1, stressForeignStart},
