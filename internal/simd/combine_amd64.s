@@ -4,7 +4,7 @@
 #include "go_asm.h"
 #include "lanes_amd64.h"
 
-// The combine kernel: y[j] += Σ t.weight·a[t.start+j] over the terms t, where
+// The combine kernel: y[j] += Σ t.Weight·a[t.Start+j] over the terms t, where
 // neither terms nor y is empty. Four vectors of y at a time stay in registers
 // while the terms run.
 //
@@ -12,22 +12,22 @@
 //	CX, DX  this term, and its start      DI  y at this column
 
 #define TERM(weight) \
-	VBROADCASTSD term_weight(CX), weight; \
-	MOVQ         term_start(CX), DX
+	VBROADCASTSD Term_Weight(CX), weight; \
+	MOVQ         Term_Start(CX), DX
 
 #define NEXT_TERM(loop) \
-	ADDQ $term__size, CX; \
+	ADDQ $Term__size, CX; \
 	CMPQ CX, R9; \
 	JNE  loop
 
-// func combineAVX512(terms []term, a *float64, y []float64)
+// func combineAVX512(terms []Term, a *float64, y []float64)
 TEXT ·combineAVX512(SB), NOSPLIT, $0-56
 	MOVQ  terms_base+0(FP), R8
 	MOVQ  terms_len+8(FP), R9
 	MOVQ  a+24(FP), SI
 	MOVQ  y_base+32(FP), DI
 	MOVQ  y_len+40(FP), BX
-	IMULQ $term__size, R9
+	IMULQ $Term__size, R9
 	ADDQ  R8, R9
 
 columns:
@@ -65,14 +65,14 @@ sum:
 	VZEROUPPER
 	RET
 
-// func combineAVX2(terms []term, a *float64, y []float64)
+// func combineAVX2(terms []Term, a *float64, y []float64)
 TEXT ·combineAVX2(SB), NOSPLIT, $0-56
 	MOVQ  terms_base+0(FP), R8
 	MOVQ  terms_len+8(FP), R9
 	MOVQ  a+24(FP), SI
 	MOVQ  y_base+32(FP), DI
 	MOVQ  y_len+40(FP), BX
-	IMULQ $term__size, R9
+	IMULQ $Term__size, R9
 	ADDQ  R8, R9
 
 columns:

@@ -14,7 +14,7 @@ func softThreshold(dst, x []float64, t float64)   { softThresholdGo(dst, x, t) }
 func softThresholdEach(dst, x, t []float64)       { softThresholdEachGo(dst, x, t) }
 func relax(dst, v, u, z []float64, alpha float64) { relaxGo(dst, v, u, z, alpha) }
 func reflect(dst, z, v, c []float64, rho float64) { reflectGo(dst, z, v, c, rho) }
-func combine(terms []term, a, y []float64)        { combineGo(terms, a, y) }
+func combine(terms []Term, a, y []float64)        { combineGo(terms, a, y) }
 func factor(m, n int, a []float64, lda int) bool  { return factorGo(m, n, a, lda) }
 func asymmetry(a []float64, n, lda int) float64   { return asymmetryGo(a, n, lda) }
 

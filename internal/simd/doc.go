@@ -1,6 +1,7 @@
 // Package simd holds the few loops that are worth writing in assembly: the
 // fused vector updates that BLAS lacks, and the register-blocked kernels from
-// which package cblas builds its products and factorisations.
+// which package cblas builds its products and factorisations, and package fft
+// its transforms.
 //
 // Each kernel has three parts. The exported function states the contract and
 // checks every bound, panicking on a mismatch, so the assembly checks nothing.

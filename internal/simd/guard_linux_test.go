@@ -63,6 +63,15 @@ func TestKernelsStopAtTheEndOfTheirOperands(t *testing.T) {
 			if n == SlopeBlock {
 				Slopes((*[SlopeBlock]float64)(x), 0, 0, 0, 1)
 			}
+			split := func(length int) Split {
+				v := draw(simdtest.Random, 1, 2*length).Data
+				return Split{v[:length], v[length:]}
+			}
+			for r := 2; r <= 5; r++ {
+				Butterflies(split(r*n), split(r*n), n, unitRoots(r), unitRoots(r-1))
+			}
+			Mix(split(n), n, split(2*n), n, []Blend{{I: 1, J: 1}})
+			x = draw(simdtest.Random, 1, n).Data
 			for _, k := range entrywise {
 				k.kernel(x, x, x, x)
 			}

@@ -40,12 +40,12 @@ func mulVec(alpha float64, a []float64, lda int, x, y []float64) {
 }
 
 //go:noescape
-func combineAVX2(terms []term, a *float64, y []float64)
+func combineAVX2(terms []Term, a *float64, y []float64)
 
 //go:noescape
-func combineAVX512(terms []term, a *float64, y []float64)
+func combineAVX512(terms []Term, a *float64, y []float64)
 
-func combine(terms []term, a, y []float64) {
+func combine(terms []Term, a, y []float64) {
 	switch level {
 	case avx512:
 		combineAVX512(terms, &a[0], y)

@@ -98,10 +98,10 @@ func MulVecT(alpha float64, a []float64, lda int, x, y []float64) {
 	if len(y) >= longRow {
 		batch = longRowBatch
 	}
-	var terms [shortRowBatch]term
+	var terms [shortRowBatch]Term
 	count := 0
 	for i, v := range x {
-		terms[count] = term{alpha * v, i * lda}
+		terms[count] = Term{alpha * v, i * lda}
 		if Nonzero(v) {
 			count++
 		}
@@ -119,20 +119,45 @@ func MulVecT(alpha float64, a []float64, lda int, x, y []float64) {
 // mispredicted at random on sparse vectors.
 func Nonzero(v float64) bool { return math.Float64bits(v)<<1 != 0 }
 
-// term is a weight and the start of the row that it multiplies. The assembly
+// A Term is a weight and the start of the row that it multiplies. The assembly
 // knows this layout.
-type term struct {
-	weight float64
-	start  int
+type Term struct {
+	Weight float64
+	Start  int
+}
+
+// combineChunk is how much of its output Combine clears at a time, so that the
+// zeros are still in the first-level cache when the terms are added.
+const combineChunk = 512
+
+// Combine sets y[j] = Σ t.Weight·a[t.Start+j] over the terms t. Their rows may
+// overlap, as those of a convolution do. y shares no entry with a.
+func Combine(y, a []float64, terms []Term) {
+	var last uint // A negative start becomes a huge one.
+	for _, t := range terms {
+		last = max(last, uint(t.Start))
+	}
+	if len(terms) == 0 {
+		clear(y)
+		return
+	}
+	if len(y) > len(a) || last > uint(len(a)-len(y)) {
+		panic(badShape)
+	}
+	for j := 0; j < len(y); j += combineChunk {
+		chunk := y[j:min(j+combineChunk, len(y))]
+		clear(chunk)
+		combine(terms, a[j:], chunk)
+	}
 }
 
 // combineGo adds to y the weighted rows of a. There is at least one term.
-func combineGo(terms []term, a, y []float64) {
+func combineGo(terms []Term, a, y []float64) {
 	for ; len(terms) >= 4; terms = terms[4:] {
 		p, q, r, s := terms[0], terms[1], terms[2], terms[3]
-		axpy4(y, p.weight, q.weight, r.weight, s.weight, a[p.start:], a[q.start:], a[r.start:], a[s.start:])
+		axpy4(y, p.Weight, q.Weight, r.Weight, s.Weight, a[p.Start:], a[q.Start:], a[r.Start:], a[s.Start:])
 	}
 	for _, t := range terms {
-		axpyGo(t.weight, a[t.start:][:len(y)], y)
+		axpyGo(t.Weight, a[t.Start:][:len(y)], y)
 	}
 }
