@@ -13,7 +13,7 @@ var (
 	// core is what a program that uses the library compiles.
 	core = [][]string{
 		{"internal/simd", "internal/parallel", "internal/nilptr", "internal/scratch"},
-		{"internal/cblas", "internal/face"},
+		{"internal/cblas", "internal/face", "internal/fft"},
 		{"internal/ldl"},
 		{"linalg"},
 		{"prox", "internal/estimate"},
