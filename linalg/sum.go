@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/nilptr"
@@ -14,7 +13,7 @@ import (
 // of a factor model and the sparse Hessian of a quadratic cost of trading.
 type Sum struct {
 	terms []Operator
-	spare sync.Pool // of vectors, as several solves may share a Sum
+	spare workspace
 }
 
 // NewSum returns the sum of one or more matrices of the same size. As the Q of a
@@ -34,12 +33,7 @@ func NewSum(terms ...Operator) (*Sum, error) {
 		}
 		rows, cols = r, c
 	}
-	s := &Sum{terms: slices.Clone(terms)}
-	s.spare.New = func() any {
-		v := make([]float64, max(rows, cols))
-		return &v
-	}
-	return s, nil
+	return &Sum{slices.Clone(terms), workspace{length: max(rows, cols)}}, nil
 }
 
 // Dims returns the number of rows and columns.
@@ -58,8 +52,8 @@ func (s *Sum) ApplyT(dst, x []float64) {
 }
 
 func (s *Sum) add(product func(op Operator, dst, x []float64), dst, x []float64) {
-	spare := s.spare.Get().(*[]float64)
-	defer s.spare.Put(spare)
+	spare := s.spare.get()
+	defer s.spare.put(spare)
 	part := (*spare)[:len(dst)]
 	product(s.terms[0], dst, x)
 	for _, term := range s.terms[1:] {

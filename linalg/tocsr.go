@@ -4,8 +4,9 @@ import "slices"
 
 // ToCSR returns the nonzero entries of op, or op itself if it is a [CSR].
 //
-// It multiplies a [LowRank] out. An operator from outside this package costs
-// one product for each of its rows or columns, whichever are fewer.
+// It multiplies a [LowRank], a [Product] and a [Kronecker] out. A [Transform], or
+// an operator from outside this package, costs one product for each of its rows
+// or columns, whichever are fewer.
 func ToCSR(op Operator) *CSR {
 	if s, ok := op.(*CSR); ok {
 		return s
@@ -40,13 +41,61 @@ func appendRows(s *CSR, op Operator, shift int) {
 		op.appendRows(s, shift)
 	case *Sum:
 		op.appendRows(s, shift)
+	case *Selection:
+		op.appendRows(s, shift)
+	case *Stack:
+		op.appendRows(s, shift)
+	case *Product:
+		op.appendRows(s, shift)
+	case *Kronecker:
+		op.appendRows(s, shift)
+	case *Convolution:
+		op.appendRows(s, shift)
 	default:
-		if r, c := op.Dims(); r <= c {
-			probe(r, c, op.ApplyT).appendRows(s, shift)
-		} else {
-			probe(c, r, op.Apply).Transpose().appendRows(s, shift)
-		}
+		appendProbed(s, op, shift)
 	}
+}
+
+// appendProbed is appendRows by products with unit vectors.
+func appendProbed(s *CSR, op Operator, shift int) {
+	if r, c := op.Dims(); r <= c {
+		probe(r, c, op.ApplyT).appendRows(s, shift)
+	} else {
+		probe(c, r, op.Apply).Transpose().appendRows(s, shift)
+	}
+}
+
+// mostEntries bounds the number of nonzero entries of op, without finding them.
+func mostEntries(op Operator) float64 {
+	r, c := op.Dims()
+	var parts []Operator
+	switch op := op.(type) {
+	case *CSR:
+		return float64(op.NNZ())
+	case *Diagonal, *Selection:
+		return float64(r)
+	case *Difference, *Grid, *Graph:
+		return 2 * float64(r)
+	case *BlockBidiagonal:
+		return 2 * float64(c)
+	case *Convolution:
+		return float64(r) * float64(min(c, op.kernel.taps()))
+	case *Kronecker:
+		return mostEntries(op.left) * mostEntries(op.right)
+	case *BlockDiagonal:
+		parts = op.blocks
+	case *Stack:
+		parts = op.blocks
+	case *Sum:
+		parts = op.terms
+	default:
+		return float64(r) * float64(c)
+	}
+	sum := 0.0
+	for _, part := range parts {
+		sum += mostEntries(part)
+	}
+	return sum
 }
 
 // probe returns the r×c matrix whose row i is the image of the unit vector eᵢ.
@@ -112,4 +161,33 @@ func (s *CSR) putDifference(from, to int, weight float64) {
 	s.put(from, -weight)
 	s.put(to, weight)
 	s.endRow()
+}
+
+// A rowSum adds up the entries of a row, which may come in any order.
+type rowSum struct {
+	value []float64
+	used  []bool
+	cols  []int
+}
+
+func newRowSum(cols int) *rowSum {
+	return &rowSum{value: make([]float64, cols), used: make([]bool, cols)}
+}
+
+func (r *rowSum) add(j int, v float64) {
+	if !r.used[j] {
+		r.used[j], r.cols = true, append(r.cols, j)
+	}
+	r.value[j] += v
+}
+
+// moveTo writes the sum as a whole row of s, and starts afresh.
+func (r *rowSum) moveTo(s *CSR, shift int) {
+	slices.Sort(r.cols)
+	for _, j := range r.cols {
+		s.put(shift+j, r.value[j])
+		r.value[j], r.used[j] = 0, false
+	}
+	s.endRow()
+	r.cols = r.cols[:0]
 }
