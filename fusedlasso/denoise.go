@@ -37,7 +37,7 @@ type Signal struct {
 	D linalg.Operator
 }
 
-// Estimate is a denoised signal.
+// Estimate is a denoised or restored signal.
 type Estimate struct {
 	// Values has an entry for each of the signal's. It is Result.U.
 	Values  []float64
@@ -80,48 +80,55 @@ type denoiser struct {
 }
 
 func newDenoiser(s Signal) (d denoiser, err error) {
-	n := len(s.Y)
+	if len(s.Y) == 0 {
+		return d, badInput("Y is empty")
+	}
 	d.samples = &loss.LeastSquares{Y: blankMissing(s.Y, s.Weights), Weights: s.Weights}
 	d.problem.F = d.samples
+	d.problem.D, d.order, err = s.differences(len(s.Y), "Y has %d entries")
+	return d, err
+}
+
+// differences returns the D that s chooses for n unknowns, and its order if it runs along
+// a chain. The format origin tells an error where n comes from.
+func (s Signal) differences(n int, origin string) (d linalg.Operator, order int, err error) {
 	switch {
-	case n == 0:
-		return d, badInput("Y is empty")
 	case s.Order < 0:
-		return d, badInput("Order is %d, which is negative", s.Order)
+		return nil, 0, badInput("Order is %d, which is negative", s.Order)
 	case s.Shape != nil && s.D != nil, s.Order > 1 && (s.Shape != nil || s.D != nil):
-		return d, badInput("only one of Order, Shape and D may be set")
+		return nil, 0, badInput("only one of Order, Shape and D may be set")
 	case s.Positions != nil && (s.Shape != nil || s.D != nil):
-		return d, badInput("Positions go with Order, not with Shape or D")
+		return nil, 0, badInput("Positions go with Order, not with Shape or D")
 	case s.Positions != nil && len(s.Positions) != n:
-		return d, badInput("Positions has %d entries but Y has %d", len(s.Positions), n)
+		return nil, 0, badInput("Positions has %d entries but Y has %d", len(s.Positions), n)
 	case s.Positions != nil:
-		d.order = max(s.Order, 1)
-		d.problem.D, err = linalg.NewDividedDifference(s.Positions, d.order)
-		if d.order == 1 && err == nil {
-			d.problem.D, err = linalg.NewDifference(n, 1)
+		order = max(s.Order, 1)
+		d, err = linalg.NewDividedDifference(s.Positions, order)
+		if order == 1 && err == nil {
+			d, err = linalg.NewDifference(n, 1)
 		}
 	case s.D != nil:
-		d.problem.D = s.D
+		d = s.D
 	case s.Shape != nil:
 		cells := 1.0
 		for _, size := range s.Shape {
 			cells *= float64(size)
 		}
 		if cells != float64(n) {
-			return d, badInput("Shape is %v but Y has %d entries", s.Shape, n)
+			return nil, 0, badInput("Shape is %v but "+origin, s.Shape, n)
 		}
-		d.problem.D, err = linalg.NewGrid(s.Shape, nil)
+		d, err = linalg.NewGrid(s.Shape, nil)
 	case s.Order > 1:
-		d.order = s.Order
-		d.problem.D, err = linalg.NewHigherDifference(n, s.Order)
+		order = s.Order
+		d, err = linalg.NewHigherDifference(n, order)
 	default:
-		d.order = 1
-		d.problem.D, err = linalg.NewDifference(n, 1)
+		order = 1
+		d, err = linalg.NewDifference(n, 1)
 	}
 	if err != nil {
-		return d, badInput("%w", err)
+		return nil, 0, badInput("%w", err)
 	}
-	return d, nil
+	return d, order, nil
 }
 
 // blankMissing returns y, or a copy with zeros if it is not finite where it has no weight.
