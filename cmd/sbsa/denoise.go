@@ -16,18 +16,22 @@ type denoiseCommand struct {
 	opts   job.DenoiseOptions
 	column string
 	refit  bool
+	// The files of --blur and --mask.
+	kernel, mask string
 }
 
 func (*denoiseCommand) about() manual {
 	return manual{
 		name: "denoise", usage: "FILE", summary: "denoise a column or an image; find change points",
 		details: `Minimises ½‖u - y‖² + τ1‖u‖₁ + τ2‖Du‖₁, where y is a column of a table and D takes differences
-along it, or y is a PNG, JPEG or TIFF image scaled to [0, 1] and D takes differences across and down.`,
+along it, or y is a PNG, JPEG or TIFF image scaled to [0, 1] and D takes differences across and down.
+With --blur, the first term compares y with u blurred. It leaves out the samples that --mask marks.`,
 		out: "write data and fit as CSV, or the image as PNG",
 		examples: `  sbsa denoise flow.csv --column volume
   sbsa denoise flow.csv --column volume --order 2 --tau2 5000 --report trend.html
   sbsa denoise visits.csv --order 2 --spacing dates
   sbsa denoise photo.png --tau2 0.1 --out clean.png
+  sbsa denoise photo.png --blur 1.5 --mask scratches.png --out sharp.png
   seq 100 | sbsa denoise - --tau2 50 --out -`,
 	}
 }
@@ -38,7 +42,9 @@ func (c *denoiseCommand) declare(f *flags) {
 	f.whole(&c.opts.Order, "order", "K", 1, job.MaxOrder, "1 fits levels (the default), 2 straight lines, 3 parabolas")
 	f.real(&c.opts.Tau1, "tau1", nonNegative, "penalty on the values, which pulls them to zero (default 0)")
 	optional(f, &c.opts.Tau2, "tau2", "X", nonNegative.parse, "penalty on changes: more is smoother (default: from the noise)")
-	f.boolean(&c.refit, "refit", "keep only the clear steps, and fit the levels afresh (the default without --tau2)")
+	f.boolean(&c.refit, "refit", "keep only the clear steps, and fit the levels afresh (the default without --tau2 or --blur)")
+	f.define("blur", "X|FILE", "undo a blur: a Gaussian's standard deviation in samples, or a kernel's file", c.setBlur)
+	f.text(&c.mask, "mask", "FILE", "fill in the samples that are white or 1 in this image or table; black or 0 keeps")
 	f.optionalText(&f.options.reader.Spacing, "spacing", "NAME", "place the points at this column's values, or with no name at their dates")
 	declareReader(f)
 	declareDates(f)
@@ -53,6 +59,12 @@ func (c *denoiseCommand) check(s *invocation) ([]string, error) {
 	}
 	c.opts.Refit, c.opts.Spaced = s.ifGiven("refit", c.refit), s.given("spacing")
 	inputs, err := s.needInput("denoise", "a table or an image")
+	if c.kernel != "" {
+		inputs = append(inputs, c.kernel)
+	}
+	if c.mask != "" {
+		inputs, c.opts.Mask = append(inputs, c.mask), new(job.Matrix) // It is read with the data.
+	}
 	return inputs, cmp.Or(c.opts.Check(), err)
 }
 
@@ -62,6 +74,9 @@ func (c *denoiseCommand) load(s *invocation) (task, error) {
 		return nil, err
 	}
 	defer f.Close() //nolint:errcheck // it was only read
+	if err := c.readSideFiles(s); err != nil {
+		return nil, err
+	}
 	if picture.Format(f.Reader) != "" {
 		return c.loadImage(s, f.Reader)
 	}
@@ -80,6 +95,7 @@ func (c *denoiseCommand) load(s *invocation) (task, error) {
 	s.relay("", series.Account)
 	j, err := job.NewDenoising(&s.env, c.opts, job.Series{
 		Values: series.Values, Labels: series.Labels, Positions: series.Positions, PositionName: series.PositionName, Dated: series.Dated,
+		Rows: series.Rows,
 	})
 	return &seriesTask{j, series, c.column}, err
 }
@@ -109,6 +125,8 @@ func (c *denoiseCommand) loadImage(s *invocation, r *bufio.Reader) (task, error)
 	if s.out != "" {
 		s.note("the output has the same depth and alpha, but no colour profile, orientation or other metadata")
 	}
-	j, err := job.NewImageDenoising(&s.env, c.opts, job.Image{Name: s.inputName(), Width: p.Width, Height: p.Height, Planes: p.Planes, Visible: p.Visible()})
+	j, err := job.NewImageDenoising(&s.env, c.opts, job.Image{
+		Name: s.inputName(), Width: p.Width, Height: p.Height, Planes: p.Planes, Visible: p.Visible(), Depth: p.Depth,
+	})
 	return &imageTask{j, p}, err
 }

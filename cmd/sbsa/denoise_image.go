@@ -22,12 +22,16 @@ func (j *imageTask) fit() *picture.Picture {
 }
 
 func (j *imageTask) text(t *output.Text) {
-	t.Heading("Denoised an image of %v", j.data)
+	verb := "Denoised"
+	if j.Restores() {
+		verb = "Restored"
+	}
+	t.Heading("%s an image of %v", verb, j.data)
 	t.Line("It changed by %.2g%% of the full range (root mean square). --out FILE.png saves it.", 100*j.Removed())
 }
 
 func (j *imageTask) save(w io.Writer) error { return j.fit().Encode(w) }
 
 func (j *imageTask) page(run report.Run) page {
-	return &report.Image{Run: run, Data: j.data.Image(), Fit: j.fit().Image(), Removed: j.Removed()}
+	return &report.Image{Run: run, Data: j.data.Image(), Fit: j.fit().Image(), Removed: j.Removed(), Restored: j.Restores()}
 }

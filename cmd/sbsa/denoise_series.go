@@ -57,7 +57,7 @@ func (j *seriesTask) page(run report.Run) page { return j.view(run) }
 func (j *seriesTask) view(run report.Run) *report.Signal {
 	r := &report.Signal{
 		Run: run, Name: j.series.Name, LabelName: cmp.Or(j.series.LabelName, "Point"), Labels: j.series.Labels,
-		Data: j.series.Values, Fit: j.Result.U, Order: j.Order,
+		Data: j.Signal.Y, Fit: j.Result.U, Blurred: j.Blurred(), Order: j.Order,
 	}
 	if r.Positions = j.Signal.Positions; r.Positions != nil && j.series.Dated {
 		r.LabelName = "Days from " + j.Label(0)

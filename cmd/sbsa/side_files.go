@@ -23,17 +23,21 @@ func readSideTable(s *invocation, path string, use func(*table.Table) error) err
 // readSideFile passes a small file that goes with the main one to read. The two may have been saved
 // in different ways, so the flags for encoding, numbers and the order of dates apply only if detection fails.
 func readSideFile(s *invocation, path string, read func(io.Reader, table.Options) error) error {
-	const maxBytes = 16 << 20
+	return readSideFileUpTo(s, path, 16<<20, "a list of assets", read)
+}
+
+// readSideFileUpTo is readSideFile with another limit, for a file that holds what.
+func readSideFileUpTo(s *invocation, path string, maxBytes int, what string, read func(io.Reader, table.Options) error) error {
 	f, err := s.open(path)
 	if err != nil {
 		return err
 	}
 	defer f.Close() //nolint:errcheck // it was only read
-	content, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
+	content, err := io.ReadAll(io.LimitReader(f, int64(maxBytes)+1))
 	if err != nil {
 		return cannotRead(displayName(path), err)
 	} else if len(content) > maxBytes {
-		return fmt.Errorf("%s is too large for a list of assets: the limit is %d MiB", displayName(path), maxBytes>>20)
+		return fmt.Errorf("%s is too large for %s: the limit is %d MiB", displayName(path), what, maxBytes>>20)
 	}
 	for _, opts := range []table.Options{{}, {Encoding: s.reader.Encoding, Separator: s.reader.Separator, Decimal: s.reader.Decimal, DateOrder: s.reader.DateOrder}} {
 		if err = read(bytes.NewReader(content), opts); err == nil {

@@ -18,17 +18,21 @@ import (
 // MaxOrder is the highest order of differences. Beyond it they are mostly rounding error.
 const MaxOrder = 6
 
-// DenoiseOptions say how to denoise a series. An image takes only the two τ.
+// DenoiseOptions say how to denoise a series. An image takes only the two τ, the blur and the mask.
 type DenoiseOptions struct {
 	Tau1 float64
 	// Tau2 is chosen from the noise, unless it is given.
 	Tau2 *float64
 	// Order is that of the differences: 1, the default, fits levels and 2 straight lines.
 	Order int
-	// Refit keeps only the clear steps, and fits the levels afresh. It is the default without Tau2.
+	// Refit keeps only the clear steps, and fits the levels afresh. It is the default without Tau2 or a blur.
 	Refit *bool
 	// Spaced places the points at the positions of the series, and not evenly.
 	Spaced bool
+	// Blur, unless nil, is undone: the data are compared with the fit after it.
+	Blur *Blur
+	// Mask, unless nil, has a 1 for each sample to fill in and a 0 for each to keep.
+	Mask *Matrix
 }
 
 // Check refuses options that do not go together. It needs no data.
@@ -38,12 +42,29 @@ func (o *DenoiseOptions) Check() error {
 		return fmt.Errorf("--order %d: it must be a whole number from 1 to the limit of %d", o.Order, MaxOrder)
 	case valueOr(o.Refit, false) && o.Order > 1:
 		return fmt.Errorf("--refit is for levels, and not for --order %d", o.Order)
+	case o.Blur != nil && valueOr(o.Refit, false):
+		return errors.New("--refit judges sharp steps in the data, so it does not go with --blur")
+	case o.Blur != nil && o.Spaced:
+		return errors.New("--blur takes the points to be evenly spaced, so it does not go with --spacing")
+	case o.Mask != nil && valueOr(o.Tau2, 1) == 0:
+		return errors.New("--mask fills samples in from their neighbours, which needs a --tau2 above 0")
 	}
 	return nil
 }
 
 func (o *DenoiseOptions) penalty() fusedlasso.Penalty {
 	return fusedlasso.Penalty{Tau1: o.Tau1, Tau2: valueOr(o.Tau2, 0)}
+}
+
+// withDamage adds the blur and the mask to some settings.
+func (o *DenoiseOptions) withDamage(l Settings) Settings {
+	if o.Blur != nil {
+		l = l.With("blur", o.Blur.setting())
+	}
+	if o.Mask != nil {
+		l = l.With("mask", o.Mask.setting())
+	}
+	return l
 }
 
 // A Series is a column of values, in which NaN marks a missing one.
@@ -55,6 +76,8 @@ type Series struct {
 	Positions    []float64
 	PositionName string
 	Dated        bool
+	// Rows has the entry of a mask that goes with each value, if they were sorted. Nil means in order.
+	Rows []int
 }
 
 // A Denoising fits levels or a trend to a series.
@@ -66,6 +89,7 @@ type Denoising struct {
 
 	opts    DenoiseOptions
 	series  Series
+	blur    *blurring // nil for none
 	penalty fusedlasso.Penalty
 	jumps   []int // the rows of D at which the fit changes
 }
@@ -81,14 +105,21 @@ func NewDenoising(env *Env, o DenoiseOptions, series Series) (*Denoising, error)
 		return nil, errors.New("the series has no values")
 	}
 	j := &Denoising{Order: cmp.Or(o.Order, 1), opts: o, series: series, penalty: o.penalty()}
-	j.Signal, j.Refit = fusedlasso.Signal{Y: series.Values, Order: j.Order}, valueOr(o.Refit, j.Order == 1 && o.Tau2 == nil)
+	j.Signal.Order, j.Refit = j.Order, valueOr(o.Refit, j.Order == 1 && o.Tau2 == nil && o.Blur == nil)
 	perPoint := 12.0
-	if j.Order > 4 || j.Order > 1 && o.Tau1 > 0 {
+	if j.Order > 4 || j.Order > 1 && o.Tau1 > 0 || o.Blur != nil {
 		perPoint = 180 // a factorisation takes the place of a few scans
 	} else if j.Order > 1 || j.Refit {
 		perPoint = 40
 	}
 	if err := env.admit(phrase.Tallied(n, "point"), float64(n)*perPoint); err != nil {
+		return nil, err
+	}
+	var err error
+	if j.Signal.Y, err = series.masked(env, o.Mask); err != nil {
+		return nil, err
+	}
+	if j.blur, err = o.Blur.on(env, n); err != nil {
 		return nil, err
 	}
 	j.markMissing(env)
@@ -125,6 +156,11 @@ func (j *Denoising) place(env *Env) error {
 		} else {
 			env.note("the points lie at column %s, so slopes are per unit of it", series.PositionName)
 		}
+	case j.blur != nil:
+		if i, uneven := oddestGap(series.Positions, series.Dated); uneven {
+			env.warn("the rows are not evenly spaced, as from %s to %s, but --blur takes them to be; add a row with no value for each that is missing",
+				j.positionLabel(i), j.positionLabel(i+1))
+		}
 	case j.Order > 1:
 		if i, uneven := oddestGap(series.Positions, series.Dated); uneven {
 			env.warn("the rows are not evenly spaced, as from %s to %s, but the fit takes them to be; --spacing %s uses their positions",
@@ -160,7 +196,7 @@ func (j *Denoising) Solve(ctx context.Context, env *Env) (*bregman.Result, error
 			return nil, err
 		}
 	}
-	estimate, err := fusedlasso.Denoise(ctx, j.Signal, j.penalty, env.SolveSettings())
+	estimate, err := j.estimate(ctx, j.penalty, env.SolveSettings())
 	if estimate == nil {
 		return nil, err
 	}
@@ -169,4 +205,12 @@ func (j *Denoising) Solve(ctx context.Context, env *Env) (*bregman.Result, error
 		err = j.refitLevels(ctx, env)
 	}
 	return j.Result, err
+}
+
+func (j *Denoising) estimate(ctx context.Context, penalty fusedlasso.Penalty, s *bregman.Settings) (*fusedlasso.Estimate, error) {
+	if j.blur == nil {
+		return fusedlasso.Denoise(ctx, j.Signal, penalty, s)
+	}
+	m := fusedlasso.Measurements{Operator: j.blur.Convolution, Y: j.Signal.Y, Weights: j.Signal.Weights, Order: j.Order}
+	return fusedlasso.Restore(ctx, m, penalty, s)
 }

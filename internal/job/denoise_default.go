@@ -37,6 +37,10 @@ func (j *Denoising) observed(v []float64) []float64 {
 	return kept
 }
 
+// blurredOrder is that of the differences that show the noise in blurred data. A blur
+// turns each step into a long slope, which first differences would take for noise.
+const blurredOrder = 2
+
 // noiseLevel estimates the standard deviation of the noise, which is at least the rounding.
 func (j *Denoising) noiseLevel() float64 {
 	x, y := j.Signal.Positions, j.observed(j.Signal.Y)
@@ -46,15 +50,19 @@ func (j *Denoising) noiseLevel() float64 {
 	if x != nil {
 		x = j.observed(x)
 	}
-	return max(noise.Level(noise.Differences(x, y, j.Order)), 1e-14*floats.Norm(y, math.Inf(1)))
+	order := j.Order
+	if j.blur != nil {
+		order = max(order, blurredOrder)
+	}
+	return max(noise.Level(noise.Differences(x, y, order)), 1e-14*floats.Norm(y, math.Inf(1)))
 }
 
 // chooseTau2 sets τ2 from the noise. For levels it need only propose the steps, which
-// --refit then judges. For a trend it is about the largest that leaves a residual that
-// looks like noise, and so has no kink at all if a polynomial does.
+// --refit then judges. For a trend, or under a blur, it is about the largest that leaves a
+// residual that looks like noise, and so has no kink at all if a polynomial does.
 func (j *Denoising) chooseTau2(ctx context.Context, env *Env) (err error) {
 	level := j.noiseLevel()
-	if j.penalty.Tau2 = tidy(noise.Screening * level); j.Order > 1 {
+	if j.penalty.Tau2 = tidy(noise.Screening * level); j.Order > 1 || j.blur != nil {
 		if j.penalty.Tau2, err = j.smoothest(ctx, env, level); err != nil {
 			return err
 		}
@@ -74,13 +82,16 @@ func (j *Denoising) smoothest(ctx context.Context, env *Env, level float64) (flo
 	if x := j.Signal.Positions; len(x) > 1 {
 		low *= math.Pow((x[len(x)-1]-x[0])/float64(len(x)-1), float64(j.Order-1))
 	}
+	if j.blur != nil {
+		low *= j.blur.spread
+	}
 	const nearEnough = 1.5
 	for tau := high; low > 0; tau = tidy(math.Sqrt(low) * math.Sqrt(high)) {
-		e, err := fusedlasso.Denoise(ctx, j.Signal, fusedlasso.Penalty{Tau2: tau}, &bregman.Settings{Threads: env.Threads})
+		e, err := j.estimate(ctx, fusedlasso.Penalty{Tau2: tau}, &bregman.Settings{Threads: env.Threads})
 		switch {
 		case e == nil || errors.Is(err, context.Canceled):
 			return 0, err
-		case err == nil && noise.Explains(j.observed(floats.SubTo(e.Values, j.Signal.Y, e.Values)), level):
+		case err == nil && noise.Explains(j.observed(floats.SubTo(e.Values, j.Signal.Y, j.blur.of(e.Values))), level):
 			low = tau
 		default:
 			high = tau

@@ -21,6 +21,7 @@ type Image struct {
 	Width, Height int
 	Planes        [][]float64
 	Visible       []bool // nil if every pixel is
+	Depth         int    // the bits to which the samples were rounded; 0 if they were not
 }
 
 // ImageSize describes the denoising of an image, and estimates the float64s that it needs.
@@ -31,8 +32,11 @@ func ImageSize(pixels, planes int) (what string, float64s float64) {
 
 // An ImageDenoising denoises an image, one plane at a time.
 type ImageDenoising struct {
+	opts    DenoiseOptions
 	penalty fusedlasso.Penalty
 	data    Image
+	weights []float64 // 1 for a pixel that is data, else 0; nil if all are
+	blur    *blurring // nil for none
 	u       []float64 // the planes of the fit, one after another; nil unless each has a point
 }
 
@@ -43,32 +47,66 @@ func NewImageDenoising(env *Env, o DenoiseOptions, p Image) (*ImageDenoising, er
 	if len(p.Planes) == 0 || slices.ContainsFunc(p.Planes, misfits) || p.Visible != nil && len(p.Visible) != pixels {
 		return nil, fmt.Errorf("%s: it needs at least one plane, and %d×%d entries in each", p.Name, p.Width, p.Height)
 	}
-	j := &ImageDenoising{penalty: o.penalty(), data: p}
+	j := &ImageDenoising{opts: o, penalty: o.penalty(), data: p}
 	middle := j.seen(p.Planes[len(p.Planes)/2])
 	if len(middle) == 0 {
 		return nil, fmt.Errorf("%s: every pixel is fully transparent", p.Name)
 	} else if j.data.Visible != nil {
 		env.note("the fit leaves out %s", phrase.Tallied(len(j.data.Visible)-len(middle), "fully transparent pixel"))
 	}
+	var err error
+	if j.weights, err = p.weights(env, o.Mask); err != nil {
+		return nil, err
+	}
+	if j.blur, err = o.Blur.on(env, p.Height, p.Width); err != nil {
+		return nil, err
+	}
 	if o.Tau2 == nil {
-		level := noise.Level(noise.Differences(nil, middle, 1))
-		j.penalty.Tau2 = tidy(level)
-		noteChoice(env, level, Settings{}.withNumber("tau2", j.penalty.Tau2))
+		j.chooseTau2(env)
 	}
 	return j, nil
+}
+
+// Restores reports whether the fit undoes a blur or fills pixels in.
+func (j *ImageDenoising) Restores() bool { return j.opts.Blur != nil || j.opts.Mask != nil }
+
+// chooseTau2 sets τ2 to the size of the noise in the gradient of the first term. That is the
+// data's own noise, or what is left of it after the transpose of the blur.
+func (j *ImageDenoising) chooseTau2(env *Env) {
+	var x, y []float64
+	for i, v := range j.data.Planes[len(j.data.Planes)/2] {
+		if j.weights == nil || j.weights[i] > 0 {
+			if y = append(y, v); j.blur != nil {
+				x = append(x, float64(i))
+			}
+		}
+	}
+	order, spread := 1, 1.0
+	if j.blur != nil {
+		order, spread = blurredOrder, j.blur.spread
+	}
+	level := noise.Level(noise.Differences(x, y, order))
+	if j.Restores() && j.data.Depth > 0 { // A τ2 of zero would leave the fit open.
+		level = max(level, math.Ldexp(1, -j.data.Depth)/math.Sqrt(12))
+	}
+	j.penalty.Tau2 = tidy(level * spread)
+	noteChoice(env, level, Settings{}.withNumber("tau2", j.penalty.Tau2))
 }
 
 // Solve implements [Job].
 func (j *ImageDenoising) Solve(ctx context.Context, env *Env) (*bregman.Result, error) {
 	total := &bregman.Result{Status: bregman.Optimal}
-	grid, err := linalg.NewGrid([]int{j.data.Height, j.data.Width}, j.data.Visible)
+	estimate, err := j.estimator(ctx, env)
 	if err != nil {
 		return nil, err
 	}
 	for k, plane := range j.data.Planes {
-		e, err := fusedlasso.Denoise(ctx, fusedlasso.Signal{Y: j.seen(plane), D: grid}, j.penalty, env.SolveSettings())
+		e, err := estimate(plane)
 		if e == nil {
 			return nil, err
+		}
+		if j.blur != nil {
+			e.Values = j.seen(e.Values)
 		}
 		e.Result.U = j.paint(plane, e.Values)
 		addPlane(total, e.Result)
@@ -85,6 +123,26 @@ func (j *ImageDenoising) Solve(ctx context.Context, env *Env) (*bregman.Result, 
 		env.History = nil // it is the last plane's alone
 	}
 	return total, nil
+}
+
+// estimator returns the solve of one plane. Its unknowns are the visible pixels, or all of
+// them under a blur, which brings light from the transparent ones into view.
+func (j *ImageDenoising) estimator(ctx context.Context, env *Env) (func(plane []float64) (*fusedlasso.Estimate, error), error) {
+	shape := []int{j.data.Height, j.data.Width}
+	if j.blur != nil {
+		return func(plane []float64) (*fusedlasso.Estimate, error) {
+			m := fusedlasso.Measurements{Operator: j.blur.Convolution, Y: plane, Weights: j.weights, Shape: shape}
+			return fusedlasso.Restore(ctx, m, j.penalty, env.SolveSettings())
+		}, nil
+	}
+	var weights []float64
+	if j.opts.Mask != nil {
+		weights = j.seen(j.weights)
+	}
+	grid, err := linalg.NewGrid(shape, j.data.Visible)
+	return func(plane []float64) (*fusedlasso.Estimate, error) {
+		return fusedlasso.Denoise(ctx, fusedlasso.Signal{Y: j.seen(plane), Weights: weights, D: grid}, j.penalty, env.SolveSettings())
+	}, err
 }
 
 // seen returns the visible pixels of a plane.
@@ -130,7 +188,7 @@ func addPlane(total, r *bregman.Result) {
 
 // Settings implements [Job].
 func (j *ImageDenoising) Settings() Settings {
-	return Settings{}.WithTau(j.penalty.Tau1, j.penalty.Tau2)
+	return j.opts.withDamage(nil).WithTau(j.penalty.Tau1, j.penalty.Tau2)
 }
 
 // Planes returns those of the fit.

@@ -8,7 +8,7 @@ import (
 
 // Settings implements [Job].
 func (j *Denoising) Settings() Settings {
-	var l Settings
+	l := j.opts.withDamage(nil)
 	if j.opts.Spaced {
 		l = l.With("spacing", j.spacing())
 	}
@@ -43,6 +43,14 @@ func (j *Denoising) Label(i int) string {
 		return j.series.Labels[i]
 	}
 	return strconv.Itoa(i + 1)
+}
+
+// Blurred returns the fit after the blur, which is what the data show of it. It is nil with no blur.
+func (j *Denoising) Blurred() []float64 {
+	if j.blur == nil {
+		return nil
+	}
+	return j.blur.of(j.Result.U)
 }
 
 // A ChangePoint is the place of a change: between the point that it follows, and the next.

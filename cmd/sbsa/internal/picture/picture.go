@@ -131,6 +131,20 @@ func (p *Picture) Visible() []bool {
 	return visible
 }
 
+// Brightness returns the brightest channel of each pixel, as it would look on black.
+func (p *Picture) Brightness() []float64 {
+	values := make([]float64, p.Width*p.Height)
+	for i := range values {
+		for _, plane := range p.Planes {
+			values[i] = max(values[i], plane[i])
+		}
+		if p.Alpha != nil {
+			values[i] *= float64(p.Alpha[i]) / math.MaxUint16
+		}
+	}
+	return values
+}
+
 // sample fills the planes and alpha. Gray that was stored as colour becomes one plane,
 // whatever lies in the invisible pixels.
 func (p *Picture) sample(img image.Image, planes int) {

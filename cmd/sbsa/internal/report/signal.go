@@ -23,6 +23,7 @@ type Signal struct {
 	Labels    []string  // one per point, or nil
 	Positions []float64 // of the points, on an axis called LabelName; nil means evenly spaced
 	Data, Fit []float64 // a missing datum is NaN
+	Blurred   []float64 // the fit after the data's blur; nil if they have none
 	Order     int       // of the differences that were penalised
 	Changes   []Change
 }
@@ -35,7 +36,11 @@ type Change struct {
 
 // Write writes the page.
 func (r *Signal) Write(w io.Writer) error {
-	residual := floats.SubTo(make([]float64, len(r.Data)), r.Data, r.Fit)
+	explained, residualIs := r.Fit, "Data less fit."
+	if r.Blurred != nil {
+		explained, residualIs = r.Blurred, "Data less the blurred fit."
+	}
+	residual := floats.SubTo(make([]float64, len(r.Data)), r.Data, explained)
 	data := series{name: "Data", y: r.Data, color: mist, width: 1}
 	if len(r.Data) <= 1000 {
 		data.mark, data.width, data.color = dots, 1.5, slate
@@ -63,7 +68,7 @@ func (r *Signal) Write(w io.Writer) error {
 		},
 		Sections: []section{
 			both.section("Data and fit", "", false),
-			left.section("Residuals", "Data less fit. A pattern here is signal that the fit has lost.", true),
+			left.section("Residuals", residualIs+" A pattern here is signal that the fit has lost.", true),
 			r.changes(),
 		},
 	}
@@ -125,16 +130,20 @@ type Image struct {
 	Run
 	Data, Fit image.Image
 	Removed   float64 // the root mean square of data less fit, on the scale [0, 1]
+	Restored  bool    // the fit also undoes a blur or fills pixels in, so more than noise is removed
 }
 
 // Write writes the page.
 func (r *Image) Write(w io.Writer) error {
-	size := r.Data.Bounds().Size()
+	size, title, removed := r.Data.Bounds().Size(), "Denoised image", "Noise removed"
+	if r.Restored {
+		title, removed = "Restored image", "Change"
+	}
 	p := page{
-		Run: r.Run, Title: "Denoised image", Subtitle: "total variation",
+		Run: r.Run, Title: title, Subtitle: "total variation",
 		Cards: []card{
 			{count(size.X) + " × " + count(size.Y), "Pixels", ""},
-			{percent(r.Removed), "Noise removed", "root mean square, of the full range"},
+			{percent(r.Removed), removed, "root mean square, of the full range"},
 		},
 	}
 	for i, img := range []image.Image{r.Data, r.Fit} {

@@ -28,6 +28,8 @@ type Series struct {
 	PositionName string
 	// Dated says that the positions are dates, as days from the first.
 	Dated bool
+	// Rows has the row of the table, from 0, that each value comes from. Nil means in order.
+	Rows []int
 	Account
 }
 
@@ -121,6 +123,7 @@ func (t *Table) putAtPositions(s *Series, j int, datesErr error) error {
 		}
 	}
 	s.Values, s.Labels, s.Positions = pick(s.Values, order), pick(t.Texts(j), order), positions
+	s.Rows = order
 	s.LabelName, s.PositionName = t.Columns[j].Label(), t.Columns[j].Label()
 	return nil
 }
@@ -180,7 +183,7 @@ func (t *Table) putInOrder(s *Series, d Dating) error {
 			return nil
 		}
 	}
-	s.Values, s.Labels = pick(s.Values, order), pick(s.Labels, order)
+	s.Values, s.Labels, s.Rows = pick(s.Values, order), pick(s.Labels, order), order
 	s.Positions, s.PositionName, s.Dated = positions, s.LabelName, true
 	s.Notes = append(s.Notes, sorting.Notes...)
 	return nil

@@ -2,10 +2,10 @@
 //
 // [Read] takes the cells from package grid, and sets titles, headers and footers
 // apart. The table then gives a signal ([Table.Series]), regression data
-// ([Table.Samples]), a value per name ([Table.List]) or, to package history, dated
-// returns, each with an [Account] of how the file was read. Where the file leaves
-// real doubt nothing guesses: the error names the cause, the line and the flag
-// that settles it.
+// ([Table.Samples]), a value per name ([Table.List]), bare numbers ([Table.Matrix])
+// or, to package history, dated returns, each with an [Account] of how the file was
+// read. Where the file leaves real doubt nothing guesses: the error names the cause,
+// the line and the flag that settles it.
 package table
 
 import (
