@@ -72,11 +72,31 @@ func newSweep(s stencil, b Boundary, size, result, before triple, block int) swe
 	return w
 }
 
+// longRow is the length from which a copy of a row no longer stays in the first-level cache.
+const longRow = 2048
+
 func (w *sweep) run(dst, x, work []float64) {
+	if reach := w.stride() - w.row; len(w.rows) == 1 && w.width >= max(longRow, 2*reach) && &dst[0] != &x[0] {
+		w.runLong(dst, x[:w.width], work, reach)
+		return
+	}
 	w.pad(work, x)
 	for i, start := range w.starts {
 		simd.Combine(dst[i*w.row:][:w.row], work[start:], w.terms)
 	}
+}
+
+// runLong is run for a single row, whose terms start at most reach apart. It pads only
+// the ends, and reads the rest where it lies.
+func (w *sweep) runLong(dst, x, work []float64, reach int) {
+	head, tail := len(w.left), len(w.left)+len(x)-reach
+	gather(work, x, w.left)
+	copy(work[head:], x[:reach])
+	simd.Combine(dst[:head], work, w.terms)
+	simd.Combine(dst[head:tail], x, w.terms)
+	copy(work, x[len(x)-reach:])
+	gather(work[reach:], x, w.right)
+	simd.Combine(dst[tail:w.row], work, w.terms)
 }
 
 func (d *direct) work() int {

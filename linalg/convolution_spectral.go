@@ -66,7 +66,7 @@ func (f *spectral) run(in, out *padding, transposed bool, dst, x, work []float64
 // These costs are in the units of [directCost].
 const (
 	transformCost = 4  // of a unit of [fft.Cost]
-	loneLineCost  = 3  // times as much, for a line with no others to share its vectors
+	loneLineCost  = 4  // times as much, for a line with no others to share its vectors
 	filterCost    = 25 // of padding, multiplying and cropping an entry
 )
 
