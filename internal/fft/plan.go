@@ -91,9 +91,11 @@ func cosineLines(n int) (forward, backward line) {
 
 const (
 	cacheLine = 8 // in entries
-	// panelEntries is the size of one part of a panel, where whole cache lines allow
-	// it. The four parts then fit in the first-level cache.
+	// panelEntries is the size of one part of a panel, at which the four parts fit in the
+	// first-level cache. Long lines give that up for leastColumns, since narrower strips
+	// of a large array are slow to write.
 	panelEntries = 1024
+	leastColumns = 2 * cacheLine
 	// stagger keeps the four parts, whose sizes are often powers of two, in different
 	// sets of the cache.
 	stagger = 17 * cacheLine
@@ -102,7 +104,7 @@ const (
 func wholeLines(n int) int { return (n + cacheLine - 1) / cacheLine * cacheLine }
 
 // columns returns the width of a full panel.
-func (l line) columns() int { return max(1, panelEntries/cacheLine/l.rows) * cacheLine }
+func (l line) columns() int { return max(leastColumns, panelEntries/l.rows/cacheLine*cacheLine) }
 
 // Work returns the length of the workspace of [Plan.Apply] and [Plan.ApplyT].
 func (p *Plan) Work() int {
