@@ -119,8 +119,8 @@ func TestKernelIsThePictureOfAPoint(t *testing.T) {
 func TestMaskOfASeriesFollowsTheRowsOfItsFile(t *testing.T) {
 	const file = "year,y\n2003,5\n2002,99\n2001,3\n2000,2\n1999,1\n"
 	inFolder(t, "m.csv", "fill\n0\n1\n0\n0\n0\n")
-	for spacing, file := range map[string]string{"": file, " --spacing x": "x,y\n0.9,5\n0.8,99\n0.7,3\n0.6,2\n0.5,1\n"} {
-		a := sbsa(t, file, "denoise - --mask m.csv --order 2 --tau2 1 --json"+spacing).tells("marks 1 value").ends("optimal")
+	for spacing, file := range map[string]string{"": file, "--spacing x": "x,y\n0.9,5\n0.8,99\n0.7,3\n0.6,2\n0.5,1\n"} {
+		a := sbsa(t, file, "denoise - --mask m.csv --order 2 --tau2 1 --json "+spacing).tells("marks 1 value").ends("optimal")
 		near(t, "u", 1e-9, a.U, 1, 2, 3, 4, 5)
 	}
 	sbsa(t, file, "denoise - --mask m.csv --order 2 --tau2 1 --out -").exits(0).prints("2002,99,")
