@@ -7,7 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/sbsa/sbsa/internal/cblas"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // Grid takes the differences between neighbouring cells of an image, a volume
@@ -105,7 +106,7 @@ func (g *Grid) Apply(dst, x []float64) {
 	}
 	mustFit(g, dst, x)
 	for s := range g.slabs() {
-		floats.SubTo(dst[s.row:][:s.hi-s.lo], x[s.lo+s.stride:s.hi+s.stride], x[s.lo:s.hi])
+		simd.AddScaled(dst[s.row:][:s.hi-s.lo], x[s.lo+s.stride:s.hi+s.stride], -1, x[s.lo:s.hi])
 	}
 }
 
@@ -119,8 +120,14 @@ func (g *Grid) ApplyT(dst, x []float64) {
 	clear(dst)
 	for s := range g.slabs() {
 		rows := x[s.row:][:s.hi-s.lo]
-		floats.Sub(dst[s.lo:s.hi], rows)
-		floats.Add(dst[s.lo+s.stride:s.hi+s.stride], rows)
+		if len(rows) == 0 {
+			continue
+		}
+		// All but the cells at the two ends of the slab are in two of its rows.
+		inner := len(rows) - s.stride
+		cblas.Axpy(-1, rows[:s.stride], dst[s.lo:][:s.stride])
+		simd.Relax(dst[s.lo+s.stride:s.hi], rows[:inner], rows[s.stride:], 1)
+		cblas.Axpy(1, rows[inner:], dst[s.hi:][:s.stride])
 	}
 }
 

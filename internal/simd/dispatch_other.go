@@ -47,3 +47,7 @@ func chainMultipliers(z, x, y []float64, tau float64) float64 {
 func measureChain(s *ChainSums, n int, x, y, z, weight []float64, tol, share float64) bool {
 	return measureChainGo(s, n, x, y, z, weight, tol, share)
 }
+
+func addScaled(dst, x, y []float64, alpha float64)    { addScaledGo(dst, x, y, alpha) }
+func addClipped(x, y, limit []float64, alpha float64) { addClippedGo(x, y, limit, alpha) }
+func clip(x, lower, upper []float64)                  { clipGo(x, lower, upper) }

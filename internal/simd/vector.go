@@ -147,3 +147,45 @@ func reflectGo(dst, z, v, c []float64, rho float64) {
 		dst[i] = float64(rho*(z[i]+z[i]-v[i])) - c[i]
 	}
 }
+
+// AddScaled sets dst = x + alpha·y.
+func AddScaled(dst, x []float64, alpha float64, y []float64) {
+	if len(x) != len(dst) || len(y) != len(dst) {
+		panic(badLength)
+	}
+	addScaled(dst, x, y, alpha)
+}
+
+func addScaledGo(dst, x, y []float64, alpha float64) {
+	for i := range dst {
+		dst[i] = x[i] + float64(alpha*y[i])
+	}
+}
+
+// AddClipped adds alpha·y to x, and clips each entry of the sum to ±limit. NaN stays NaN.
+func AddClipped(x []float64, alpha float64, y, limit []float64) {
+	if len(y) != len(x) || len(limit) != len(x) {
+		panic(badLength)
+	}
+	addClipped(x, y, limit, alpha)
+}
+
+func addClippedGo(x, y, limit []float64, alpha float64) {
+	for i, v := range x {
+		x[i] = Clamp(v+float64(alpha*y[i]), 0-limit[i], limit[i])
+	}
+}
+
+// Clip moves each entry of x within its bounds. NaN stays NaN.
+func Clip(x, lower, upper []float64) {
+	if len(lower) != len(x) || len(upper) != len(x) {
+		panic(badLength)
+	}
+	clip(x, lower, upper)
+}
+
+func clipGo(x, lower, upper []float64) {
+	for i, v := range x {
+		x[i] = Clamp(v, lower[i], upper[i])
+	}
+}

@@ -141,3 +141,36 @@ func measureChain(s *ChainSums, n int, x, y, z, weight []float64, tol, share flo
 	}
 	return measureChainGo(s, n, x, y, z, weight, tol, share)
 }
+
+//go:noescape
+func addScaledAVX2(dst, x, y []float64, alpha float64)
+
+func addScaled(dst, x, y []float64, alpha float64) {
+	if level >= avx2 {
+		addScaledAVX2(dst, x, y, alpha)
+	} else {
+		addScaledGo(dst, x, y, alpha)
+	}
+}
+
+//go:noescape
+func addClippedAVX2(x, y, limit []float64, alpha float64)
+
+func addClipped(x, y, limit []float64, alpha float64) {
+	if level >= avx2 {
+		addClippedAVX2(x, y, limit, alpha)
+	} else {
+		addClippedGo(x, y, limit, alpha)
+	}
+}
+
+//go:noescape
+func clipAVX2(x, lower, upper []float64)
+
+func clip(x, lower, upper []float64) {
+	if level >= avx2 {
+		clipAVX2(x, lower, upper)
+	} else {
+		clipGo(x, lower, upper)
+	}
+}

@@ -244,3 +244,55 @@ done:
 	VMOVSD X0, ret+24(FP)
 	VZEROUPPER
 	RET
+
+#define ADD_SCALED(LOAD) \
+	SCALE(LOAD); \
+	LOAD(R8, Y1, X1); \
+	VADDPD Y1, Y0, Y0
+
+// func addScaledAVX2(dst, x, y []float64, alpha float64)
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-80
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         x_base+24(FP), R8
+	MOVQ         y_base+48(FP), SI
+	VBROADCASTSD alpha+72(FP), Y15
+	MAP(ADD_SCALED)
+	RET
+
+// CLAMP moves Y0 within [Y1, Y2]. In this order of operands a NaN stays.
+#define CLAMP \
+	VMAXPD Y0, Y1, Y0; \
+	VMINPD Y0, Y2, Y0
+
+#define ADD_CLIPPED(LOAD) \
+	AXPY(LOAD); \
+	LOAD(DX, Y2, X2); \
+	VSUBPD Y2, Y13, Y1; \
+	CLAMP
+
+// func addClippedAVX2(x, y, limit []float64, alpha float64)
+TEXT ·addClippedAVX2(SB), NOSPLIT, $0-80
+	MOVQ         x_base+0(FP), DI
+	MOVQ         x_len+8(FP), CX
+	MOVQ         y_base+24(FP), SI
+	MOVQ         limit_base+48(FP), DX
+	VBROADCASTSD alpha+72(FP), Y15
+	VXORPD       Y13, Y13, Y13
+	MAP(ADD_CLIPPED)
+	RET
+
+#define CLIP(LOAD) \
+	LOAD(DI, Y0, X0); \
+	LOAD(SI, Y1, X1); \
+	LOAD(DX, Y2, X2); \
+	CLAMP
+
+// func clipAVX2(x, lower, upper []float64)
+TEXT ·clipAVX2(SB), NOSPLIT, $0-72
+	MOVQ x_base+0(FP), DI
+	MOVQ x_len+8(FP), CX
+	MOVQ lower_base+24(FP), SI
+	MOVQ upper_base+48(FP), DX
+	MAP(CLIP)
+	RET

@@ -33,7 +33,18 @@ var entrywise = []struct {
 	{"Relax", func(d, p, q, _ []float64) { Relax(d, p, q, 1.5) }, func(d, p, q, _ []float64) { relaxGo(d, d, p, q, 1.5) }, -3.875},
 	{"Extrapolate", func(d, p, q, _ []float64) { Extrapolate(d, p, q, 1.5) }, func(d, p, q, _ []float64) { relaxGo(d, p, p, q, 1.5) }, -7.875},
 	{"Mul", func(d, p, q, _ []float64) { Mul(d, p, q) }, func(d, p, q, _ []float64) { mulGo(d, p, q) }, -0.75},
+	{"AddScaled", func(d, p, q, _ []float64) { AddScaled(d, p, 1.5, q) }, func(d, p, q, _ []float64) { addScaledGo(d, p, q, 1.5) }, -2.625},
+	{"AddClipped", func(d, p, q, _ []float64) { AddClipped(d, 1.5, p, q) }, func(d, p, q, _ []float64) { addClippedGo(d, p, q, 1.5) }, -0.25},
+	{"Clip", func(d, p, q, _ []float64) { Clip(d, below(p, q), q) }, func(d, p, q, _ []float64) { clipGo(d, below(p, q), q) }, 0.25},
 	{"Reflect", func(d, p, q, r []float64) { Reflect(d, p, q, r, 1.5) }, func(d, p, q, r []float64) { reflectGo(d, p, q, r, 1.5) }, -11.375},
+}
+
+// below returns p, with no entry above that of q.
+func below(p, q []float64) (lower []float64) {
+	for i, v := range p {
+		lower = append(lower, min(v, q[i]))
+	}
+	return lower
 }
 
 func TestEntrywiseKernelsMatchTwinsExactly(t *testing.T) {
