@@ -8,6 +8,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/newton"
 	"github.com/sbsa/sbsa/bregman/internal/regression"
+	"github.com/sbsa/sbsa/bregman/internal/split"
 	"github.com/sbsa/sbsa/bregman/internal/staged"
 	"github.com/sbsa/sbsa/bregman/internal/structure"
 	"github.com/sbsa/sbsa/bregman/internal/trend"
@@ -22,6 +23,7 @@ var fastPaths = []struct {
 	{"staged", structure.InStages(staged.New)},
 	{"graph", graph.New},
 	{"trend", trend.New},
+	{"split", split.New},
 	{"regression", regression.New},
 }
 

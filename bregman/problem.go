@@ -192,6 +192,21 @@ func checkLoss(ctx context.Context, d *model.Data, pool *parallel.Pool) (f loss.
 	return f, err
 }
 
+// brokenOperator tests the matrix-free operators again, after a solve that has failed. One may
+// have begun to return NaN since the setup.
+func (p *Problem) brokenOperator() error {
+	name, matrix := matrixOf(p.F)
+	for k, op := range [...]linalg.Operator{matrix, p.D, p.A, p.G} {
+		if op == nil || model.Explicit(op) {
+			continue
+		}
+		if err := inspect.Entries(op); err != nil {
+			return fmt.Errorf("%w: %s: %w", ErrInput, [...]string{name, "D", "A", "G"}[k], err)
+		}
+	}
+	return nil
+}
+
 // operator checks D, A or G, and returns one with no rows in place of nil.
 func operator(name string, op linalg.Operator, n int) (linalg.Operator, error) {
 	if op == nil {

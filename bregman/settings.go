@@ -58,6 +58,10 @@ type Settings struct {
 
 	// Paper holds the settings of the methods other than Auto.
 	Paper PaperSettings
+
+	// Observe is Progress with the present point too, which is within the bounds. The
+	// slice is a copy that holds until Observe returns.
+	Observe func(p Progress, u []float64)
 }
 
 // Progress is the state of a solve that is under way.

@@ -76,9 +76,15 @@ func newSolver(p Problem, settings *Settings, reusable bool) (*Solver, error) {
 		engines, _ := autoEngines(m)
 		return engines
 	}
-	if progress := s.settings.Progress; progress != nil {
-		s.driver.Progress = func(c driver.Counts, r check.Report) {
-			progress(Progress{Counts(c), r.Objective, residualsOf(r)})
+	if progress, observe := s.settings.Progress, s.settings.Observe; progress != nil || observe != nil {
+		s.driver.Progress = func(c driver.Counts, r check.Report, u []float64) {
+			state := Progress{Counts(c), r.Objective, residualsOf(r)}
+			if progress != nil {
+				progress(state)
+			}
+			if observe != nil {
+				observe(state, u)
+			}
 		}
 	}
 	return s, s.SetStart(s.settings.Start)
@@ -139,6 +145,9 @@ func (s *Solver) solve(ctx context.Context, res *Result) error {
 	s.model.Clip(s.point.U)
 	outcome := s.driver.Solve(run, s.point)
 	report, err := outcome.Report, outcome.Err
+	if ctx.Err() == nil && outcome.Certificate == nil && !report.Optimal() {
+		err = cmp.Or(s.problem.brokenOperator(), err)
+	}
 	if err == nil && !report.Finite() {
 		err = fmt.Errorf("%w: f or its gradient is not finite at the last point", ErrInput)
 	}

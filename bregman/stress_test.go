@@ -31,6 +31,8 @@ type stressCase struct {
 	broken bool
 	// set, unless nil, poses the problem to a Solver that all such cases of a series share.
 	set func(*bregman.Solver, bregman.Problem) error
+	// bySplit has the split Bregman engine go first.
+	bySplit bool
 	// next, unless nil, is a related case. Its judge may know of this one's result.
 	next *stressCase
 }
@@ -66,6 +68,7 @@ var stressKinds = []stressKind{
 	{"dusty", 2, stressDusty},
 	{"setters", 1, stressSetters},
 	{"scalar losses", 4, stressScalar},
+	{"split", 2, stressSplit},
 }
 
 func stressPlanted(seed uint64, spec oracle.Spec) stressCase {
@@ -138,6 +141,26 @@ func stressScalar(seed uint64, spec oracle.Spec, rng *rand.Rand) (c stressCase) 
 		return stressOpen(p)
 	}
 	return stressUnplanted(seed, spec, rng)
+}
+
+// stressSplit gives the split Bregman engine problems that would be too small for it.
+func stressSplit(seed uint64, spec oracle.Spec, rng *rand.Rand) (c stressCase) {
+	switch rng.IntN(8) {
+	case 0:
+		c = stressUnsolvable(oracle.Infeasible(seed, spec), bregman.Infeasible)
+	case 1:
+		c = stressUnsolvable(oracle.Unbounded(seed, spec), bregman.Unbounded)
+	case 2:
+		c = stressScalar(seed, spec, rng)
+	case 3:
+		c = stressForeignStart(seed, spec, rng)
+	case 4, 5:
+		c = stressUnplanted(seed, spec, rng)
+	default:
+		c = stressPlanted(seed, spec)
+	}
+	c.bySplit = true
+	return c
 }
 
 // stressForeignStart starts from a point that has nothing to do with the problem.
@@ -252,6 +275,13 @@ func (s *tally) run(t *testing.T, c *stressCase, name string) {
 
 // solve solves c afresh or, if it has a setter, by the given solver.
 func (c *stressCase) solve(ctx context.Context, solver **bregman.Solver) (*bregman.Result, error) {
+	if c.bySplit {
+		s, err := bregman.NewSplitSolver(c.problem, &c.settings)
+		if err != nil {
+			return nil, err
+		}
+		return s.Solve(ctx)
+	}
 	if c.set == nil {
 		return bregman.Solve(ctx, c.problem, &c.settings)
 	}
@@ -320,7 +350,7 @@ func TestStress(t *testing.T) {
 	if 2000*s.unsolved > s.problems {
 		t.Errorf("%d of %d problems were not solved, which is more than 0.05%%", s.unsolved, s.problems)
 	}
-	if *stressSeeds+*stressOnly == "" && len(s.engines) != len(engineSpecs) {
+	if *stressSeeds+*stressOnly == "" && len(s.engines) != len(engineSpecs)+1 {
 		t.Errorf("only these engines ended a solve: %v", s.engines)
 	}
 }

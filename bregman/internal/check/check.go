@@ -160,7 +160,7 @@ func (c *Checker) measure(p *model.Point) Report {
 	penalty2, slack := c.ties(p)
 	f, linear, penalty1 := c.stationarity(p)
 	r.Objective, r.Dual = f+linear.sum+penalty1+penalty2, simd.MaxAbs(c.dual)
-	c.slack = slack
+	c.slack, r.Penalty = slack, penalty1+penalty2
 	r.Gap += slack + c.dualGap(p.U)
 	c.objective = math.Abs(f) + linear.terms + penalty1 + penalty2
 	if !r.Finite() {

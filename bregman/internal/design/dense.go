@@ -1,6 +1,8 @@
 package design
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -47,13 +49,20 @@ func (s *store) take() int32 {
 // Dense is the Columns of a dense X. It keeps a column for as long as its set lasts.
 type Dense struct {
 	store  *store
-	parent *Dense         // nil for the cells, which are read from x and aT
-	x      blas64.General // X
-	aT     *linalg.CSR    // Aᵀ
+	parent *Dense           // nil for the cells, which are read from x and aT
+	x      []blas64.General // the diagonal blocks of X
+	aT     *linalg.CSR      // Aᵀ
 
 	slots   []int32 // of each set
 	owned   []kept  // the slots that are not the parent's
 	missing []int32 // the sets whose columns are yet to be summed
+	inBlock []sum
+}
+
+// A sum is a part of a column, and the entries of u that it comes from.
+type sum struct {
+	members []int32
+	column  []float64
 }
 
 type kept struct {
@@ -61,9 +70,12 @@ type kept struct {
 	slot int32
 }
 
-func newDense(x blas64.General, a *linalg.CSR) (cells, parts *Dense) {
+func newDense(x []blas64.General, a *linalg.CSR) (cells, parts *Dense) {
 	rows, _ := a.Dims()
-	cells = &Dense{store: &store{length: x.Rows + rows}, x: x, aT: a.Transpose()}
+	for _, block := range x {
+		rows += block.Rows
+	}
+	cells = &Dense{store: &store{length: rows}, x: x, aT: a.Transpose()}
 	return cells, &Dense{store: cells.store, parent: cells}
 }
 
@@ -106,27 +118,46 @@ func (d *Dense) Load(p *Partition) {
 
 func (d *Dense) column(k int32) []float64 { return d.store.column(d.slots[k]) }
 
-// sumEntries fills the missing columns from J. It reads four rows of X side by
-// side, so that their cache misses overlap.
-func (d *Dense) sumEntries(p *Partition) {
-	x, last := d.x, d.x.Rows-1
-	for i := 0; i <= last; i += 4 {
-		i1, i2, i3 := min(i+1, last), min(i+2, last), min(i+3, last)
-		r0, r1, r2, r3 := cblas.Row(x, i), cblas.Row(x, i1), cblas.Row(x, i2), cblas.Row(x, i3)
-		for _, k := range d.missing {
-			var s0, s1, s2, s3 float64
-			for _, j := range p.Members(int(k)) {
-				s0, s1, s2, s3 = s0+r0[j], s1+r1[j], s2+r2[j], s3+r3[j]
-			}
-			column := d.column(k)
-			column[i], column[i1], column[i2], column[i3] = s0, s1, s2, s3
+// sumBlock sets the part of the missing columns that comes from the block x, whose corner is at
+// (top, left). It reads four rows side by side, so that their cache misses overlap.
+func (d *Dense) sumBlock(p *Partition, x blas64.General, top int, left int32) {
+	d.inBlock = d.inBlock[:0]
+	for _, k := range d.missing {
+		members, column := p.Members(int(k)), d.column(k)[top:][:x.Rows]
+		from, _ := slices.BinarySearch(members, left)
+		to, _ := slices.BinarySearch(members, left+int32(x.Cols))
+		if from == to {
+			clear(column)
+		} else {
+			d.inBlock = append(d.inBlock, sum{members[from:to], column})
 		}
 	}
-	if d.store.length == x.Rows {
+	for i, last := 0, x.Rows-1; i <= last; i += 4 {
+		i1, i2, i3 := min(i+1, last), min(i+2, last), min(i+3, last)
+		r0, r1, r2, r3 := cblas.Row(x, i), cblas.Row(x, i1), cblas.Row(x, i2), cblas.Row(x, i3)
+		for _, sum := range d.inBlock {
+			var s0, s1, s2, s3 float64
+			for _, j := range sum.members {
+				j -= left
+				s0, s1, s2, s3 = s0+r0[j], s1+r1[j], s2+r2[j], s3+r3[j]
+			}
+			sum.column[i], sum.column[i1], sum.column[i2], sum.column[i3] = s0, s1, s2, s3
+		}
+	}
+}
+
+// sumEntries fills the missing columns from J.
+func (d *Dense) sumEntries(p *Partition) {
+	var samples, left int
+	for _, x := range d.x {
+		d.sumBlock(p, x, samples, int32(left))
+		samples, left = samples+x.Rows, left+x.Cols
+	}
+	if d.store.length == samples {
 		return
 	}
 	for _, k := range d.missing {
-		below := d.column(k)[x.Rows:]
+		below := d.column(k)[samples:]
 		clear(below)
 		for _, j := range p.Members(int(k)) {
 			rows, values := d.aT.Row(int(j))

@@ -1,9 +1,11 @@
 // Package design holds the smooth part of a problem as h(Ju), where J is the
-// design matrix X above the rows of A. It works on sums of J's columns, since
+// design matrix X above the rows of A, and any others that have multipliers. It works on sums of J's columns, since
 // tied entries of u move as one.
 package design
 
 import (
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"github.com/sbsa/sbsa/linalg"
 )
 
@@ -23,22 +25,51 @@ type Columns interface {
 // Stack returns the columns of J at two levels: sums over the cells of a partition
 // of u, and sums of those over the parts of a partition of the cells. A nil x is
 // the identity, and a *Sparse is J already.
-func Stack(x linalg.Operator, a *linalg.CSR) (cells, parts Columns) {
+func Stack(x linalg.Operator, a linalg.Operator) (cells, parts Columns) {
+	rows, stored := a.(*linalg.CSR)
+	if blocks := DenseBlocks(x); blocks != nil && stored {
+		return newDense(blocks, rows)
+	}
 	switch x := x.(type) {
-	case *linalg.Dense:
-		return newDense(x.RawMatrix(), a)
 	case *linalg.CSR:
-		return Stack(NewSparse(x, a), nil)
+		if stored {
+			return Stack(NewSparse(x, rows), nil)
+		}
 	case *Sparse:
 		cells := &Sparse{parent: x}
 		return cells, &Sparse{parent: cells}
 	}
-	cells = &operator{parent: newStacked(x, a)}
-	return cells, &operator{parent: cells}
+	sums := &operator{parent: newStacked(x, a)}
+	return sums, &operator{parent: sums}
+}
+
+// DenseBlocks returns the blocks along the diagonal of x, if they are dense and all that it has. A
+// dense x is one block.
+func DenseBlocks(x linalg.Operator) (blocks []blas64.General) {
+	switch x := x.(type) {
+	case *linalg.Dense:
+		return []blas64.General{x.RawMatrix()}
+	case *linalg.BlockDiagonal:
+		for _, block := range x.Blocks() {
+			dense, ok := block.(*linalg.Dense)
+			if !ok {
+				return nil
+			}
+			blocks = append(blocks, dense.RawMatrix())
+		}
+	}
+	return blocks
 }
 
 // A Stopper says when to give up, as a context does.
 type Stopper interface{ Err() error }
+
+// Diagonal is the Columns of an X that is not dense.
+type Diagonal interface {
+	// Diagonal sets dst to the diagonal of BᵀWB. An estimate may keep to earlier weights,
+	// unless afresh is set.
+	Diagonal(dst, w []float64, afresh bool)
+}
 
 // Stored is the Columns of an X whose entries can be read.
 type Stored interface {

@@ -18,16 +18,13 @@ type Predictions struct {
 	T, Slope []float64
 	// Curvature is the diagonal of h's Hessian, if that is all of it.
 	Curvature []float64
-	value     float64 // of a general link
 }
 
-// Loss is h: a link for the samples, and yᵢtᵢ + ½βᵢtᵢ² for each row of A, which
-// makes it the augmented Lagrangian.
+// Loss is h: a link for the samples, and the augmented Lagrangian of the other rows.
 type Loss struct {
 	Samples int
-	// Multipliers is y, and Penalties is β.
-	Multipliers, Penalties []float64
-	// Quadratic says that the Hessian is constant, and Separable that it is diagonal.
+	Rows
+	// Quadratic says that h is least squares with equalities, and Separable that its Hessian is diagonal.
 	Quadratic, Separable bool
 
 	Damping Damping
@@ -45,12 +42,12 @@ type link interface {
 	remainder(p, next *Predictions, q []float64, alpha float64) float64
 }
 
-// NewLoss writes an f that is known to be valid as h(Xu). If f has no samples, X
-// is the identity, and is returned as nil.
-func NewLoss(f loss.Function, constraints int) (*Loss, linalg.Operator) {
-	h := &Loss{Multipliers: make([]float64, constraints), Penalties: make([]float64, constraints), Separable: true}
+// NewLoss writes an f that is known to be valid as h(Xu), with the given number of rows after the
+// samples. If f has no samples, X is the identity, and is returned as nil.
+func NewLoss(f loss.Function, equalities, rows int) (*Loss, linalg.Operator) {
+	h := &Loss{Rows: Rows{Multipliers: make([]float64, rows), Penalties: make([]float64, rows), Equalities: equalities}, Separable: true}
 	if f, ok := loss.SamplesOf(f); ok {
-		if h.Samples, h.Quadratic = len(f.Y), IsSquared(f); h.Quadratic {
+		if h.Samples, h.Quadratic = len(f.Y), IsSquared(f) && rows == equalities; IsSquared(f) {
 			h.link, h.targets = squared{orOnes(f.Weights, len(f.Y))}, f.Y
 		} else {
 			h.link, h.offsets = newScalar(f), f.Offset
@@ -59,9 +56,7 @@ func NewLoss(f loss.Function, constraints int) (*Loss, linalg.Operator) {
 	}
 	// The model's own evaluator would lose its Hessian at every check.
 	e, _ := loss.NewEvaluator(f)
-	_, h.Quadratic = f.(*loss.Quadratic)
-	h.Samples, h.Separable = e.Dim(), false
-	h.link = &general{f: e, slope: make([]float64, e.Dim())}
+	h.Samples, h.Separable, h.link = e.Dim(), false, &expansion{f: e, image: make([]float64, e.Dim())}
 	return h, nil
 }
 
@@ -95,22 +90,24 @@ func (h *Loss) NewPredictions() *Predictions {
 func (h *Loss) Shift(t, b []float64) {
 	cblas.Axpy(-1, h.targets, t[:len(h.targets)])
 	cblas.Axpy(1, h.offsets, t[:len(h.offsets)])
-	cblas.Axpy(-1, b, t[h.Samples:])
+	cblas.Axpy(-1, b, t[h.Samples:][:len(b)])
 }
 
 // Evaluate sets the derivatives of p from its T.
 func (h *Loss) Evaluate(p *Predictions) {
-	n := h.Samples
-	h.link.evaluate(p, n)
+	h.link.evaluate(p, h.Samples)
 	h.Damping.Apply(p.Curvature)
-	for i, beta := range h.Penalties {
-		p.Slope[n+i], p.Curvature[n+i] = h.Multipliers[i]+beta*p.T[n+i], beta
-	}
+	h.EvaluateRows(p)
+}
+
+// EvaluateRows is Evaluate without the samples.
+func (h *Loss) EvaluateRows(p *Predictions) {
+	h.evaluate(p.Slope[h.Samples:], p.Curvature[h.Samples:], p.T[h.Samples:])
 }
 
 // Curvature returns qᵀ∇²h(t)q.
 func (h *Loss) Curvature(p *Predictions, q []float64) float64 {
-	return h.link.curvature(p, q[:h.Samples]) + WeightedSquares(h.Penalties, q[h.Samples:])
+	return h.link.curvature(p, q[:h.Samples]) + WeightedSquares(p.Curvature[h.Samples:], q[h.Samples:])
 }
 
 // Advance evaluates next at t + αq, and returns the remainder h(t + αq) - h(t) - α∇h(t)ᵀq, or a close
@@ -120,9 +117,9 @@ func (h *Loss) Advance(next, p *Predictions, q []float64, alpha float64) float64
 	if h.Quadratic {
 		return alpha * alpha * h.Curvature(p, q) / 2
 	}
-	floats.AddScaledTo(next.T, p.T, alpha, q)
+	simd.AddScaled(next.T, p.T, alpha, q)
 	h.Evaluate(next)
-	return h.link.remainder(p, next, q[:h.Samples], alpha) + alpha*alpha*WeightedSquares(h.Penalties, q[h.Samples:])/2
+	return h.link.remainder(p, next, q[:h.Samples], alpha) + h.remainder(p, next, h.Samples, q, alpha)
 }
 
 // WeightedSquares returns Σ wᵢqᵢ². w may be the longer.
@@ -207,24 +204,36 @@ func (s *scalar) remainder(p, next *Predictions, q []float64, alpha float64) flo
 // slopeNoise is the rounding in a slope, as a share of its terms.
 const slopeNoise = 0x1p-49
 
-// general is an f without samples.
-type general struct {
-	f     *loss.Evaluator
-	slope []float64
+// expansion is the quadratic expansion of an f without samples. Its slopes are carried from
+// one point to the next, so that a step costs one product with the Hessian.
+type expansion struct {
+	f       *loss.Evaluator
+	hessian linalg.Operator
+	image   []float64 // of the last direction
+	known   bool      // no step has used it yet
 }
 
-func (g *general) evaluate(p *Predictions, n int) { p.value = g.f.Gradient(p.Slope[:n], p.T[:n]) }
-
-func (g *general) curvature(p *Predictions, q []float64) float64 {
-	g.f.Hessian(p.T[:len(q)]).Apply(g.slope, q)
-	return cblas.Dot(g.slope, q)
-}
-
-// The trapezoidal rule takes over where the values agree in half their digits.
-func (g *general) remainder(p, next *Predictions, q []float64, alpha float64) float64 {
-	slope := p.Slope[:len(q)]
-	if r := next.value - p.value - alpha*cblas.Dot(slope, q); !(math.Abs(r) <= 0x1p-26*math.Abs(p.value)) {
-		return r
+// Expand expands an f without samples about u, where it has the given gradient, and sets p there.
+func (h *Loss) Expand(p *Predictions, u, gradient []float64) {
+	if e, ok := h.link.(*expansion); ok {
+		e.hessian = e.f.Hessian(u)
+		copy(p.Slope, gradient)
 	}
-	return alpha * cblas.Dot(floats.SubTo(g.slope, next.Slope[:len(q)], slope), q) / 2
+}
+
+func (*expansion) evaluate(*Predictions, int) {}
+
+func (e *expansion) curvature(_ *Predictions, q []float64) float64 {
+	e.hessian.Apply(e.image, q)
+	e.known = true
+	return cblas.Dot(e.image, q)
+}
+
+func (e *expansion) remainder(p, next *Predictions, q []float64, alpha float64) float64 {
+	if !e.known {
+		e.curvature(p, q)
+	}
+	e.known = false
+	simd.AddScaled(next.Slope[:len(q)], p.Slope[:len(q)], alpha, e.image)
+	return alpha * alpha * cblas.Dot(e.image, q) / 2
 }

@@ -61,6 +61,11 @@ func (p *Partition) Index(sets int) {
 // Len returns the number of sets.
 func (p *Partition) Len() int { return len(p.ids) }
 
+// Singletons reports whether each set is one entry of u.
+func (p *Partition) Singletons() bool {
+	return p.Len() == len(p.Items) && (p.Parent == nil || p.Parent.Singletons())
+}
+
 // Members returns the items of set k, in order.
 func (p *Partition) Members(k int) []int32 { return p.members[p.start[k]:p.start[k+1]] }
 

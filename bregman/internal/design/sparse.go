@@ -5,14 +5,14 @@ import (
 	"github.com/sbsa/sbsa/linalg"
 )
 
-// Sparse is the Columns of a sparse X, stored by columns. A sum is its members'
-// entries one after another, so a row may occur in it more than once.
+// Sparse is the Columns of a sparse X, stored by columns. The rows of a sum are in no order.
 type Sparse struct {
 	parent *Sparse
 	length int // of a column
 	start  []int
 	rows   []int32
 	values []float64
+	places []int32 // of each row in the sum that is being loaded, plus one; else zeros
 }
 
 // NewSparse returns the columns of x above a, which may be nil.
@@ -57,23 +57,43 @@ func (s *Sparse) column(k int) (rows []int32, values []float64) {
 // Load implements [Columns]. It copies neighbouring columns of the parent together.
 func (s *Sparse) Load(p *Partition) {
 	parent := s.parent
-	s.start = scratch.Zeroed(s.start, p.Len()+1)
-	for _, j := range p.Items {
-		s.start[p.Set[j]+1] += parent.start[j+1] - parent.start[j]
-	}
-	for k := range p.Len() {
-		s.start[k+1] += s.start[k]
-	}
-	s.rows, s.values = scratch.Resize(s.rows, s.start[p.Len()]), scratch.Resize(s.values, s.start[p.Len()])
-	for at, members := 0, p.members; len(members) > 0; {
-		run := 1
-		for run < len(members) && members[run] == members[run-1]+1 {
-			run++
+	s.length, s.start, s.rows, s.values = parent.length, scratch.Resize(s.start, p.Len()+1), s.rows[:0], s.values[:0]
+	s.start[0] = 0
+	for k := 0; k < p.Len(); {
+		members := p.Members(k)
+		if len(members) > 1 {
+			s.appendSum(members)
+			k++
+			s.start[k] = len(s.rows)
+			continue
 		}
-		from, to := parent.start[members[0]], parent.start[members[run-1]+1]
-		copy(s.rows[at:], parent.rows[from:to])
-		at += copy(s.values[at:], parent.values[from:to])
-		members = members[run:]
+		j, from := members[0], parent.start[members[0]]
+		for ; k < p.Len() && len(p.Members(k)) == 1 && p.Members(k)[0] == j; k, j = k+1, j+1 {
+			s.start[k+1] = len(s.rows) + parent.start[j+1] - from
+		}
+		s.rows, s.values = append(s.rows, parent.rows[from:parent.start[j]]...), append(s.values, parent.values[from:parent.start[j]]...)
+	}
+}
+
+// appendSum appends the entries of the sum of some of the parent's columns.
+func (s *Sparse) appendSum(members []int32) {
+	if s.places == nil {
+		s.places = make([]int32, s.length)
+	}
+	first := len(s.rows)
+	for _, j := range members {
+		rows, values := s.parent.column(int(j))
+		for e, i := range rows {
+			if at := s.places[i]; at > 0 {
+				s.values[first+int(at)-1] += values[e]
+			} else {
+				s.rows, s.values = append(s.rows, i), append(s.values, values[e])
+				s.places[i] = int32(len(s.rows) - first)
+			}
+		}
+	}
+	for _, i := range s.rows[first:] {
+		s.places[i] = 0
 	}
 }
 
@@ -121,16 +141,13 @@ func (s *Sparse) dots(g []float64, first int, slope []float64) {
 // Cost implements [Columns].
 func (s *Sparse) Cost() int { return len(s.rows) }
 
-// Diagonal sets dst to the diagonal of BᵀWB over the first len(w) rows, less the
-// products of different members of a set.
-func (s *Sparse) Diagonal(dst, w []float64) {
+// Diagonal implements [Diagonal].
+func (s *Sparse) Diagonal(dst, w []float64, _ bool) {
 	for k := range dst {
 		rows, values := s.column(k)
 		var sum float64
 		for e, i := range rows {
-			if int(i) < len(w) {
-				sum += w[i] * values[e] * values[e]
-			}
+			sum += w[i] * values[e] * values[e]
 		}
 		dst[k] = sum
 	}

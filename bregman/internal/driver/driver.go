@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -22,8 +23,8 @@ type Driver struct {
 	NewEngines func(*model.Model) []Engine
 	// Limit is the caller's limit on the iterations, or zero for the engines' own.
 	Limit int
-	// Progress, unless nil, is told of the state of a solve now and then.
-	Progress func(Counts, check.Report)
+	// Progress, unless nil, is told of the state of a solve now and then, with a copy of u.
+	Progress func(Counts, check.Report, []float64)
 	// MayStartSolved has the next solve check its start before it runs any engine.
 	MayStartSolved bool
 	// Inseparable says that no direction separates the samples of an f that fades at
@@ -66,7 +67,7 @@ type solve struct {
 func (d *Driver) Solve(run *Run, p *model.Point) Outcome {
 	s := &solve{driver: d, run: run, p: p}
 	if d.Progress != nil {
-		run.Progress = s.show
+		run.Progress, run.reported = s.show, time.Now()
 	}
 	warm := run.Warm
 	err := s.tryEngines()
@@ -141,7 +142,7 @@ func (s *solve) iterate(engine Engine, last bool) error {
 		if step.Final {
 			return s.stop(engine, s.confirmSolvable())
 		}
-		if s.run.Progress != nil && step.Candidate == nil && watch.progressIsDue() {
+		if s.run.Progress != nil && step.Candidate == nil && (watch.progressIsDue() || s.run.ProgressIsDue()) {
 			s.show(engine.Point())
 		}
 		if err := watch.observe(step, s.run.Refused); err != nil {
@@ -169,7 +170,8 @@ func (s *solve) accept(p *model.Point) bool {
 	}
 	report := s.run.Checker.Check(p)
 	if s.driver.Progress != nil {
-		s.driver.Progress(s.run.Counts, report)
+		s.driver.shown.Set(p)
+		s.tell(report)
 	}
 	if report.Optimal() || s.driver.feasibleOnly && s.run.Checker.Feasible(p.U) {
 		s.p.Set(p)
@@ -187,7 +189,12 @@ func (s *solve) accept(p *model.Point) bool {
 // show reports progress at a copy of p, so that it has no bearing on the result.
 func (s *solve) show(p *model.Point) {
 	s.driver.shown.Set(p)
-	s.driver.Progress(s.run.Counts, s.run.Checker.Measure(&s.driver.shown))
+	s.tell(s.run.Checker.Measure(&s.driver.shown))
+}
+
+func (s *solve) tell(report check.Report) {
+	s.driver.Progress(s.run.Counts, report, s.driver.shown.U)
+	s.run.reported = time.Now()
 }
 
 // stop takes the engine's last point, and returns err. If the engine has merely run out,

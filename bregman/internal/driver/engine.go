@@ -3,6 +3,7 @@ package driver
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/sbsa/sbsa/bregman/internal/check"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -98,8 +99,9 @@ type Run struct {
 	// Progress, unless nil, lets an engine report a point in the midst of a long iteration.
 	Progress func(*model.Point)
 
-	ctx  context.Context //nolint:containedctx // A Run lives for one call.
-	done <-chan struct{}
+	reported time.Time       // when Progress was last told
+	ctx      context.Context //nolint:containedctx // A Run lives for one call.
+	done     <-chan struct{}
 }
 
 // NewRun starts a solve of the checker's model.
@@ -120,6 +122,15 @@ func (r *Run) Err() error {
 	default:
 		return nil
 	}
+}
+
+// longSilence is the time after which a report of progress is due.
+const longSilence = 400 * time.Millisecond
+
+// ProgressIsDue reports whether an engine should call Progress. This is the solver's only use
+// of the clock, and so must have no other effect.
+func (r *Run) ProgressIsDue() bool {
+	return r.Progress != nil && time.Since(r.reported) > longSilence
 }
 
 // A Previewer is an engine that can solve a problem without reading f's matrix, once

@@ -123,7 +123,10 @@ func freeDirections(m *model.Model) (basis, others *linalg.CSR) {
 func recession(m *model.Model, f *model.Samples, basis, others *linalg.CSR) model.Data {
 	flat, _ := others.Dims()
 	_, k := basis.Dims()
-	along := func(op linalg.Operator) linalg.Operator { return product{op, basis, make([]float64, m.N)} }
+	along := func(op linalg.Operator) linalg.Operator {
+		product, _ := linalg.NewProduct(op, basis) // They fit.
+		return product
+	}
 	d := model.Data{
 		Linear: make([]float64, k), L1: make([]float64, k), Tol: m.Tol,
 		A: along(model.Stack(m.A, others)), B: make([]float64, len(m.B)+flat),
@@ -140,26 +143,4 @@ func recession(m *model.Model, f *model.Samples, basis, others *linalg.CSR) mode
 		}
 	}
 	return d
-}
-
-// product is the operator left·right.
-type product struct {
-	left, right linalg.Operator
-	between     []float64
-}
-
-func (p product) Dims() (r, c int) {
-	r, _ = p.left.Dims()
-	_, c = p.right.Dims()
-	return r, c
-}
-
-func (p product) Apply(dst, x []float64) {
-	p.right.Apply(p.between, x)
-	p.left.Apply(dst, p.between)
-}
-
-func (p product) ApplyT(dst, x []float64) {
-	p.left.ApplyT(p.between, x)
-	p.right.ApplyT(dst, p.between)
 }

@@ -54,7 +54,7 @@ func New(m *model.Model) (driver.Engine, error) {
 		return nil, errors.New("the rows of D are not stored as differences of two entries")
 	}
 	d := &engine{edges: g, proximal: NewProximal(m.N, g), f: f, lightest: math.Inf(1)}
-	if f.Curvature(0) == 1 && uniform(f.Weights) {
+	if f.Curvature(0) == 1 && Uniform(f.Weights) {
 		return d, nil
 	}
 	d.rho = make([]float64, m.N)

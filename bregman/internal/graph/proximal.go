@@ -65,7 +65,7 @@ func (c *chainMap) Map(run *driver.Run, x, z, y []float64, p Penalty, _ bool) er
 			t := scratch.At(p.L1, i, 0) / scratch.At(p.Rho, i, 1)
 			x[i] = simd.Clamp(v-simd.Clamp(v, -t, t), scratch.At(p.Lower, i, -math.MaxFloat64), scratch.At(p.Upper, i, math.MaxFloat64))
 		}
-	case uniform(p.Rho) && uniform(p.L2) && uniform(p.L1) && uniform(p.Lower) && uniform(p.Upper):
+	case Uniform(p.Rho) && Uniform(p.L2) && Uniform(p.L1) && Uniform(p.Lower) && Uniform(p.Upper):
 		c.mapUniform(x, z, y, p)
 	default:
 		c.chain.Weighted(x, y, p)
@@ -99,9 +99,9 @@ func (c *chainMap) mapUniform(x, z, y []float64, p Penalty) {
 	}
 }
 
-// uniform reports whether all entries have the same bits. Comparing memory is
+// Uniform reports whether all entries have the same bits. Comparing memory is
 // several times as fast as a loop.
-func uniform(s []float64) bool {
+func Uniform(s []float64) bool {
 	const size = 8
 	memory := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), size*len(s))
 	return len(s) == 0 || bytes.Equal(memory[size:], memory[:len(memory)-size])

@@ -22,7 +22,7 @@ import (
 // Of a matrix-free operator it tests one pair of products.
 func Entries(op linalg.Operator) error {
 	switch op := op.(type) {
-	case *linalg.Difference, *linalg.Grid:
+	case *linalg.Difference, *linalg.Grid, *linalg.Selection, *linalg.Transform:
 		return nil
 	case *linalg.Dense:
 		return matrixEntries("entry", op.RawMatrix())
@@ -31,22 +31,16 @@ func Entries(op linalg.Operator) error {
 	case *linalg.LowRank:
 		return errors.Join(diagonalEntries(op.Diag()), matrixEntries("factor entry", op.Factors()))
 	case *linalg.BlockDiagonal:
-		for j, block := range op.Blocks() {
-			if err := NotNil(block); err != nil {
-				return inBlock(j, err)
-			}
-			if err := Entries(block); err != nil {
-				return inBlock(j, err)
-			}
-		}
-		return nil
+		return parts("block", op.Blocks())
+	case *linalg.Stack:
+		return parts("block", op.Blocks())
 	case *linalg.Sum:
-		for k, term := range op.Terms() {
-			if err := Entries(term); err != nil {
-				return inTerm(k, err)
-			}
-		}
-		return nil
+		return parts("term", op.Terms())
+	case *linalg.Product:
+		return parts("factor", op.Factors())
+	case *linalg.Kronecker:
+		a, b := op.Factors()
+		return parts("factor", []linalg.Operator{a, b})
 	case *linalg.CSR:
 		return sparseEntries(op)
 	case *linalg.BlockBidiagonal, *linalg.Graph:
@@ -60,6 +54,20 @@ func Entries(op linalg.Operator) error {
 		return sparseEntries(linalg.ToCSR(op))
 	}
 	return products(op)
+}
+
+// parts is Entries for the operators that another is made of.
+func parts(kind string, ops []linalg.Operator) error {
+	for k, op := range ops {
+		err := NotNil(op)
+		if err == nil {
+			err = Entries(op)
+		}
+		if err != nil {
+			return fmt.Errorf("%s %d: %w", kind, k, err)
+		}
+	}
+	return nil
 }
 
 // NotNil returns an error for an interface that holds a nil pointer, which is

@@ -54,6 +54,7 @@ type Model struct {
 	// then leaves their memory untouched, so that the system never has to map it.
 	ZeroLinear, ZeroL1 bool
 
+	metric    []float64
 	samples   *Samples
 	gradients gradients
 	trend     trend

@@ -1,7 +1,6 @@
 package newton
 
 import (
-	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/linalg"
 )
@@ -56,13 +55,16 @@ func (w widened) ApplyT(dst, x []float64) {
 
 // stackedRows gives the entries of a stacked operator.
 type stackedRows struct {
-	*model.Stacked
-	upper, lower matrix
+	*linalg.Stack
+	blocks []matrix
 }
 
 func (s stackedRows) Row(i int) ([]int, []float64) {
-	if i < s.Split {
-		return s.upper.Row(i)
+	for k := 0; ; k++ {
+		rows, _ := s.blocks[k].Dims()
+		if i < rows {
+			return s.blocks[k].Row(i)
+		}
+		i -= rows
 	}
-	return s.lower.Row(i - s.Split)
 }

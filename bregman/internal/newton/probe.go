@@ -13,11 +13,16 @@ func explicit(op linalg.Operator, stop func() bool) matrix {
 	if d, ok := op.(*linalg.Dense); ok {
 		return newDenseRows(d.RawMatrix())
 	}
-	if s, ok := op.(*model.Stacked); ok {
-		if top, bottom := explicit(s.Top, stop), explicit(s.Bottom, stop); top != nil && bottom != nil {
-			return stackedRows{s, top, bottom}
+	if s, ok := op.(*linalg.Stack); ok {
+		stacked := stackedRows{Stack: s}
+		for _, block := range s.Blocks() {
+			m := explicit(block, stop)
+			if m == nil {
+				return nil
+			}
+			stacked.blocks = append(stacked.blocks, m)
 		}
-		return nil
+		return stacked
 	}
 	if model.Explicit(op) {
 		return linalg.ToCSR(op)

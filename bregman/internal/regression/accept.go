@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
@@ -23,6 +24,9 @@ func New(m *model.Model) (driver.Engine, error) {
 	if !ok {
 		return nil, errors.New("the rows of D are not stored as differences of two entries")
 	}
+	if m.Samples() == nil && !m.IsQuadratic() {
+		return nil, errors.New("f is known only by its gradient")
+	}
 	if f, separable := m.Separable(); !(separable && !slices.Contains(f.Weights, 0)) && (m.N < leastVolume || g.Count <= 2*m.N) {
 		if err := suitsDesign(m); err != nil {
 			return nil, err
@@ -34,6 +38,18 @@ func New(m *model.Model) (driver.Engine, error) {
 	return newEngine(m, g), nil
 }
 
+// NewSubspace returns the engine for a caller that starts it near the solution. It then takes any m
+// without budgets. g is the graph of D, or nil if that is none, and proximal is its map, which
+// the caller may use between solves. flat gives a curvature to measure by if f has none.
+func NewSubspace(m *model.Model, g *graph.Edges, proximal graph.Proximal, flat func() float64) driver.Engine {
+	f := newEngine(m, g)
+	f.whole.cuts, f.smooth.flat = proximal, flat
+	if !f.constrained { // The method of multipliers has a rule of its own.
+		f.forcing = outerForcing
+	}
+	return f
+}
+
 // suitsDesign returns nil if f is a loss of samples whose Hessian, over all the
 // unknowns, would be singular or have a dense factor.
 func suitsDesign(m *model.Model) error {
@@ -41,7 +57,7 @@ func suitsDesign(m *model.Model) error {
 	if f == nil || f.X == nil {
 		return errors.New("f is neither separable nor a loss of samples with a matrix X")
 	}
-	if _, dense := f.X.(*linalg.Dense); dense || 2*len(f.Y) < m.N {
+	if design.DenseBlocks(f.X) != nil || 2*len(f.Y) < m.N {
 		return nil
 	}
 	if x, sparse := f.X.(*linalg.CSR); sparse && !banded(x) {

@@ -1,9 +1,10 @@
 // Package regression is the engine for the lasso, the fused lasso and their like. It takes
-// the penalties that package graph does, any smooth f, and a few rows of A.
+// the penalties that package graph does, a loss of samples or a quadratic, and a few rows of A.
+// From the start that package split gives it, it takes any f, D, A and G.
 //
-// It is an active-set method. It writes f as h(Xu), with the identity for X if f has no
-// samples. The rows of A join those of X, and their augmented Lagrangian joins h
-// (constraints.go).
+// It is an active-set method. It writes f as h(Xu), and expands an f that has no samples to
+// second order. The rows of A and G, and of a D that is no graph, join those of X, and their
+// augmented Lagrangian joins h (constraints.go).
 //
 // The proximal map of the penalties' directional derivative gives the direction of
 // steepest descent (level.go). It is zero at a solution, where its flows are the
@@ -20,7 +21,7 @@
 //
 // A face has one unknown per connected set of tied entries, and is minimised over by
 // conjugate gradients. Their preconditioner is a Cholesky factor that follows the
-// face from one solve to the next, or the diagonal if X is sparse and the face large
+// face from one solve to the next, or the diagonal if X is not dense and the face large
 // (precondition.go). Every residual comes from X itself, so the factor may be stale
 // or ill-conditioned without harm to the answer.
 //

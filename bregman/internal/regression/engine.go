@@ -12,7 +12,6 @@ import (
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/linalg"
 )
 
 var (
@@ -31,8 +30,11 @@ type engine struct {
 
 	smooth      smooth
 	constraints constraints
+	constrained bool // there are rows for that method
 	capacities  []float64
 
+	// forcing is the share of the whole residual that a solve on a working set may leave.
+	forcing   float64
 	tightened float64 // what refusals have multiplied the accuracy by
 	proposed  bool    // the last iteration met the tolerance
 	directed  bool    // whole.d is the steepest direction at u
@@ -41,10 +43,15 @@ type engine struct {
 	left    []float64
 	// The least objective and residual of this solve.
 	objective, residual float64
+	latest              float64 // the last residual that was measured
 }
 
+// newEngine takes a nil g for a D that is no graph.
 func newEngine(m *model.Model, g *graph.Edges) *engine {
-	f := &engine{m: m, contraction: newContraction(), tightened: 1}
+	f := &engine{m: m, contraction: newContraction(), tightened: 1, constrained: m.Constraints() > 0 || g == nil}
+	if g == nil {
+		g, f.constraints.takesD = new(graph.Edges), true
+	}
 	if f.whole.edges = g; !g.IsChain() {
 		f.whole.cuts = graph.NewProximal(m.N, g)
 	}
@@ -68,20 +75,22 @@ func (f *engine) Start(run *driver.Run, p *model.Point) error {
 	if f.smooth.adoptGram(run) {
 		f.setDesign()
 	}
-	f.capacities = l.edges.Capacities(f.capacities, m.L2)
+	if !f.constraints.takesD {
+		f.capacities = l.edges.Capacities(f.capacities, m.L2)
+	}
 	l.u, l.terms.L1, l.terms.L2, l.terms.Lower, l.terms.Upper = p.U, m.L1, simd.NilIfZero(f.capacities), m.Lower, m.Upper
 	l.flows = scratch.Resize(l.flows, len(l.terms.L2))
 	if len(l.flows) > 0 && !l.edges.IsChain() {
 		copy(l.flows, l.edges.Flows(l.flows, p.Z))
 	}
-	clear(p.Z)
 	l.near = false
-	if f.constraints.start(run.Warm); !run.Warm {
+	f.constraints.start(f.part.h, p, run.Warm)
+	if clear(p.Z); !run.Warm {
 		f.part.h.Damping.Reset()
 	}
-	f.resumed = len(m.B) == 0 && m.Samples() != nil && slices.Equal(p.U, f.left)
+	f.resumed = !f.constrained && m.Samples() != nil && slices.Equal(p.U, f.left)
 	f.proposed, f.directed, f.objective, f.residual = false, false, math.Inf(1), math.Inf(1)
-	_, err := f.differentiate(f.constraints.estimate(p))
+	_, err := f.differentiate(f.constraints.estimate(f.part, p.U))
 	return err
 }
 
@@ -90,20 +99,24 @@ func (f *engine) setUp() {
 	f.smooth.setUp(f.m)
 	l.terms.Rho, l.d, l.gradient = f.smooth.metric, make([]float64, f.m.N), make([]float64, f.m.N)
 	l.boundedMetric = f.smooth.boundedMetric
-	f.constraints.setUp(linalg.ToCSR(f.m.A), f.m.B, l.terms.Rho)
+	f.constraints.setUp(f.m, l.terms.Rho)
 	f.setDesign()
 }
 
 // setDesign has the restricted problems use the present form of f.
 func (f *engine) setDesign() {
-	h, x := design.NewLoss(f.smooth.form(), len(f.m.B))
-	if columns := f.m.Columns(); columns != nil && f.smooth.gram == nil && len(f.m.B) == 0 {
+	h, x := design.NewLoss(f.smooth.form(), len(f.m.B), len(f.constraints.y))
+	if columns := f.m.Columns(); columns != nil && f.smooth.gram == nil && !f.constrained {
 		x = columns
 	}
 	if samples := f.m.Samples(); samples != nil && !h.Quadratic {
 		h.Damping.Typical = samples.Origin().Curvature
 	}
 	f.part, f.left = newRestricted(h, x, f.constraints.a, simd.MaxAbs(f.m.Ridge()) > 0), nil
+	f.part.sub.report = func(run *driver.Run) {
+		f.part.cells.Spread(f.p.U, f.part.level.u)
+		run.Progress(f.p)
+	}
 }
 
 // Iterate implements [driver.Engine]. It chooses a working set, solves the problem on
@@ -123,7 +136,7 @@ func (f *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
 	if err != nil {
 		return step, err
 	}
-	value, err := f.differentiate(f.p.Y)
+	value, err := f.differentiate(f.constraints.y)
 	if err != nil {
 		return step, err
 	}
@@ -143,11 +156,12 @@ func (f *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
 // meets the constraints. It need not be exact beside a residual that has been postponed.
 func (f *engine) solveRestricted(run *driver.Run, postponed float64) (feasible bool, err error) {
 	r, tolerance, relaxed := f.part, f.tolerance(), f.relaxedTolerance()
-	feasible, err = f.constraints.solve(run, r, f.p.Y, max(tolerance, relaxed, looseForcing*postponed))
+	feasible, err = f.constraints.solve(run, r, max(tolerance, relaxed, looseForcing*postponed, f.forcing*f.latest))
 	if err == nil && relaxed > tolerance {
 		err = r.settleIntercept(run)
 	}
 	r.cells.Spread(f.p.U, r.level.u)
+	f.constraints.export(f.p)
 	if f.left = f.left[:0]; err == nil {
 		f.left = append(f.left, f.p.U...)
 	}
@@ -161,6 +175,7 @@ func (f *engine) measure(run *driver.Run) (float64, error) {
 	// Zeros take up the flows around them, so where most of u is zero the last flows still serve.
 	l.near, f.directed = 2*len(f.part.cells.Items) < f.m.N, true
 	residual, err := l.steepest(run, 1)
+	f.latest = residual
 	if err == nil && len(l.flows) > 0 {
 		l.multipliers()
 		l.edges.Multipliers(f.p.Z, l.flows)

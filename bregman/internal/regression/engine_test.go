@@ -14,7 +14,7 @@ import (
 // The fitter may stall, since the general engine then takes over, but it must
 // do so rarely and must never be wrong.
 func TestFitterFindsPlantedOptima(t *testing.T) {
-	losses := []string{"denoising", "tall", "wide", "sparse-samples", "logistic", "wide-logistic", "dense", "sparse", "custom", "gradient-only"}
+	losses := []string{"denoising", "tall", "wide", "sparse-samples", "logistic", "wide-logistic", "dense", "sparse", "poisson", "huber"}
 	constraints := []string{"none", "none", "none", "sum", "dense", "redundant", "scaled"}
 	var stalled uint64
 	for seed := range trials(840) {

@@ -9,19 +9,23 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 // preconditioner stands for the inverse of the reduced Hessian: by its diagonal, or by
 // a Cholesky factor for the curvatures at some earlier point. It pays for a new factor
 // once slow steps have cost as much, so it never spends more than twice the better choice.
 type preconditioner struct {
-	factor   design.Factor
-	factored bool // the factor is in use
-	stale    bool // it must be computed afresh
-	current  bool // it, or the diagonal, is that of the present face
-	given    bool // z is set already, for a single step
-	wasted   float64
-	diagonal []float64
+	factor     design.Factor
+	factored   bool // the factor is in use
+	stale      bool // it must be computed afresh
+	current    bool // it, or the diagonal, is that of the present face
+	reweighted bool // the penalties on the rows have changed
+	given      bool // z is set already, for a single step
+	wasted     float64
+	identity   bool // X is
+	weights    []float64
+	diagonal   []float64
 }
 
 // costs returns those of one step on s's face, and of a factor, in multiply-adds at
@@ -31,6 +35,8 @@ func costs(s *subspace) (step, factor float64) {
 	step, factor = 2*product+sampleCost*float64(s.h.Len()), order*(product+float64(s.h.Len()))
 	if _, dense := s.columns.(*design.Dense); dense {
 		factor = order*product/2/matrixSpeedup + product
+	} else if _, stored := s.columns.(design.Stored); !stored {
+		factor = order * step
 	}
 	return step, factor + order*order*order/6/matrixSpeedup
 }
@@ -83,17 +89,34 @@ func (p *preconditioner) apply(run *driver.Run, s *subspace, at *design.Predicti
 	return nil
 }
 
+// findDiagonal sets the diagonal of the reduced Hessian, without any ridge. A few rows below X are
+// left out, as they only add a few large eigenvalues. The metric then gives the diagonal unless
+// a part sums columns of X, or the curvatures vary.
+func (p *preconditioner) findDiagonal(s *subspace, at *design.Predictions) {
+	h, mass := s.h, s.face.mass
+	columns, known := s.columns.(design.Diagonal)
+	few := len(h.Penalties) <= maxConstraints
+	if !known || few && (!h.Separable || h.Quadratic && (p.identity || s.face.parts.Singletons())) {
+		copy(p.diagonal, mass)
+		return
+	}
+	if p.weights = append(p.weights[:0], at.Curvature...); few {
+		clear(p.weights[h.Samples:])
+	}
+	columns.Diagonal(p.diagonal, p.weights, p.reweighted && !few)
+	p.reweighted = false
+	for k, m := range mass {
+		if p.diagonal[k] = max(simd.FiniteOrZero(p.diagonal[k]), leastDiagonal*m); !h.Separable {
+			p.diagonal[k] += m
+		}
+	}
+}
+
 func (p *preconditioner) update(run *driver.Run, s *subspace, at *design.Predictions) error {
 	mass := s.face.mass
 	if p.current = true; !p.factored {
 		p.diagonal = scratch.Resize(p.diagonal, len(mass))
-		copy(p.diagonal, mass)
-		if sparse, ok := s.columns.(*design.Sparse); ok && !s.h.Quadratic {
-			sparse.Diagonal(p.diagonal, at.Curvature[:s.h.Samples])
-			for k, m := range mass {
-				p.diagonal[k] = max(p.diagonal[k], leastDiagonal*m)
-			}
-		}
+		p.findDiagonal(s, at)
 		cblas.Axpy(1, s.face.ridge, p.diagonal[:len(s.face.ridge)])
 		return nil
 	}

@@ -29,9 +29,10 @@ type restricted struct {
 	differentiated bool
 }
 
-func newRestricted(h *design.Loss, x linalg.Operator, a *linalg.CSR, ridged bool) *restricted {
+func newRestricted(h *design.Loss, x linalg.Operator, a linalg.Operator, ridged bool) *restricted {
 	cells, parts := design.Stack(x, a)
 	r := &restricted{columns: cells, h: h, sub: newSubspace(h, parts), rank: h.Len()}
+	r.sub.inverse.identity = x == nil
 	if r.sub.face.parts.Parent = &r.cells; x == nil || ridged {
 		r.rank = math.MaxInt32 // No face is singular, however many parts it gains.
 	}

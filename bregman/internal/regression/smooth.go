@@ -7,19 +7,18 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/bregman/internal/model"
-	"github.com/sbsa/sbsa/internal/cblas"
 	"github.com/sbsa/sbsa/internal/scratch"
 	"github.com/sbsa/sbsa/internal/simd"
-	"github.com/sbsa/sbsa/linalg"
 	"github.com/sbsa/sbsa/loss"
 )
 
 // smooth is f on the whole problem.
 type smooth struct {
 	m *model.Model
-	// metric is the diagonal of ∇²f at the origin, without any ridge. Measuring
-	// by it makes the method blind to the units of f and of each column.
+	// metric is that of the model, with no zeros.
 	metric, boundedMetric []float64
+	// flat, unless nil, gives the metric of an f that has no curvature at all.
+	flat func() float64
 	// size is the length of the targets in that metric.
 	size float64
 	// offsets is the length of the offsets in that metric, whose rounding no point can beat.
@@ -37,84 +36,35 @@ type smooth struct {
 }
 
 func (s *smooth) setUp(m *model.Model) {
-	s.m, s.metric, s.gramPays, s.fading = m, make([]float64, m.N), math.Inf(1), 1
+	s.m, s.metric, s.gramPays, s.fading = m, slices.Clone(m.Metric()), math.Inf(1), 1
+	s.fillMetric()
 	f := m.Samples()
 	if f == nil {
-		s.probeMetric(m.F.Hessian(m.NewPoint().U))
 		return
 	}
-	curvatures := slices.Clone(f.Origin().Curvature)
+	curvatures := f.Origin().Curvature
 	for i, offset := range f.Offset {
 		s.offsets += curvatures[i] * offset * offset
 	}
 	s.size, s.offsets = math.Sqrt(f.Origin().Squares), math.Sqrt(s.offsets)
-	entries := s.sumSquares(f.X, curvatures)
-	if n := float64(m.N); f.Quadratic && n <= maxOrder && gramShape*n*n <= float64(entries) {
+	var entries int
+	if dense, sparse := m.StoredDesign(); dense != nil {
+		entries = len(f.Y) * m.N
+	} else if sparse != nil {
+		entries = sparse.NNZ()
+	}
+	if n := float64(m.N); f.Quadratic && s.flat == nil && n <= maxOrder && gramShape*n*n <= float64(entries) {
 		s.gramPays = n / 2 / matrixSpeedup / passesPerSolve
 	}
-}
-
-// sumSquares sets the metric to the diagonal of XᵀWX, and returns the number of X's
-// entries that it has read.
-func (s *smooth) sumSquares(x linalg.Operator, weights []float64) (entries int) {
-	switch x := x.(type) {
-	case nil:
-		copy(s.metric, weights)
-	case *linalg.Dense:
-		squares := make([]float64, len(s.metric))
-		for i, w := range weights {
-			row := cblas.Row(x.RawMatrix(), i)
-			simd.Mul(squares, row, row)
-			cblas.Axpy(w, squares, s.metric)
-		}
-		entries = len(weights) * len(squares)
-	case *linalg.CSR:
-		for i, w := range weights {
-			cols, values := x.Row(i)
-			for k, j := range cols {
-				s.metric[j] += w * values[k] * values[k]
-			}
-		}
-		entries = x.NNZ()
-	default:
-		for i, w := range weights {
-			weights[i] = math.Sqrt(w)
-		}
-		new(model.Probe).Norms(s.metric, x.ApplyT, weights, len(weights))
-		simd.Mul(s.metric, s.metric, s.metric)
-	}
-	s.fillMetric()
-	return entries
-}
-
-// probeMetric sets the metric to one in which the Hessian's rows have about unit
-// length, by Ruiz's iteration. That is near its diagonal.
-func (s *smooth) probeMetric(hessian linalg.Operator) {
-	var probe model.Probe
-	scales, lengths := slices.Repeat([]float64{1}, len(s.metric)), make([]float64, len(s.metric))
-	for round, even := 0, false; round < maxScalings && !even; round++ {
-		probe.Norms(lengths, hessian.Apply, scales, len(scales))
-		even = true
-		for j, length := range lengths {
-			if s.metric[j] = length / scales[j]; simd.FiniteOrZero(length) > 0 {
-				length *= scales[j]
-				scales[j], even = 1/math.Sqrt(s.metric[j]), even && max(length, 1/length) < 2
-			}
-		}
-	}
-	s.fillMetric()
 }
 
 // fillMetric gives the entries that have no curvature the geometric mean of the others'.
 // In the bounded metric they get the least, so that no residual is left with them.
 func (s *smooth) fillMetric() {
-	var exponents, count int
-	for _, v := range s.metric {
-		if _, exponent := math.Frexp(v); simd.FiniteOrZero(v) > 0 {
-			exponents, count = exponents+exponent, count+1
-		}
+	mean := model.TypicalSize(s.metric)
+	if s.flat != nil && simd.MaxAbs(s.metric) == 0 {
+		mean = s.flat()
 	}
-	mean := math.Ldexp(1, exponents/max(count, 1))
 	least := metricRange * max(simd.FiniteOrZero(simd.MaxAbs(s.metric)), mean)
 	s.boundedMetric = make([]float64, len(s.metric))
 	for j, v := range s.metric {

@@ -21,6 +21,7 @@ type subspace struct {
 	columns design.Columns // B, with a column per part
 	h       *design.Loss
 	inverse preconditioner
+	report  func(*driver.Run) // shows the point that the step starts from
 
 	// at holds the predictions at face.x, and trial those at face.x + step.
 	// A line search evaluates next.
@@ -96,7 +97,9 @@ func (s *subspace) minimise(run *driver.Run, goal float64) (inside bool, err err
 		if err := s.lineSearch(at, goal); err != nil {
 			return false, err
 		}
-		run.InnerIterations++
+		if run.InnerIterations++; run.ProgressIsDue() {
+			s.report(run)
+		}
 		if s.mayLeave(k, decrement/first) && len(s.face.breakpoints(s.step)) > 0 {
 			return false, nil
 		}

@@ -44,6 +44,9 @@ const (
 	// while parts are being freed, and tightly after that.
 	looseForcing = 0.05
 	tightForcing = 1e-5
+	// outerForcing is the share of the whole residual that is left on a working set, when the start
+	// is a first-order method's. Its working set is sure to change, which would waste an exact solve.
+	outerForcing = 1e-2
 	// roundCost is the ratio of a product with the working set to one with the face from
 	// which each face is solved exactly, to save rounds.
 	roundCost = 10
@@ -92,8 +95,6 @@ const (
 
 // The metric and the preconditioner.
 const (
-	// maxScalings bounds the rounds that estimate the metric. Each halves the orders of magnitude that are left.
-	maxScalings = 8
 	// metricRange is the least ratio of curvatures that a proximal map is given. It adds and
 	// subtracts them, so a smaller one would be lost.
 	metricRange = 1e-10
@@ -112,15 +113,23 @@ const (
 	leastDiagonal = 1e-8
 )
 
-// The method of multipliers. A penalty is given as the curvature of its row in the
-// metric. A large one speeds the multipliers up, but makes projected steps fail.
+// A schedule steers the method of multipliers. A penalty is given as the curvature of its row in
+// the metric. A large one speeds the multipliers up, but makes projected steps fail.
+type schedule struct {
+	// The penalty starts at first, and grows when the ratio of successive violations is above slow.
+	first, growth, slow float64
+	// forcing is the accuracy of a solve, relative to the last violation.
+	forcing float64
+}
+
+// A few rows cost conjugate gradients a few steps, whatever their penalty. Many rows cost them
+// its square root.
+var fewRows, manyRows = schedule{1e2, 30, 0.02, 0.02}, schedule{3, 4, 0.3, 0.1}
+
 const (
-	firstPenalty  = 1e2
-	lastPenalty   = 1e8
-	penaltyGrowth = 30
-	// slowUpdate is the ratio of successive violations from which the penalty grows.
-	// It is also the accuracy of a solve, relative to the last violation.
-	slowUpdate = 0.02
+	lastPenalty = 1e8
+	// probeSpread is the factor within which the estimated squares of rows count as equal.
+	probeSpread = 64
 	// violationShare is the violation that is left, relative to the residual.
 	violationShare = 100
 )

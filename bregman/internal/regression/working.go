@@ -27,7 +27,7 @@ func (f *engine) tolerance() float64 {
 // relaxedTolerance returns the residual that the first penalty's own terms allow, or zero.
 // It serves where each digit costs many steps, and all entries but an intercept have such terms.
 func (f *engine) relaxedTolerance() float64 {
-	if f.part.sub.inverse.factored || len(f.m.B) > 0 {
+	if f.part.sub.inverse.factored || f.constrained {
 		return 0
 	}
 	least, free := math.Inf(1), 0
@@ -62,8 +62,9 @@ func (f *engine) restrict(run *driver.Run) (postponed float64, err error) {
 		r.columns.Apply(t, r.level.u)
 		r.h.Shift(t, f.m.B)
 	}
+	r.h.Expand(r.sub.at, f.p.U, f.smooth.gradient)
 	// Without constraints, whose multipliers have moved, the gradient is at hand.
-	r.differentiated, f.resumed = len(f.m.B) == 0, false
+	r.differentiated, f.resumed = !f.constrained, false
 	if cblas.Axpy(1, r.linear, r.level.gradient); f.smooth.gram != nil {
 		// The Gram matrix gives only the curvature, so the next gradient corrects its rounding.
 		clear(t[:r.h.Samples])
@@ -81,8 +82,11 @@ func (f *engine) chooseCells(run *driver.Run) (postponed float64, err error) {
 	l, cells := &f.whole, &f.part.cells
 	apart := l.edges.IsChain() || len(l.terms.L2) == 0
 	if len(l.terms.L2) == 0 || !f.directed {
-		if _, err := l.steepest(run, lookahead); err != nil {
+		residual, err := l.steepest(run, lookahead)
+		if err != nil {
 			return 0, err
+		} else if !f.directed {
+			f.latest = residual
 		}
 	}
 	room := max(2*f.part.sub.face.parts.Len(), leastCells)
