@@ -110,7 +110,7 @@ func (c *denoiseCommand) loadImage(s *invocation, r *bufio.Reader) (task, error)
 		return nil, fmt.Errorf("--order %d is for a table; an image takes first differences", c.opts.Order)
 	}
 	p, err := picture.Decode(r, func(pixels, planes int) error {
-		return s.admit(job.ImageSize(pixels, planes))
+		return s.admit(job.ImageSize(pixels, planes, s.given("blur")))
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.inputName(), err)

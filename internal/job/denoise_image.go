@@ -26,8 +26,12 @@ type Image struct {
 
 // ImageSize describes the denoising of an image, and estimates the float64s that it needs.
 // It takes sizes alone, so that a reader can refuse an image before it decodes one.
-func ImageSize(pixels, planes int) (what string, float64s float64) {
-	return phrase.Tallied(pixels, "pixel"), float64(pixels) * float64(40+3*planes)
+func ImageSize(pixels, planes int, blurred bool) (what string, float64s float64) {
+	perPixel := 40
+	if blurred {
+		perPixel = 190
+	}
+	return phrase.Tallied(pixels, "pixel"), float64(pixels) * float64(perPixel+3*planes)
 }
 
 // An ImageDenoising denoises an image, one plane at a time.
