@@ -67,26 +67,34 @@ func balls(side int, tau float64, rng *rand.Rand) *signal {
 }
 
 func camera(folder *reference.Folder, tolerances ...float64) (*problem, error) {
-	signals, err := folder.Signals()
+	s, optimum, err := readCamera(folder)
 	if err != nil {
 		return nil, err
 	}
+	return s.problem(optimum, tolerances...), nil
+}
+
+func readCamera(folder *reference.Folder) (_ *signal, optimum float64, _ error) {
+	signals, err := folder.Signals()
+	if err != nil {
+		return nil, 0, err
+	}
 	k := slices.IndexFunc(signals, func(s reference.Signal) bool { return s.Name == "camera" })
 	if k < 0 {
-		return nil, errors.New("signals.json has no such case")
+		return nil, 0, errors.New("signals.json has no such case")
 	}
 	var file string
 	s := &signal{}
 	if _, err := fmt.Sscanf(signals[k].Command, "denoise %s --tau1 0 --tau2 %g", &file, &s.tau); err != nil {
-		return nil, fmt.Errorf("the command %q: %w", signals[k].Command, err)
+		return nil, 0, fmt.Errorf("the command %q: %w", signals[k].Command, err)
 	}
 	data, err := os.ReadFile(folder.Path(file))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	picture, err := png.Decode(bytes.NewReader(data))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	s.shape = []int{picture.Bounds().Dy(), picture.Bounds().Dx()}
 	for i := range s.shape[0] {
@@ -95,7 +103,7 @@ func camera(folder *reference.Folder, tolerances ...float64) (*problem, error) {
 			s.y = append(s.y, float64(level)/math.MaxUint16)
 		}
 	}
-	return s.problem(signals[k].Objective, tolerances...), nil
+	return s, signals[k].Objective, nil
 }
 
 func (s *signal) problem(optimum float64, tolerances ...float64) *problem {

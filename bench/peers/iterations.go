@@ -1,5 +1,3 @@
-//go:build l1tf || glmgen
-
 package main
 
 import (
