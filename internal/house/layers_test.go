@@ -27,7 +27,7 @@ var (
 	layers = append(slices.Clip(core), [][]string{
 		{"internal/market", "internal/job"},
 		{"internal/testkit"},
-		{"cmd/sbsa", "bench", "internal/house"},
+		{"cmd/sbsa", "bench", "examples", "internal/house"},
 	}...)
 
 	// coreDependencies are all that core may import beyond the standard library.
