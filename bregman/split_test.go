@@ -177,3 +177,29 @@ func TestDenseBlocksRunOnRegression(t *testing.T) {
 		t.Errorf("%s: %v", res.Engine, err)
 	}
 }
+
+// Photon counts have a loss that is not finite at the cold start, and no curvature where they are zero.
+func TestSplitEntersTheDomain(t *testing.T) {
+	const side = 40
+	y := reference.Phantom(side, 1)
+	for i, mean := range y {
+		y[i] = math.Floor(20 * mean * (1 + math.Sin(float64(i*i))))
+	}
+	f := &loss.Func{N: len(y)}
+	f.Value = func(u []float64) (sum float64) {
+		for i, v := range u {
+			if sum += v; y[i] > 0 {
+				sum -= y[i] * math.Log(max(v, 0))
+			}
+		}
+		return sum
+	}
+	f.Gradient = func(g, u []float64) {
+		for i, v := range u {
+			if g[i] = 1; y[i] > 0 {
+				g[i] -= y[i] / v
+			}
+		}
+	}
+	solvedBySplit(t, "counts", bregman.Problem{F: f, D: ok(linalg.NewGrid([]int{side, side}, nil)), Tau2: 0.5, Lower: make([]float64, len(y))})
+}

@@ -83,7 +83,7 @@ func (f *engine) Start(run *driver.Run, p *model.Point) error {
 	if len(l.flows) > 0 && !l.edges.IsChain() {
 		copy(l.flows, l.edges.Flows(l.flows, p.Z))
 	}
-	l.near = false
+	l.near, f.part.sub.steps = false, 0
 	f.constraints.start(f.part.h, p, run.Warm)
 	if clear(p.Z); !run.Warm {
 		f.part.h.Damping.Reset()

@@ -59,10 +59,11 @@ func (s *smooth) setUp(m *model.Model) {
 }
 
 // fillMetric gives the entries that have no curvature the geometric mean of the others'.
-// In the bounded metric they get the least, so that no residual is left with them.
+// In the bounded metric they get the least, so that no residual is left with them. That
+// would inflate the residual that a loose solve is measured by, so subspace steps do without.
 func (s *smooth) fillMetric() {
 	mean := model.TypicalSize(s.metric)
-	if s.flat != nil && simd.MaxAbs(s.metric) == 0 {
+	if s.flat != nil && !slices.ContainsFunc(s.metric, func(v float64) bool { return simd.FiniteOrZero(v) > 0 }) {
 		mean = s.flat()
 	}
 	least := metricRange * max(simd.FiniteOrZero(simd.MaxAbs(s.metric)), mean)
@@ -70,6 +71,9 @@ func (s *smooth) fillMetric() {
 	for j, v := range s.metric {
 		if s.boundedMetric[j] = max(simd.FiniteOrZero(v), least); !(simd.FiniteOrZero(v) > 0) {
 			s.metric[j] = mean
+		}
+		if s.flat != nil {
+			s.boundedMetric[j] = max(s.metric[j], least)
 		}
 	}
 }

@@ -20,6 +20,7 @@ type subspace struct {
 	face    polytope
 	columns design.Columns // B, with a column per part
 	h       *design.Loss
+	steps   int // in this solve
 	inverse preconditioner
 	report  func(*driver.Run) // shows the point that the step starts from
 
@@ -81,7 +82,7 @@ func (s *subspace) minimise(run *driver.Run, goal float64) (inside bool, err err
 	copy(s.g, s.reduced)
 	var first, last float64 // gᵀz, which is Newton's decrement if the factor is fresh
 	single, least, leastAt := s.inverse.given, math.Inf(1), 0
-	for k, at := 0, s.at; k < maxConjugateSteps && run.InnerIterations < maxSteps; k, at = k+1, s.trial {
+	for k, at := 0, s.at; k < maxConjugateSteps && s.steps < maxSteps; k, at = k+1, s.trial {
 		if err := s.inverse.apply(run, s, at); err != nil {
 			return false, err
 		}
@@ -97,6 +98,7 @@ func (s *subspace) minimise(run *driver.Run, goal float64) (inside bool, err err
 		if err := s.lineSearch(at, goal); err != nil {
 			return false, err
 		}
+		s.steps++
 		if run.InnerIterations++; run.ProgressIsDue() {
 			s.report(run)
 		}

@@ -20,7 +20,11 @@ func (f *engine) tolerance() float64 {
 			slope = g * g / mass
 		}
 	}
-	return max(accuracy*f.m.Tol*f.tightened*f.smooth.fading, leastAccuracy)*(f.smooth.size+math.Sqrt(length)+math.Sqrt(slope)) +
+	least := leastAccuracy
+	if f.smooth.flat != nil { // The rows of a large operator are local, and the dark parts of an image have small terms.
+		least /= float64(f.m.N)
+	}
+	return max(accuracy*f.m.Tol*f.tightened*f.smooth.fading, least)*(f.smooth.size+math.Sqrt(length)+math.Sqrt(slope)) +
 		leastAccuracy*f.smooth.offsets
 }
 

@@ -45,19 +45,34 @@ func newIteration(m *model.Model, edges *graph.Edges, exact graph.Proximal) *ite
 // start begins at p.
 func (it *iteration) start(run *driver.Run, p *model.Point) error {
 	it.p.Set(p)
-	copy(it.u, p.U)
-	copy(it.v, p.U)
 	copy(it.y, it.multipliers)
 	if it.penalty.start(it.p.Z); len(it.y) > 0 {
 		it.k.measure(run, it.scales, firstPowerSteps)
 		it.k.op.ApplyT(it.ky, it.y)
 	}
-	value, gradient := it.m.Gradient(it.v)
-	if copy(it.gradient, gradient); !simd.IsFinite(value) || !simd.Finite(gradient) {
+	if !it.enterDomain() {
 		return errNotFinite
 	}
 	it.firstSteps()
 	return run.Err()
+}
+
+// enterDomain starts u and v from x or, if f is not finite there, from a unit away. An entropy or
+// a barrier is not finite at the cold start, which lies at zero or on a bound.
+func (it *iteration) enterDomain() bool {
+	for _, shift := range [...]float64{0, 1, -1} {
+		for j, x := range it.p.U {
+			lower, upper := it.m.Bounds(j)
+			it.v[j] = simd.Clamp(x+shift*min(1, (upper-lower)/2), lower, upper)
+		}
+		if value, gradient := it.m.Gradient(it.v); simd.IsFinite(value) && simd.Finite(gradient) {
+			copy(it.p.U, it.v)
+			copy(it.u, it.v)
+			copy(it.gradient, gradient)
+			return true
+		}
+	}
+	return false
 }
 
 // point returns x and the multipliers.
