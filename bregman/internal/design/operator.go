@@ -25,11 +25,15 @@ const sketches = 16
 
 type sketchRow [sketches]float32
 
+// lanes is the number of partial sums for a set.
+const lanes = 4
+
 // operator is the Columns of a matrix-free X. Each product is one with all of J.
 type operator struct {
 	parent    products
 	partition *Partition
 	items     []float64
+	partial   [][lanes]float64
 	sums      []sketchRow
 	summed    bool // they are those of the partition
 }
@@ -39,14 +43,29 @@ func (o *operator) Load(p *Partition) {
 }
 
 func (o *operator) Apply(t, x []float64) {
-	clear(o.items)
+	if len(o.partition.Items) < len(o.items) {
+		clear(o.items)
+	}
 	o.partition.Spread(o.items, x)
 	o.parent.Apply(t, o.items)
 }
 
 func (o *operator) ApplyT(g, s []float64) {
 	o.parent.ApplyT(o.items, s)
-	o.partition.Sum(g, o.items)
+	p := o.partition
+	if len(p.Items) < lanes*len(g) {
+		p.Sum(g, o.items)
+		return
+	}
+	// Neighbours are mostly in one set, and a single sum for it would wait for each of them.
+	o.partial = scratch.Zeroed(o.partial, len(g))
+	partial, set, items := o.partial, p.Set, o.items
+	for _, i := range p.Items {
+		partial[set[i]][i&(lanes-1)] += items[i]
+	}
+	for k, sums := range partial {
+		g[k] = (sums[0] + sums[1]) + (sums[2] + sums[3])
+	}
 }
 
 func (o *operator) Cost() int { return o.parent.Cost() }

@@ -13,6 +13,10 @@ import (
 // maxScalings bounds the rounds that estimate the metric. Each halves the orders of magnitude that are left.
 const maxScalings = 8
 
+// A Probe's estimate of a length is seldom off by more than lengthSpread, or by rowSpread for
+// a row with only a few entries.
+const lengthSpread, rowSpread = 3, 8
+
 // Metric returns the diagonal of ∇²f at the origin, roughly, and without any ridge. Measuring by it
 // makes a method blind to the units of f and of each unknown. It is found once, and is only to be read.
 func (m *Model) Metric() []float64 {
@@ -24,6 +28,7 @@ func (m *Model) Metric() []float64 {
 		sumSquares(m.metric, f.X, f.Origin().Curvature)
 	} else {
 		probeDiagonal(m.metric, m.F.Hessian(m.NewPoint().U))
+		even(m.metric, lengthSpread)
 	}
 	return m.metric
 }
@@ -59,6 +64,7 @@ func sumSquares(dst []float64, x linalg.Operator, weights []float64) {
 			roots[i] = math.Sqrt(w)
 		}
 		new(Probe).Norms(dst, x.ApplyT, roots, len(roots))
+		even(dst, lengthSpread)
 		simd.Mul(dst, dst, dst)
 	}
 }
@@ -68,14 +74,31 @@ func sumSquares(dst []float64, x linalg.Operator, weights []float64) {
 func probeDiagonal(dst []float64, hessian linalg.Operator) {
 	var probe Probe
 	scales, lengths := slices.Repeat([]float64{1}, len(dst)), make([]float64, len(dst))
-	for round, even := 0, false; round < maxScalings && !even; round++ {
+	for round, level := 0, false; round < maxScalings && !level; round++ {
 		probe.Norms(lengths, hessian.Apply, scales, len(scales))
-		even = true
+		level = true
 		for j, length := range lengths {
 			if dst[j] = length / scales[j]; simd.FiniteOrZero(length) > 0 {
 				length *= scales[j]
-				scales[j], even = 1/math.Sqrt(dst[j]), even && max(length, 1/length) < 2
+				scales[j], level = 1/math.Sqrt(dst[j]), level && max(length, 1/length) < 2
 			}
+		}
+	}
+}
+
+// even sets the random estimates that are within a factor of their geometric mean to that mean.
+// Their noise would otherwise spread the eigenvalues that they are meant to gather.
+func even(estimates []float64, factor float64) {
+	var sum, count float64
+	for _, v := range estimates {
+		if simd.FiniteOrZero(v) > 0 {
+			sum, count = sum+math.Log(v), count+1
+		}
+	}
+	mean := math.Exp(sum / count)
+	for j, v := range estimates {
+		if v < factor*mean && mean < factor*v {
+			estimates[j] = mean
 		}
 	}
 }
@@ -102,6 +125,7 @@ func RowSquares(op linalg.Operator, s []float64) (squares []float64, exact bool)
 			roots = append(roots, math.Sqrt(v))
 		}
 		new(Probe).Norms(squares, op.Apply, roots, n)
+		even(squares, rowSpread)
 		simd.Mul(squares, squares, squares)
 		return squares, false
 	}

@@ -52,12 +52,8 @@ func (c *constraints) setUp(m *model.Model, metric []float64) {
 
 // weigh appends the weights of the rows of op.
 func (c *constraints) weigh(op linalg.Operator, inverseMetric []float64) {
-	squares, exact := model.RowSquares(op, inverseMetric)
-	typical := model.TypicalSize(squares)
+	squares, _ := model.RowSquares(op, inverseMetric)
 	for _, square := range squares {
-		if !exact && square > typical/probeSpread && square < typical*probeSpread {
-			square = typical
-		}
 		c.weights = append(c.weights, cmp.Or(simd.FiniteOrZero(1/square), 1))
 	}
 }

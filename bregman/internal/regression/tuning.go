@@ -128,8 +128,6 @@ var fewRows, manyRows = schedule{1e2, 30, 0.02, 0.02}, schedule{3, 4, 0.3, 0.1}
 
 const (
 	lastPenalty = 1e8
-	// probeSpread is the factor within which the estimated squares of rows count as equal.
-	probeSpread = 64
 	// violationShare is the violation that is left, relative to the residual.
 	violationShare = 100
 )
