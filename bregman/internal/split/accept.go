@@ -25,8 +25,7 @@ func New(m *model.Model) (driver.Engine, error) {
 	image := isGraph && !edges.IsChain()
 	if _, err := regression.New(m); err == nil {
 		_, separable := m.Separable()
-		f, _ := loss.SamplesOf(m.Loss)
-		if _, sparse := m.StoredDesign(); separable || design.DenseBlocks(f.X) != nil || sparse != nil && !image {
+		if dense, sparse := m.StoredDesign(); separable || dense != nil || (sparse != nil || hasDenseColumns(m)) && !image {
 			return nil, errors.New("a working set of the stored columns of X is cheaper")
 		}
 	}
@@ -38,6 +37,12 @@ func New(m *model.Model) (driver.Engine, error) {
 		return nil, errors.New("factorisations are cheaper")
 	}
 	return newEngine(m, edges, int(min(c.factorizing()/c.iteration(), mostIterations))), nil
+}
+
+// hasDenseColumns reports whether X is made of dense blocks, so that each face has a cheap factor.
+func hasDenseColumns(m *model.Model) bool {
+	f, _ := loss.SamplesOf(m.Loss)
+	return design.DenseBlocks(f.X) != nil
 }
 
 // NewAlways returns the engine for any m without budgets, however small.

@@ -23,6 +23,9 @@ const (
 	// firstGoal is the relative gap at which the subspace steps begin. At ten times as much they
 	// take half as long again, as the face is not yet right. After they stall, the goal falls by goalShare.
 	firstGoal, goalShare = 1e-4, 1e-2
+	// factoredGoal takes its place where the subspace steps have a factor, and so mend a face cheaply.
+	// That halves the time of a source problem over ten time samples.
+	factoredGoal = 1e-2
 	// They also begin if the gap has not halved while the count of iterations grew by the
 	// factor stagnation, and by leastStagnation more.
 	stagnation, leastStagnation = 2, 100
