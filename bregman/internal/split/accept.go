@@ -25,7 +25,7 @@ func New(m *model.Model) (driver.Engine, error) {
 	image := isGraph && !edges.IsChain()
 	if _, err := regression.New(m); err == nil {
 		_, separable := m.Separable()
-		if dense, sparse := m.StoredDesign(); separable || dense != nil || (sparse != nil || hasDenseColumns(m)) && !image {
+		if _, sparse := m.StoredDesign(); separable || denseBlocks(m) == 1 || (sparse != nil || denseBlocks(m) > 1) && !image {
 			return nil, errors.New("a working set of the stored columns of X is cheaper")
 		}
 	}
@@ -39,10 +39,10 @@ func New(m *model.Model) (driver.Engine, error) {
 	return newEngine(m, edges, int(min(c.factorizing()/c.iteration(), mostIterations))), nil
 }
 
-// hasDenseColumns reports whether X is made of dense blocks, so that each face has a cheap factor.
-func hasDenseColumns(m *model.Model) bool {
+// denseBlocks returns the number of dense blocks that X is made of, or zero.
+func denseBlocks(m *model.Model) int {
 	f, _ := loss.SamplesOf(m.Loss)
-	return design.DenseBlocks(f.X) != nil
+	return len(design.DenseBlocks(f.X))
 }
 
 // NewAlways returns the engine for any m without budgets, however small.

@@ -57,7 +57,7 @@ func (e *engine) Start(run *driver.Run, p *model.Point) error {
 	}
 	e.p, e.onFace, e.count, e.nextReview = p, false, 0, firstReview
 	e.goal, e.least, e.halvedAt, e.attempts = firstGoal, math.Inf(1), 0, 0
-	if hasDenseColumns(e.m) {
+	if denseBlocks(e.m) > 0 {
 		e.goal = factoredGoal
 	}
 	return e.it.start(run, p)
