@@ -184,3 +184,16 @@ func TestOverflowIsNoAllowance(t *testing.T) {
 	s := tally{engines: map[string]int{}}
 	s.run(t, &c, name)
 }
+
+// The check's floor is set by the curvature at the origin, far below that at these points.
+func TestSteepPointsGetNoFloor(t *testing.T) {
+	x, y := counts(30, 3)
+	floats.Scale(1e15, y)
+	p := bregman.Problem{F: &loss.Samples{Loss: loss.Poisson{}, X: ok(linalg.NewDense(x)), Y: y}}
+	for _, start := range [][]float64{{35, 0.1, 0.1}, {300, 1, 1}} {
+		res, _ := bregman.Solve(t.Context(), p, &bregman.Settings{Start: &bregman.Result{U: start}})
+		if err := oracle.Check(p, res); err != nil && res.Status == bregman.Optimal {
+			t.Errorf("from %v: %v", start, err)
+		}
+	}
+}

@@ -56,6 +56,7 @@ func (c *Checker) floor(p *model.Point) *floor {
 	if math.IsInf(smallest, 1) {
 		return nil
 	}
+	smallest /= c.smooth.steepening(p.U)
 	level := c.multiplierNoise() * smallest
 	s.floor.objective = smallest * smallest
 	for j, length := range s.u {

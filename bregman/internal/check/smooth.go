@@ -139,6 +139,21 @@ func (s *smooth) valueAtOrigin(u []float64) float64 {
 	return s.atOrigin
 }
 
+// steepening returns the most that a sample's curvature has grown from the origin to u, or one. The
+// floor rests on the curvature at the origin, and an exponential would make any error of it.
+func (s *smooth) steepening(u []float64) float64 {
+	most := 1.0
+	if f := s.samples; f != nil && !f.Quadratic {
+		_, _, curvatures := f.At(u)
+		for i, origin := range f.Origin().Curvature {
+			if curvatures[i] > most*origin {
+				most = curvatures[i] / origin
+			}
+		}
+	}
+	return most
+}
+
 // isHomogeneous reports whether the objective's gradient has no constant term that
 // is known, as that of a variance has none.
 func (s *smooth) isHomogeneous() bool {
