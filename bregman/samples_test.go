@@ -177,23 +177,12 @@ func TestSolveRidgePath(t *testing.T) {
 	}
 }
 
-// A subspace step of this problem ends at an objective of 1e249. The estimated sizes of the terms
-// of its matrix-free X overflow there, and must excuse nothing.
-func TestOverflowIsNoAllowance(t *testing.T) {
-	c, name := drawStressCase(stressKind{name: "scalar losses", draw: stressScalar}, 1479)
+// In these problems an engine offers a point far up an exponential. In the first, the estimated sizes
+// of the terms of a matrix-free X overflow there. In the second, the check's floor would outgrow u.
+func TestSteepPointsAreRefused(t *testing.T) {
 	s := tally{engines: map[string]int{}}
-	s.run(t, &c, name)
-}
-
-// The check's floor is set by the curvature at the origin, far below that at these points.
-func TestSteepPointsGetNoFloor(t *testing.T) {
-	x, y := counts(30, 3)
-	floats.Scale(1e15, y)
-	p := bregman.Problem{F: &loss.Samples{Loss: loss.Poisson{}, X: ok(linalg.NewDense(x)), Y: y}}
-	for _, start := range [][]float64{{35, 0.1, 0.1}, {300, 1, 1}} {
-		res, _ := bregman.Solve(t.Context(), p, &bregman.Settings{Start: &bregman.Result{U: start}})
-		if err := oracle.Check(p, res); err != nil && res.Status == bregman.Optimal {
-			t.Errorf("from %v: %v", start, err)
-		}
+	for seed, kind := range map[uint64]stressKind{1479: {draw: stressScalar}, 917603: {draw: stressSplit}} {
+		c, name := drawStressCase(kind, seed)
+		s.run(t, &c, name)
 	}
 }
