@@ -186,3 +186,11 @@ func TestSteepPointsAreRefused(t *testing.T) {
 		s.run(t, &c, name)
 	}
 }
+
+// u[1] can fall at no net cost, but the loss fades only as u[0] rises, and that has a cost. A ray
+// along u[1] must not hide that cost in its own rounding.
+func TestFadingAtACostIsNotUnbounded(t *testing.T) {
+	c, name := drawStressCase(stressKind{draw: stressScalar}, 936298)
+	s := tally{engines: map[string]int{}}
+	s.run(t, &c, name)
+}

@@ -77,7 +77,8 @@ func (c *Checker) descends(d []float64, hidden float64) bool {
 			fades = true
 		}
 	}
-	return falls(slope) || fades && !rises
+	// Terms that cancel to zero could hide the cost of the entries that make the loss fade.
+	return falls(slope) || fades && !rises && slope.sum <= -certificateTol*slope.terms
 }
 
 // hiddenSlope bounds what the products that count as zero could add to the slope along d.
