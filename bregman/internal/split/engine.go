@@ -10,6 +10,7 @@ import (
 	"github.com/sbsa/sbsa/bregman/internal/graph"
 	"github.com/sbsa/sbsa/bregman/internal/model"
 	"github.com/sbsa/sbsa/bregman/internal/regression"
+	"github.com/sbsa/sbsa/internal/simd"
 )
 
 var errSubspace = fmt.Errorf("%w: its subspace steps fell short of the tolerance", driver.ErrStalled)
@@ -30,6 +31,7 @@ type engine struct {
 	polished           model.Point
 
 	count, nextReview int
+	skips             int // the reviews before the gap is measured again
 	// goal is the relative duality gap at which the next attempt starts. The least gap so far
 	// has not halved since iteration halvedAt.
 	goal, least float64
@@ -55,7 +57,7 @@ func (e *engine) Start(run *driver.Run, p *model.Point) error {
 	if e.it == nil {
 		e.it = newIteration(e.m, e.edges, e.exact)
 	}
-	e.p, e.onFace, e.count, e.nextReview = p, false, 0, firstReview
+	e.p, e.onFace, e.count, e.nextReview, e.skips = p, false, 0, firstReview, 0
 	e.goal, e.least, e.halvedAt, e.attempts = firstGoal, math.Inf(1), 0, 0
 	if denseBlocks(e.m) > 0 {
 		e.goal = factoredGoal
@@ -84,8 +86,13 @@ func (e *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
 	}
 	e.nextReview += max(firstReview, e.count/reviewShare)
 	e.it.balance()
+	if e.skips--; e.skips >= 0 {
+		return step, nil
+	}
 	e.p.Set(e.it.point())
 	gap := e.gap(run)
+	// The gap seldom falls tenfold in one review, so while it is far off it need not be measured each time.
+	e.skips = int(simd.Clamp(simd.FiniteOrZero(math.Log10(gap/e.goal))-1, 0, mostSkips))
 	if gap < e.least/2 {
 		e.least, e.halvedAt = gap, e.count
 	}

@@ -115,7 +115,7 @@ func (p *penalty) apply(run *driver.Run, x, centre []float64) error {
 	case direct:
 		return p.applyExact(run, x, p.z, centre)
 	case sweeps:
-		count := max(leastSweeps, int(math.Sqrt(float64(len(x)))/sidePerSweep))
+		count := int(leastSweeps * math.Pow(max(float64(len(x))/sweptNodes, 1), 0.25))
 		p.follower.Follow(run.Pool, x, centre, count)
 		run.InnerIterations += count
 	default:

@@ -88,7 +88,7 @@ func (it *iteration) balance() {
 	simd.AddScaled(l.gradient, l.gradient, -1, it.gradient)
 	dual := s.curvature*cblas.Dot(l.v, l.gradient) + it.k.norm*distance(l.y, it.multipliers, it.k.scales) + it.penalty.distance(l.z)
 	tau := s.tau
-	if ratio := math.Sqrt(distance(l.x, it.p.U, it.scales)/dual) / tau; simd.IsFinite(ratio) && ratio > 0 {
+	if ratio := math.Sqrt(distance(l.x, it.p.U, it.scales)/dual) / tau; simd.IsFinite(ratio) && ratio > 0 && max(ratio, 1/ratio) > leastChange {
 		tau *= math.Pow(simd.Clamp(ratio, 1/mostChange, mostChange), smoothing)
 	}
 	if s.seen > 0 {

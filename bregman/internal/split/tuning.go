@@ -18,8 +18,9 @@ const (
 // The course of a solve.
 const (
 	// The steps and the gap are reviewed every firstReview iterations, and later after one in
-	// reviewShare of those so far. A review costs about two iterations.
-	firstReview, reviewShare = 5, 5
+	// reviewShare of those so far. A review costs about four iterations, half of which
+	// is saved by skipping the gap, up to mostSkips times in a row.
+	firstReview, reviewShare, mostSkips = 5, 5, 3
 	// firstGoal is the relative gap at which the subspace steps begin. At ten times as much they
 	// take half as long again, as the face is not yet right. After they stall, the goal falls by goalShare.
 	firstGoal, goalShare = 1e-4, 1e-2
@@ -48,8 +49,9 @@ const (
 	safety = 0.95
 	// firstStep is the first τ times the curvature. The best is from 1 to 100 on images.
 	firstStep = 3
-	// A review changes τ by the power smoothing of the ratio that it finds, up to mostChange.
-	smoothing, mostChange = 0.6, 100.0
+	// A review changes τ by the power smoothing of the ratio that it finds, up to mostChange. A ratio
+	// below leastChange is not worth starting the sweeps again for.
+	smoothing, leastChange, mostChange = 0.6, 1.5, 100.0
 	// A step is shortened if it meets over curvatureGrowth times the known curvature, down to the
 	// share leastShare. A curvature that is no longer met falls by curvatureDecay at each review.
 	curvatureGrowth, leastShare, curvatureDecay = 4, 1e-12, 2
@@ -66,9 +68,9 @@ const (
 
 // The proximal map.
 const (
-	// On a graph each map takes leastSweeps, or one for every sidePerSweep nodes along the side of a square
-	// image. With a third as many, the flat regions of a phantom ring for ten times the iterations.
-	leastSweeps, sidePerSweep = 12, 20
+	// On a graph each map takes leastSweeps up to sweptNodes, and more by the fourth root of the nodes
+	// beyond. With a third as many, the flat regions of a phantom ring for ten times the iterations.
+	leastSweeps, sweptNodes = 12, 1 << 16
 	// For any other D it takes innerSteps, each innerRelaxation times the inverse of the norm.
 	innerSteps, innerRelaxation = 6, 1.8
 	// These weigh the way that the multipliers of D have come, when τ is balanced.
