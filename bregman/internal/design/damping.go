@@ -1,6 +1,8 @@
 package design
 
 import (
+	"math"
+
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
@@ -25,9 +27,9 @@ func (d *Damping) Reset() { d.share = 1 }
 
 // Apply replaces the zeros among the curvatures.
 func (d *Damping) Apply(curvatures []float64) {
-	for i, typical := range d.Typical {
-		if curvatures[i] == 0 {
-			curvatures[i] = d.share * typical
+	for i, curvature := range curvatures[:len(d.Typical)] {
+		if math.Float64bits(curvature) == 0 { // Integers compare faster.
+			curvatures[i] = d.share * d.Typical[i]
 		}
 	}
 }

@@ -173,7 +173,10 @@ func (s *scalar) derivatives(slope, curvature, t []float64) {
 	}
 }
 
-func (*scalar) curvature(p *Predictions, q []float64) float64 { return WeightedSquares(p.Curvature, q) }
+func (s *scalar) curvature(p *Predictions, q []float64) float64 {
+	simd.Mul(s.spare, p.Curvature[:len(q)], q)
+	return cblas.Dot(s.spare, q)
+}
 
 // modelRange is the factor by which the mean curvature over a step may differ from that at its
 // start, while the loss counts as quadratic along it.
@@ -184,7 +187,8 @@ const modelRange = 1.5
 // as the slope only rises, its rises at the middle and the end of the step bound the integral.
 func (s *scalar) remainder(p, next *Predictions, q []float64, alpha float64) float64 {
 	rise := func(slope []float64) float64 {
-		return alpha * cblas.Dot(floats.SubTo(s.spare, slope[:len(q)], p.Slope[:len(q)]), q)
+		simd.AddScaled(s.spare, slope[:len(q)], -1, p.Slope[:len(q)])
+		return alpha * cblas.Dot(s.spare, q)
 	}
 	whole, predicted := rise(next.Slope), alpha*alpha*s.curvature(p, q)
 	if !simd.IsFinite(whole) || whole <= modelRange*predicted && predicted <= modelRange*whole {

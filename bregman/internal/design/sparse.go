@@ -68,7 +68,7 @@ func (s *Sparse) Load(p *Partition) {
 			continue
 		}
 		j, from := members[0], parent.start[members[0]]
-		for ; k < p.Len() && len(p.Members(k)) == 1 && p.Members(k)[0] == j; k, j = k+1, j+1 {
+		for ; k < p.Len() && p.members[p.start[k]] == j && p.start[k+1] == p.start[k]+1; k, j = k+1, j+1 {
 			s.start[k+1] = len(s.rows) + parent.start[j+1] - from
 		}
 		s.rows, s.values = append(s.rows, parent.rows[from:parent.start[j]]...), append(s.values, parent.values[from:parent.start[j]]...)

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sbsa/sbsa/bregman/internal/design"
 	"github.com/sbsa/sbsa/bregman/internal/driver"
 	"github.com/sbsa/sbsa/internal/cblas"
@@ -59,7 +57,7 @@ func (s *subspace) load() {
 // or, with s.trial, of face.x + step.
 func (s *subspace) differentiate(g []float64, at *design.Predictions) {
 	s.columns.ApplyT(s.smooth, at.Slope)
-	floats.AddTo(g, s.smooth, s.face.slope)
+	simd.AddScaled(g, s.smooth, 1, s.face.slope)
 	if addRidge(g, 1, s.face.ridge, s.face.x); at == s.trial {
 		addRidge(g, 1, s.face.ridge, s.step)
 	}
@@ -131,7 +129,7 @@ func (s *subspace) predict(image []float64) {
 		s.trial, s.next = s.next, s.trial
 		return
 	}
-	floats.AddTo(s.trial.T, s.at.T, image)
+	simd.AddScaled(s.trial.T, s.at.T, 1, image)
 	s.h.Evaluate(s.trial)
 }
 
