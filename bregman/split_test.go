@@ -203,3 +203,11 @@ func TestSplitEntersTheDomain(t *testing.T) {
 	}
 	solvedBySplit(t, "counts", bregman.Problem{F: f, D: ok(linalg.NewGrid([]int{side, side}, nil)), Tau2: 0.5, Lower: make([]float64, len(y))})
 }
+
+func TestStoredChainsAreLeftToAFactorisation(t *testing.T) {
+	p := oracle.Plant(1, oracle.Spec{N: 600, F: "dense", D: "none", A: "none"}).Problem
+	p.D, p.Tau2 = ok(linalg.NewDifference(600, 20)), 0.1
+	if res := ok(bregman.Solve(t.Context(), p, nil)); res.Engine == "split" {
+		t.Errorf("the engine is %s", res.Engine)
+	}
+}

@@ -22,7 +22,7 @@ func New(m *model.Model) (driver.Engine, error) {
 		return nil, errors.New("there are few unknowns")
 	}
 	edges, isGraph := graph.EdgesOf(m.D)
-	image := isGraph && !edges.IsChain()
+	image := isGraph && edges.Count > m.N // Chains, and sets of them, have a narrow factor.
 	if _, err := regression.New(m); err == nil {
 		_, separable := m.Separable()
 		if _, sparse := m.StoredDesign(); separable || denseBlocks(m) == 1 || (sparse != nil || denseBlocks(m) > 1) && !image {
