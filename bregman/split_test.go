@@ -36,7 +36,7 @@ func TestSplitRestoresImages(t *testing.T) {
 }
 
 func TestSplitTakesEveryTerm(t *testing.T) {
-	const side = 32
+	const side = 40
 	n := side * side
 	for name, change := range map[string]func(p *bregman.Problem){
 		"a first penalty": func(p *bregman.Problem) { p.Tau1 = 0.003 },
@@ -151,11 +151,11 @@ func TestBadOperatorsAreNamed(t *testing.T) {
 			},
 			"D": func(p *bregman.Problem, bad func(linalg.Operator) linalg.Operator) { p.D = bad(p.D) },
 			"A: factor 0": func(p *bregman.Problem, bad func(linalg.Operator) linalg.Operator) {
-				*p = inverse("mri-exact", 32)
-				p.A = ok(linalg.NewProduct(bad(p.A), ok(linalg.NewDiagonal(slices.Repeat([]float64{1}, 32*32)))))
+				*p = inverse("mri-exact", 40)
+				p.A = ok(linalg.NewProduct(bad(p.A), ok(linalg.NewDiagonal(slices.Repeat([]float64{1}, 40*40)))))
 			},
 		} {
-			p := inverse("deblur", 32)
+			p := inverse("deblur", 40)
 			spoil(&p, func(op linalg.Operator) linalg.Operator { return spoilt{op, new(int), &c.from, c.skew} })
 			_, err := bregman.Solve(t.Context(), p, nil)
 			if !errors.Is(err, bregman.ErrInput) || !strings.Contains(err.Error(), name+": ") || !strings.Contains(err.Error(), c.want) {
@@ -205,8 +205,8 @@ func TestSplitEntersTheDomain(t *testing.T) {
 }
 
 func TestStoredChainsAreLeftToAFactorisation(t *testing.T) {
-	p := oracle.Plant(1, oracle.Spec{N: 600, F: "dense", D: "none", A: "none"}).Problem
-	p.D, p.Tau2 = ok(linalg.NewDifference(600, 20)), 0.1
+	p := oracle.Plant(1, oracle.Spec{N: 1600, F: "blocks", D: "none", A: "none"}).Problem
+	p.D, p.Tau2 = ok(linalg.NewDifference(1600, 20)), 0.1
 	if res := ok(bregman.Solve(t.Context(), p, nil)); res.Engine == "split" {
 		t.Errorf("the engine is %s", res.Engine)
 	}

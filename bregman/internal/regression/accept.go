@@ -40,10 +40,11 @@ func New(m *model.Model) (driver.Engine, error) {
 
 // NewSubspace returns the engine for a caller that starts it near the solution. It then takes any m
 // without budgets. g is the graph of D, or nil if that is none, and proximal is its map, which
-// the caller may use between solves. flat gives a curvature to measure by if f has none.
-func NewSubspace(m *model.Model, g *graph.Edges, proximal graph.Proximal, flat func() float64) driver.Engine {
+// the caller may use between solves. A solve stalls after the given conjugate gradients, even in the
+// midst of an iteration. flat gives a curvature to measure by if f has none.
+func NewSubspace(m *model.Model, g *graph.Edges, proximal graph.Proximal, steps int, flat func() float64) driver.Engine {
 	f := newEngine(m, g)
-	f.whole.cuts, f.smooth.flat = proximal, flat
+	f.whole.cuts, f.smooth.flat, f.mostSteps = proximal, flat, steps
 	if !f.constrained { // The method of multipliers has a rule of its own.
 		f.forcing = outerForcing
 	}

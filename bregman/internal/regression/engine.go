@@ -33,6 +33,7 @@ type engine struct {
 	constrained bool // there are rows for that method
 	capacities  []float64
 
+	mostSteps int // conjugate gradients in one solve
 	// forcing is the share of the whole residual that a solve on a working set may leave.
 	forcing   float64
 	tightened float64 // what refusals have multiplied the accuracy by
@@ -48,7 +49,7 @@ type engine struct {
 
 // newEngine takes a nil g for a D that is no graph.
 func newEngine(m *model.Model, g *graph.Edges) *engine {
-	f := &engine{m: m, contraction: newContraction(), tightened: 1, constrained: m.Constraints() > 0 || g == nil}
+	f := &engine{m: m, contraction: newContraction(), tightened: 1, mostSteps: maxSteps, constrained: m.Constraints() > 0 || g == nil}
 	if g == nil {
 		g, f.constraints.takesD = new(graph.Edges), true
 	}
@@ -83,7 +84,7 @@ func (f *engine) Start(run *driver.Run, p *model.Point) error {
 	if len(l.flows) > 0 && !l.edges.IsChain() {
 		copy(l.flows, l.edges.Flows(l.flows, p.Z))
 	}
-	l.near, f.part.sub.steps = false, 0
+	l.near, f.part.sub.stepsLeft = false, f.mostSteps
 	f.constraints.start(f.part.h, p, run.Warm)
 	if clear(p.Z); !run.Warm {
 		f.part.h.Damping.Reset()
@@ -127,6 +128,7 @@ func (f *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
 	}
 	if f.smooth.abandonGram() {
 		f.setDesign()
+		f.part.sub.stepsLeft = f.mostSteps
 	}
 	postponed, err := f.restrict(run)
 	if err != nil {

@@ -15,12 +15,12 @@ import (
 // subspace minimises over a face, by preconditioned conjugate gradients. With a fresh
 // factor that is Newton's method.
 type subspace struct {
-	face    polytope
-	columns design.Columns // B, with a column per part
-	h       *design.Loss
-	steps   int // in this solve
-	inverse preconditioner
-	report  func(*driver.Run) // shows the point that the step starts from
+	face      polytope
+	columns   design.Columns // B, with a column per part
+	h         *design.Loss
+	stepsLeft int // in this solve
+	inverse   preconditioner
+	report    func(*driver.Run) // shows the point that the step starts from
 
 	// at holds the predictions at face.x, and trial those at face.x + step.
 	// A line search evaluates next.
@@ -80,7 +80,7 @@ func (s *subspace) minimise(run *driver.Run, goal float64) (inside bool, err err
 	copy(s.g, s.reduced)
 	var first, last float64 // gᵀz, which is Newton's decrement if the factor is fresh
 	single, least, leastAt := s.inverse.given, math.Inf(1), 0
-	for k, at := 0, s.at; k < maxConjugateSteps && s.steps < maxSteps; k, at = k+1, s.trial {
+	for k, at := 0, s.at; k < maxConjugateSteps && s.stepsLeft > 0; k, at = k+1, s.trial {
 		if err := s.inverse.apply(run, s, at); err != nil {
 			return false, err
 		}
@@ -96,7 +96,7 @@ func (s *subspace) minimise(run *driver.Run, goal float64) (inside bool, err err
 		if err := s.lineSearch(at, goal); err != nil {
 			return false, err
 		}
-		s.steps++
+		s.stepsLeft--
 		if run.InnerIterations++; run.ProgressIsDue() {
 			s.report(run)
 		}

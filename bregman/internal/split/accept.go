@@ -18,7 +18,7 @@ func New(m *model.Model) (driver.Engine, error) {
 	if len(m.Budgets.Limit) > 0 {
 		return nil, errors.New("there are budgets")
 	}
-	if m.N <= model.MaxProbed {
+	if m.N < leastUnknowns {
 		return nil, errors.New("there are few unknowns")
 	}
 	edges, isGraph := graph.EdgesOf(m.D)
@@ -114,9 +114,9 @@ func (c *costs) iteration() float64 { return 2*c.entries + vectorPasses*c.n }
 // factorizing returns the cost of an interior-point solve. Nested dissection of an image leaves a
 // separator whose order is the side of the image times that of a row's stencil.
 func (c *costs) factorizing() float64 {
-	flops := c.n * c.n * c.n / 3
+	work := c.n * c.n * c.n / 3 / denseSpeedup
 	if !c.matrixFree {
-		flops = min(flops, dissectionFlops*math.Pow(c.n*max(c.reach, 1), 1.5)+c.n*c.border*c.border)
+		work = (dissectionFlops*math.Pow(c.n*max(c.reach, 1), 1.5) + c.n*c.border*c.border) / sparseSpeedup
 	}
-	return factorizations * (flops/matrixSpeedup + sparseOverhead*c.n)
+	return factorizations * (work + sparseOverhead*c.n)
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/sbsa/sbsa/internal/simd"
 )
 
+var errSpent = fmt.Errorf("%w: it has cost as much as factorisations would", driver.ErrStalled)
+
 var errSubspace = fmt.Errorf("%w: its subspace steps fell short of the tolerance", driver.ErrStalled)
 
 // engine alternates split Bregman iterations with attempts to finish by subspace steps.
@@ -20,8 +22,9 @@ type engine struct {
 	m     *model.Model
 	edges *graph.Edges   // nil unless D is a graph
 	exact graph.Proximal // its proximal map
-	limit int            // on the iterations
-	it    *iteration     // nil until the first solve
+	limit int            // on the iterations and the conjugate gradients together
+	spent int
+	it    *iteration // nil until the first solve
 	// subspace takes the subspace steps, and onFace says that it has the solve.
 	subspace driver.Engine
 	onFace   bool
@@ -43,7 +46,7 @@ func newEngine(m *model.Model, edges *graph.Edges, limit int) *engine {
 	if edges != nil {
 		e.exact = graph.NewProximal(m.N, edges)
 	}
-	e.subspace = regression.NewSubspace(m, edges, e.exact, func() float64 { return flatShare / e.it.steps.tau })
+	e.subspace = regression.NewSubspace(m, edges, e.exact, limit, func() float64 { return flatShare / e.it.steps.tau })
 	return e
 }
 
@@ -58,7 +61,7 @@ func (e *engine) Start(run *driver.Run, p *model.Point) error {
 		e.it = newIteration(e.m, e.edges, e.exact)
 	}
 	e.p, e.onFace, e.count, e.nextReview, e.skips = p, false, 0, firstReview, 0
-	e.goal, e.least, e.halvedAt, e.attempts = firstGoal, math.Inf(1), 0, 0
+	e.goal, e.least, e.halvedAt, e.attempts, e.spent = firstGoal, math.Inf(1), 0, 0, 0
 	if denseBlocks(e.m) > 0 {
 		e.goal = factoredGoal
 	}
@@ -75,6 +78,9 @@ func (e *engine) Point() *model.Point {
 
 // Iterate implements [driver.Engine].
 func (e *engine) Iterate(run *driver.Run) (step driver.Step, err error) {
+	if e.spent++; e.spent > e.limit {
+		return step, errSpent
+	}
 	if e.onFace {
 		return e.iterateOnFace(run)
 	}
@@ -118,7 +124,9 @@ func (e *engine) gap(run *driver.Run) float64 {
 }
 
 func (e *engine) iterateOnFace(run *driver.Run) (driver.Step, error) {
+	before := run.InnerIterations
 	step, err := e.subspace.Iterate(run)
+	e.spent += run.InnerIterations - before
 	if step.Candidate != nil && (len(e.m.B) > 0 || e.edges == nil) && e.setbacks%2 == 0 {
 		e.polished.Set(step.Candidate)
 		polish(e.m, &e.polished)

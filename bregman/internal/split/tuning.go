@@ -4,15 +4,18 @@ package split
 
 // Which problems it takes.
 const (
+	// Below leastUnknowns the general engine finds the entries of any operator, and ends within a second or so.
+	leastUnknowns = 1500
 	// A solve costs about typicalIterations, with its subspace steps. The engine hands over when it has
-	// spent what the general engine would, or after mostIterations.
+	// spent what the general engine would, or after mostIterations. A conjugate gradient counts as one.
 	typicalIterations, mostIterations = 500, 20000
 	// An iteration costs vectorPasses per unknown besides its products. A matrix-free operator is
 	// taken to cost matrixFreeEntries per row and column.
 	vectorPasses, matrixFreeEntries = 60, 10
-	// An interior-point solve takes about this many factorisations. Each costs dissectionFlops times the
-	// cube of its separator at matrixSpeedup times the speed of a vector, and sparseOverhead per unknown.
-	factorizations, dissectionFlops, matrixSpeedup, sparseOverhead = 40, 10, 5, 500
+	// An interior-point solve takes about this many factorisations. A sparse one costs dissectionFlops
+	// times the cube of its separator, and sparseOverhead per unknown. Its operations are sparseSpeedup
+	// times as fast as an iteration's, and those of a dense one denseSpeedup times.
+	factorizations, dissectionFlops, sparseOverhead, sparseSpeedup, denseSpeedup = 40, 10, 500, 5, 80
 )
 
 // The course of a solve.
