@@ -10,7 +10,7 @@ import (
 // Report says how far a point is from optimal, in the caller's units.
 type Report struct {
 	Objective float64
-	Penalty float64 // the two penalties' part of it, except on a chain or a trend
+	Penalty   float64 // the two penalties' part of it, except on a chain or a trend
 	Primal    float64 // the largest violation of a constraint
 	Dual      float64 // ‖r‖∞, for the least r in the subdifferential of the Lagrangian
 	Gap       float64 // the duality gap, an estimate of the error in Objective
