@@ -129,15 +129,6 @@ func (c *Convolution) run(product func(s stage, dst, x, work []float64), dst, x 
 	}
 }
 
-// Shape returns the size of each axis of the array.
-func (c *Convolution) Shape() []int { return c.shape }
-
-// Kernel returns the kernel and its shape, as they were given.
-func (c *Convolution) Kernel() (kernel []float64, shape []int) { return c.weights, c.kernelShape }
-
-// Boundary returns how the array continues past its edges.
-func (c *Convolution) Boundary() Boundary { return c.boundary }
-
 func (c *Convolution) appendRows(s *CSR, shift int) {
 	taps, sum := c.kernel.nonzeros(), newRowSum(c.size.cells())
 	s.grow(int(mostEntries(c)))

@@ -28,3 +28,26 @@ func (c *Convolution) Passes() int {
 
 // LeftFirst reports which factor Apply takes first.
 func (k *Kronecker) LeftFirst() bool { return k.leftFirst }
+
+// Shape returns the size of each axis of the array.
+func (c *Convolution) Shape() []int { return c.shape }
+
+// Kernel returns the kernel and its shape, as they were given.
+func (c *Convolution) Kernel() (kernel []float64, shape []int) { return c.weights, c.kernelShape }
+
+// Boundary returns how the array continues past its edges.
+func (c *Convolution) Boundary() Boundary { return c.boundary }
+
+// Basis returns the basis.
+func (t *Transform) Basis() Basis { return t.basis }
+
+// Shape returns the size of each axis.
+func (t *Transform) Shape() []int { return t.shape }
+
+// Kept returns the index of each row's coefficient, or nil if keep was nil.
+func (t *Transform) Kept() []int {
+	if t.kept == nil {
+		return nil
+	}
+	return t.kept.keep
+}

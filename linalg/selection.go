@@ -45,9 +45,6 @@ func (s *Selection) ApplyT(dst, x []float64) {
 	}
 }
 
-// Kept returns the index of the entry that each row picks.
-func (s *Selection) Kept() []int { return s.keep }
-
 func (s *Selection) appendRows(dst *CSR, shift int) {
 	dst.grow(len(s.keep))
 	for _, j := range s.keep {

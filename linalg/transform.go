@@ -102,17 +102,3 @@ func (t *Transform) ApplyT(dst, x []float64) {
 	}
 	t.plan.ApplyT(dst, x, *work)
 }
-
-// Basis returns the basis.
-func (t *Transform) Basis() Basis { return t.basis }
-
-// Shape returns the size of each axis.
-func (t *Transform) Shape() []int { return t.shape }
-
-// Kept returns the index of each row's coefficient, or nil if keep was nil.
-func (t *Transform) Kept() []int {
-	if t.kept == nil {
-		return nil
-	}
-	return t.kept.keep
-}
