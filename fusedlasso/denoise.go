@@ -54,11 +54,7 @@ func Denoise(ctx context.Context, signal Signal, penalty Penalty, s *bregman.Set
 	if err != nil {
 		return nil, err
 	}
-	res, err := solve(ctx, d.problem, penalty, s)
-	if res == nil {
-		return nil, err
-	}
-	return d.estimate(penalty, res), err
+	return d.solve(ctx, penalty, s)
 }
 
 // DenoisePath estimates a signal for each penalty in turn, starting from the
@@ -143,6 +139,14 @@ func blankMissing(y, weights []float64) []float64 {
 		}
 	}
 	return y
+}
+
+func (d denoiser) solve(ctx context.Context, penalty Penalty, s *bregman.Settings) (*Estimate, error) {
+	res, err := solve(ctx, d.problem, penalty, s)
+	if res == nil {
+		return nil, err
+	}
+	return d.estimate(penalty, res), err
 }
 
 func (d denoiser) estimate(penalty Penalty, res *bregman.Result) *Estimate {

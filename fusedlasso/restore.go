@@ -2,7 +2,6 @@ package fusedlasso
 
 import (
 	"context"
-	"math"
 
 	"github.com/sbsa/sbsa/bregman"
 	"github.com/sbsa/sbsa/internal/nilptr"
@@ -45,11 +44,7 @@ func Restore(ctx context.Context, m Measurements, penalty Penalty, s *bregman.Se
 	if err != nil {
 		return nil, err
 	}
-	res, err := solve(ctx, d.problem, penalty, s)
-	if res == nil {
-		return nil, err
-	}
-	return d.estimate(penalty, res), err
+	return d.solve(ctx, penalty, s)
 }
 
 func newRestorer(m Measurements) (d denoiser, err error) {
@@ -96,7 +91,7 @@ func (m Measurements) check() error {
 	for i, y := range m.Y {
 		if w := scratch.At(m.Weights, i, 1); !isWeight(w) {
 			return badInput("Weights[%d] is %v, but must be finite and ≥ 0", i, w)
-		} else if w > 0 && (math.IsNaN(y) || math.IsInf(y, 0)) {
+		} else if w > 0 && notFinite(y) {
 			return badInput("Y[%d] is %v; give a missing measurement a weight of zero", i, y)
 		}
 	}
