@@ -25,7 +25,8 @@ func New(m *model.Model) (driver.Engine, error) {
 	image := isGraph && edges.Count > m.N // Chains, and sets of them, have a narrow factor.
 	if _, err := regression.New(m); err == nil {
 		_, separable := m.Separable()
-		if _, sparse := m.StoredDesign(); separable || denseBlocks(m) == 1 || (sparse != nil || denseBlocks(m) > 1) && !image {
+		blocks := denseBlocks(m)
+		if _, sparse := m.StoredDesign(); separable || blocks == 1 || (sparse != nil || blocks > 1) && !image {
 			return nil, errors.New("a working set of the stored columns of X is cheaper")
 		}
 	}
